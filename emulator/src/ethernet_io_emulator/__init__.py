@@ -1,0 +1,1 @@
+"""Emulates four Ethernet I/O boards on real sockets."""

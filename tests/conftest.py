@@ -1,0 +1,19 @@
+"""Settings that hold for every test."""
+
+from hypothesis import HealthCheck, settings
+import pytest
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=100,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _real_sockets(socket_enabled):
+    """Let tests open loopback sockets, which Home Assistant's plugin forbids."""

@@ -1,0 +1,34 @@
+"""Digital inputs and problem indicators."""
+
+from typing import cast, override
+
+from homeassistant.components.binary_sensor import BinarySensorEntity
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import BoardConfigEntry
+from .descriptions import BinarySensor
+from .entity import BoardEntity, async_add_described
+
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: BoardConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the board's binary sensors."""
+    async_add_described(entry, async_add_entities, BinarySensor, BoardBinarySensor)
+
+
+class BoardBinarySensor(BoardEntity, BinarySensorEntity):
+    """Something on a board that is on or off."""
+
+    entity_description: BinarySensor
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Return the state."""
+        return cast("bool | None", self.board_value)

@@ -1,0 +1,104 @@
+"""What a kind of board gives the integration: its forms, options and actions."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from homeassistant.const import CONF_SCAN_INTERVAL, CONF_TIMEOUT, UnitOfTime
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.selector import (
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+    Selector,
+    TextSelector,
+    TextSelectorConfig,
+    TextSelectorType,
+)
+
+from .coordinator import BoardConfigEntry, BoardCoordinator
+
+
+@dataclass(frozen=True)
+class Field:
+    """A field of a form. Without a default it may stay empty."""
+
+    selector: Selector[Any]
+    default: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Probe:
+    """What a board said when a form was tried on it."""
+
+    title: str
+    mac: str | None = None
+    detected: Mapping[str, Any] = field(default_factory=dict)
+    """Settings to store with the entry, such as whether the board wants a checksum."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetupForm:
+    """One way to reach a kind of board. Its key is the flow step and the entry's type.
+
+    The form begins with `host` and `port`, or with `device` if it has no port. A field
+    named `address` arrives as a number from 0 to 255, however it was typed.
+    """
+
+    key: str
+    port: int | None
+    is_web: bool = False
+    """The port is the one of the board's web page."""
+    fields: Mapping[str, Field] = field(default_factory=dict)
+    options: Mapping[str, Field]
+    probe: Callable[[HomeAssistant, Mapping[str, Any]], Awaitable[Probe]]
+    """Talks to the board, changing nothing on it. Raises `BoardError`."""
+    create: Callable[
+        [HomeAssistant, BoardConfigEntry, Mapping[str, Any]], BoardCoordinator
+    ]
+    """Makes the coordinator from the entry and its options, defaults filled in."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoardType:
+    """A kind of board."""
+
+    key: str
+    name: str
+    forms: tuple[SetupForm, ...]
+    mac_prefix: str | None = None
+    """How its MACs begin, as `e8:ea:da`, if that is known."""
+    setup: Callable[[HomeAssistant], None] | None = None
+    """Registers its own actions, once."""
+
+
+def password_field(default: str | None) -> Field:
+    """Return the field for a password, with the factory's."""
+    return Field(
+        TextSelector(TextSelectorConfig(type=TextSelectorType.PASSWORD)), default
+    )
+
+
+def address_field(default: str) -> Field:
+    """Return the field for a bus address, with the factory's in hexadecimal."""
+    return Field(TextSelector(), default)
+
+
+def seconds_field(default: float, minimum: float, maximum: float) -> Field:
+    """Return the field for a time in seconds."""
+    config = NumberSelectorConfig(
+        min=minimum,
+        max=maximum,
+        step="any",
+        mode=NumberSelectorMode.BOX,
+        unit_of_measurement=UnitOfTime.SECONDS,
+    )
+    return Field(NumberSelector(config), default)
+
+
+def timing_options(interval: float | None, timeout: float) -> dict[str, Field]:
+    """Return the options for the poll interval, unless pushed, and the time-out."""
+    options = {CONF_TIMEOUT: seconds_field(timeout, 0.1, 30)}
+    if interval is None:
+        return options
+    return {CONF_SCAN_INTERVAL: seconds_field(interval, 0.05, 3600)} | options

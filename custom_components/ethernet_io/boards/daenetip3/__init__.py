@@ -1,0 +1,5 @@
+"""Placeholder."""
+
+from ...board_type import BoardType
+
+BOARD = BoardType(key="daenetip3", name="daenetip3", forms=())

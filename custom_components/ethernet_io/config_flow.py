@@ -1,0 +1,284 @@
+"""Adding, finding and changing boards."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, override
+from urllib.parse import urlsplit
+
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigEntry,
+    ConfigEntryState,
+    ConfigFlow,
+    ConfigFlowResult,
+    OptionsFlow,
+)
+from homeassistant.const import (
+    CONF_ADDRESS,
+    CONF_DEVICE,
+    CONF_HOST,
+    CONF_MAC,
+    CONF_PASSWORD,
+    CONF_PORT,
+    CONF_TYPE,
+)
+from homeassistant.core import callback
+from homeassistant.data_entry_flow import AbortFlow
+from homeassistant.helpers.device_registry import format_mac
+from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
+from homeassistant.helpers.service_info.ssdp import (
+    ATTR_UPNP_MODEL_NAME,
+    ATTR_UPNP_SERIAL,
+    SsdpServiceInfo,
+)
+import probatio
+
+from .board_type import BoardType, Probe, SetupForm, password_field
+from .boards import BOARDS, FORMS, daenetip3, ed549
+from .const import DOMAIN, LOGGER
+from .forms import FieldError, candidates, options_schema, setup_schema
+from .moving import async_follow, async_update
+from .protocol.errors import BoardError
+
+type UserInput = dict[str, Any] | None
+
+# Two entries that agree in these talk to the same board.
+_PLACE = (CONF_HOST, CONF_PORT, CONF_DEVICE, CONF_ADDRESS)
+
+
+class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
+    """Creates an entry only for a board that has answered."""
+
+    VERSION = 1
+
+    def __init__(self) -> None:
+        """Start knowing nothing of the board."""
+        self._known: Mapping[str, Any] = {}
+        self._errors: dict[str, str] = {}
+        self._detail = ""
+
+    @staticmethod
+    @callback
+    @override
+    def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
+        """Return the options flow."""
+        return EthernetIOOptionsFlow()
+
+    @override
+    async def async_step_user(self, user_input: UserInput = None) -> ConfigFlowResult:
+        """Ask for the kind of board."""
+        return self.async_show_menu(
+            step_id="user", menu_options=[board.key for board in BOARDS]
+        )
+
+    async def async_step_daenetip3(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Ask how the DAEnetIP3 is connected."""
+        return self.async_show_menu(
+            step_id="daenetip3",
+            menu_options=[form.key for form in daenetip3.BOARD.forms],
+        )
+
+    async def async_step_daenetip3_tcp(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Add a DAEnetIP3 by its TCP socket."""
+        return await self._async_add(FORMS["daenetip3_tcp"], user_input)
+
+    async def async_step_daenetip3_http(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Add a DAEnetIP3 by its HTTP API."""
+        return await self._async_add(FORMS["daenetip3_http"], user_input)
+
+    async def async_step_daenetip3_telnet(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Add a DAEnetIP3 by Telnet."""
+        return await self._async_add(FORMS["daenetip3_telnet"], user_input)
+
+    async def async_step_daenetip3_serial(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Add a DAEnetIP3 on a serial port."""
+        return await self._async_add(FORMS["daenetip3_serial"], user_input)
+
+    async def async_step_smartden(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Add a smartDEN IP-PLC."""
+        return await self._async_add(FORMS["smartden"], user_input)
+
+    async def async_step_ed549(self, user_input: UserInput = None) -> ConfigFlowResult:
+        """Add an ED-549, or a module behind its gateway."""
+        return await self._async_add(FORMS["ed549"], user_input)
+
+    async def async_step_ipether232(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Add an ipEther232.IO."""
+        return await self._async_add(FORMS["ipether232"], user_input)
+
+    @override
+    async def async_step_dhcp(
+        self, discovery_info: DhcpServiceInfo
+    ) -> ConfigFlowResult:
+        """Offer a device whose MAC is from a maker of our boards."""
+        mac = format_mac(discovery_info.macaddress)
+        board = next((b for b in BOARDS if b.mac_prefix == mac[:8]), None)
+        return await self._async_discovered(board, mac, discovery_info.ip)
+
+    @override
+    async def async_step_ssdp(
+        self, discovery_info: SsdpServiceInfo
+    ) -> ConfigFlowResult:
+        """Offer an ED-549 that announced itself."""
+        mac = discovery_info.upnp.get(ATTR_UPNP_SERIAL)
+        host = urlsplit(discovery_info.ssdp_location or "").hostname
+        model = discovery_info.upnp.get(ATTR_UPNP_MODEL_NAME, ed549.BOARD.name)
+        if not (mac and host and "549" in model):
+            return self.async_abort(reason="not_supported")
+        return await self._async_discovered(ed549.BOARD, format_mac(mac), host)
+
+    async def _async_discovered(
+        self, board: BoardType | None, mac: str, host: str
+    ) -> ConfigFlowResult:
+        """Follow a known board. A new one is left alone until the user confirms it."""
+        if entry := await self.async_set_unique_id(mac):
+            await async_follow(self.hass, entry, host)
+            return self.async_abort(reason="already_configured")
+        self._async_abort_entries_match({CONF_HOST: host})
+        if board is None:
+            return self.async_abort(reason="not_supported")
+        self._known = {CONF_HOST: host}
+        self.context["title_placeholders"] = {"name": f"{board.name} ({host})"}
+        return await self._async_add(board.forms[0], None)
+
+    async def _async_add(
+        self, form: SetupForm, user_input: UserInput
+    ) -> ConfigFlowResult:
+        if user_input is None or not (found := await self._try(form, user_input)):
+            return self._show(form.key, setup_schema(form, self._known), user_input)
+        data, probe = found
+        # A discovered MAC holds only for the host that it was discovered at.
+        discovered = self._known.get(CONF_HOST) == data.get(CONF_HOST)
+        mac = probe.mac or (self.unique_id if discovered else None)
+        if entry := await self.async_set_unique_id(mac, raise_on_progress=False):
+            if entry.data.get(CONF_TYPE) == form.key:
+                async_update(self.hass, entry, data)
+            self._abort_if_unique_id_configured()
+        return self.async_create_entry(
+            title=probe.title, data=data | {CONF_MAC: probe.mac}
+        )
+
+    async def async_step_reconfigure(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Change where a board is reached. An empty password stays as it is."""
+        entry = self._get_reconfigure_entry()
+        form = FORMS[entry.data[CONF_TYPE]]
+        secret = {k: v for k, v in entry.data.items() if k == CONF_PASSWORD}
+        self._known = {k: v for k, v in entry.data.items() if k not in secret}
+        if user_input and (found := await self._try(form, secret | user_input)):
+            return self._finish(entry, *found, reason="reconfigure_successful")
+        if CONF_PASSWORD in form.fields:
+            fields = {**form.fields, CONF_PASSWORD: password_field(None)}
+            form = replace(form, fields=fields)
+        return self._show("reconfigure", setup_schema(form, self._known), user_input)
+
+    async def async_step_reauth(
+        self, entry_data: Mapping[str, Any]
+    ) -> ConfigFlowResult:
+        """Begin to ask for a new password."""
+        return await self.async_step_reauth_confirm()
+
+    async def async_step_reauth_confirm(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Ask for the password."""
+        entry = self._get_reauth_entry()
+        if user_input is not None:
+            data = {**entry.data, CONF_PASSWORD: user_input.get(CONF_PASSWORD, "")}
+            if found := await self._probe(FORMS[data[CONF_TYPE]], [data]):
+                return self._finish(entry, *found, reason="reauth_successful")
+        field = {probatio.Optional(CONF_PASSWORD): password_field(None).selector}
+        return self._show("reauth_confirm", probatio.Schema(field), None)
+
+    def _finish(
+        self, entry: ConfigEntry, data: dict[str, Any], probe: Probe, reason: str
+    ) -> ConfigFlowResult:
+        """Store new settings for an entry, if they lead to the same board."""
+        if probe.mac and entry.unique_id not in (None, probe.mac):
+            return self.async_abort(reason="unique_id_mismatch")
+        async_update(self.hass, entry, data)
+        return self.async_abort(reason=reason)
+
+    async def _try(
+        self, form: SetupForm, entered: Mapping[str, Any]
+    ) -> tuple[dict[str, Any], Probe] | None:
+        """Read a filled form and try it on the board."""
+        try:
+            meanings = candidates(form, entered, self._known.get(CONF_PORT, form.port))
+        except FieldError as err:
+            self._errors = err.errors
+            return None
+        # Asked before, so as not to disturb a board that serves one client only, and
+        # after, when a detected address is known.
+        self._abort_if_taken(meanings[0])
+        if found := await self._probe(form, meanings):
+            self._abort_if_taken(found[0])
+        return found
+
+    async def _probe(
+        self, form: SetupForm, meanings: list[dict[str, Any]]
+    ) -> tuple[dict[str, Any], Probe] | None:
+        """Return the first entry data that a board answers to, or note the error."""
+        for data in meanings:
+            try:
+                probe = await form.probe(self.hass, data)
+            except BoardError as err:
+                self._errors, self._detail = {"base": err.reason}, str(err)
+            except Exception:  # noqa: BLE001
+                LOGGER.exception("Unexpected error while trying a board")
+                self._errors = {"base": "unknown"}
+            else:
+                mac = format_mac(probe.mac) if probe.mac else None
+                return data | dict(probe.detected), replace(probe, mac=mac)
+        return None
+
+    def _abort_if_taken(self, data: Mapping[str, Any]) -> None:
+        own = self.context["entry_id"] if self.source == SOURCE_RECONFIGURE else None
+        for entry in self._async_current_entries(include_ignore=False):
+            if entry.entry_id != own and all(
+                entry.data.get(key) == data.get(key) for key in (CONF_TYPE, *_PLACE)
+            ):
+                raise AbortFlow("already_configured")
+
+    def _show(
+        self, step_id: str, schema: probatio.Schema, entered: UserInput
+    ) -> ConfigFlowResult:
+        """Show a form again with what was typed, and why it did not work."""
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=self.add_suggested_values_to_schema(schema, entered),
+            errors=self._errors,
+            description_placeholders={"error": self._detail},
+        )
+
+
+class EthernetIOOptionsFlow(OptionsFlow):
+    """Timing, and how inputs are read."""
+
+    async def async_step_init(self, user_input: UserInput = None) -> ConfigFlowResult:
+        """Show the board's options."""
+        entry = self.config_entry
+        if user_input is not None:
+            return self.async_create_entry(data=entry.options | user_input)
+        board = entry.runtime_data if entry.state is ConfigEntryState.LOADED else None
+        return self.async_show_form(
+            step_id="init",
+            data_schema=options_schema(
+                FORMS[entry.data[CONF_TYPE]], board, entry.options
+            ),
+        )

@@ -1,0 +1,154 @@
+"""The coordinator that each board type extends."""
+
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+from typing import Any, override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HassJob, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+from ..descriptions import BoardDescription, Relay
+from ..errors import failure, invalid, translate
+from ..protocol.errors import BoardError, NoReplyError
+from ..protocol.link import Link, Pool
+from ..values import Pulse, Report, Value, Writes
+from .connection import BoardConnection
+from .timed_runs import TimedRuns
+from .writing import WriteQueue
+
+type BoardConfigEntry = ConfigEntry[BoardCoordinator]
+
+DATA_POOL: HassKey[Pool] = HassKey(DOMAIN)
+
+
+@callback
+def async_get_pool(hass: HomeAssistant) -> Pool:
+    """Return the connections that entries and flows share."""
+    return hass.data.setdefault(DATA_POOL, {})
+
+
+class BoardCoordinator(BoardConnection):
+    """Everything that entities and actions do to a board goes through here.
+
+    A board type supplies `async_identify`, `polls` and `describe`; one with outputs also
+    `async_send` and `async_read_back`. The other hooks have safe defaults.
+    """
+
+    config_entry: BoardConfigEntry
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, link: Link) -> None:
+        """Take over the link, which is closed at shutdown."""
+        super().__init__(hass, entry, link)
+        self.claims: dict[str, str] = {}
+        """The outputs that belong to a subentry, with its id."""
+        self.writes = WriteQueue(self)
+        self.timed_runs = TimedRuns(self)
+
+    async def async_start(self) -> None:
+        """Go to work, after the first refresh."""
+        self.async_start_polling()
+        await self.timed_runs.async_load()
+        remove_job = self.hass.async_add_shutdown_job(HassJob(self.async_shutdown))
+        self.config_entry.async_on_unload(remove_job)
+
+    @override
+    async def async_shutdown(self) -> None:
+        """End our timed runs, then let go of the board."""
+        if self._shutdown_requested:
+            return
+        await super().async_shutdown()
+        await self.writes.async_stop()
+        await self.timed_runs.async_end_all()
+        await self.async_stop_polling()
+        await self.writes.async_stop()
+        await self.timed_runs.async_stop()
+        await self.link.close()
+
+    async def async_write(self, writes: Writes, *, owner: str | None = None) -> None:
+        """Write outputs, and return once the board has confirmed them all.
+
+        An output that a subentry has claimed takes only "off" from anyone else.
+        """
+        for key, value in writes.items():
+            if key not in self.descriptions:
+                raise invalid("no_such_channel", board=self.name, what=key)
+            if (claim := self.claims.get(key, owner)) != owner and value:
+                title = self.config_entry.subentries[str(claim)].title
+                raise invalid("claimed", what=key, owner=title)
+            self.check_write(key, value)
+        if self._shutdown_requested:
+            raise failure("not_sent", board=self.name)
+        await self.writes.async_write(writes)
+
+    async def async_set(self, description: BoardDescription, value: Value) -> None:
+        """Set an entity's value, and return once the board has confirmed it."""
+        key = description.key
+        if description.set_fn is None:
+            await self.async_write({key: value})
+            return
+        if description.local:
+            report = await description.set_fn(self, description.channel, value)
+        else:
+            async with self.command(key):
+                report = await description.set_fn(self, description.channel, value)
+        self.async_publish(report)
+        if not self.obeyed(key, value):
+            raise self.refusal(key)
+
+    @asynccontextmanager
+    async def command(self, what: str | None = None) -> AsyncIterator[None]:
+        """Talk to the verified board, with errors in the user's language.
+
+        `what` names the change being made, if any: a lost reply leaves it in doubt.
+        """
+        under_way = False
+        try:
+            await self.async_verify()
+            under_way = True
+            yield
+        except BoardError as err:
+            self.async_doubt(err)
+            if what and under_way and isinstance(err, NoReplyError):
+                raise failure("outcome_unknown", board=self.name, what=what) from err
+            raise translate(err, self.name) from err
+
+    def check_write(self, key: str, value: Value | Pulse) -> None:
+        """Raise if a write is known to be impossible, before any of its group leaves."""
+
+    def times_pulse(self, key: str, seconds: float) -> bool:
+        """Tell whether the board can time this pulse. If not, Home Assistant does."""
+        return False
+
+    def travel_together(self, writes: Writes) -> bool:
+        """Tell whether one request can carry all these writes."""
+        return False
+
+    async def async_send(self, writes: Writes) -> Report:
+        """Send writes that travel together, once, and return what the board said.
+
+        Any error but `NoReplyError` means that none of them was carried out.
+        """
+        raise NotImplementedError
+
+    async def async_read_back(self, keys: Sequence[str]) -> Report:
+        """Read the present values of these outputs."""
+        raise NotImplementedError
+
+    def obeyed(self, key: str, wanted: Value) -> bool:
+        """Tell whether the value just published is the one that was written."""
+        return self.data.get(key) == wanted
+
+    def is_harmless(self, key: str, value: Value | Pulse) -> bool:
+        """Tell whether a write may reach the board twice."""
+        return value is False and isinstance(self.descriptions.get(key), Relay)
+
+    def refusal(self, key: str) -> HomeAssistantError:
+        """Return the error for a write that the board took and did not obey."""
+        return failure("not_obeyed", board=self.name, what=key)
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Return what else helps to understand this board. No passwords."""
+        return {}

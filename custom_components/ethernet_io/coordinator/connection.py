@@ -1,0 +1,249 @@
+"""Keeping in touch with a board: who it is, what it reports, and whether it is there.
+
+The first poll in a board's list is its heartbeat. When that keeps failing the board is
+unavailable, the other polls rest, and the heartbeat starts over once a second: who are
+you, what are your settings, what are your values. After any lost reply or connection
+the board is asked who it is before anything else, which also flushes out late replies.
+"""
+
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from typing import override
+
+from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntry
+from homeassistant.const import CONF_MAC
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ConfigEntryAuthFailed
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.update_coordinator import UpdateFailed
+
+from ..const import DOMAIN, LOGGER
+from ..errors import translate
+from ..protocol.errors import (
+    AuthenticationError,
+    BoardError,
+    InvalidValueError,
+    RejectedError,
+    WrongBoardError,
+)
+from ..protocol.link import Link
+from ..values import Identity, Report, Value
+from .polling import Poll, PollTimer
+from .state import BoardState
+
+RETRY_INTERVAL = 1.0
+SETTINGS_INTERVAL = 120.0
+# A board is gone after this many failures in a row, or two that took this long.
+MAX_FAILURES = 3
+MAX_SILENCE = 6.0
+
+
+class BoardConnection(BoardState):
+    """Polls a board and judges its health."""
+
+    config_entry: ConfigEntry
+    manufacturer: str
+    identity: Identity
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, link: Link) -> None:
+        """Take over the link, which is closed at shutdown."""
+        super().__init__(hass, entry)
+        self.link = link
+        self.board_id: str = entry.data.get(CONF_MAC) or entry.entry_id
+        self.paused = False
+        self.in_step = False
+        """No gap lies between the last values and the next, so changes are news."""
+        self._verified: int | None = None
+        self._settings_session: int | None = None
+        self._settings_poll = Poll(read=self._read_settings, interval=SETTINGS_INTERVAL)
+        self._polls: Sequence[Poll] = ()
+        self._timers: dict[Poll, PollTimer] = {}
+        self._failures: Counter[Poll] = Counter()
+        self._keys: dict[Poll, list[str]] = {}
+        self._silent_since = 0.0
+        self._asked_for_password = False
+
+    @abstractmethod
+    async def async_identify(self) -> Identity:
+        """Ask the board who it is, in as few exchanges as possible."""
+
+    async def async_read_settings(self) -> Report:
+        """Read what `describe` depends on; return the values of settings entities."""
+        return {}
+
+    @abstractmethod
+    def polls(self) -> Sequence[Poll]:
+        """List what to read and how often, the heartbeat first."""
+
+    @property
+    def is_verified(self) -> bool:
+        """Tell whether the configured board has answered since the last doubt."""
+        return self._verified == self.link.session
+
+    async def async_verify(self) -> None:
+        """Connect, and make sure that this is the configured board."""
+        if self.is_verified:
+            return
+        async with self.link.line.turn():
+            if self.is_verified:
+                return
+            await self.link.open()
+            identity = await self.async_identify()
+            self.check_mac(identity.mac)
+            self._verified = self.link.session
+        self._update_device(identity)
+        if self._timers and self._settings_session != self._verified:
+            self._timers[self._settings_poll].async_run_in(0)
+
+    def check_mac(self, mac: str | None) -> None:
+        """Raise if a reply carries another board's MAC."""
+        expected = self.config_entry.unique_id
+        if mac and expected and dr.format_mac(mac) != expected:
+            raise WrongBoardError(f"found {dr.format_mac(mac)}, expected {expected}")
+
+    @callback
+    def async_doubt(self, err: BoardError) -> None:
+        """Note a failure, after which the board has to say again who it is."""
+        if not isinstance(err, InvalidValueError | RejectedError):
+            self._verified = None
+
+    @callback
+    def async_start_over(self) -> None:
+        """Read everything anew, and take no change until then for an event."""
+        self.in_step = False
+        if self._timers:
+            self._timers[self._polls[0]].async_run_in(0)
+
+    @callback
+    def async_start_polling(self) -> None:
+        """Begin the beat, once entities have said what they need."""
+        for poll in (*self._polls, self._settings_poll):
+            timer = PollTimer(self.hass, self.config_entry, partial(self._beat, poll))
+            self._timers[poll] = timer
+            timer.async_run_in(poll.interval)
+
+    async def async_stop_polling(self) -> None:
+        """End the beat."""
+        for timer in self._timers.values():
+            await timer.async_stop()
+
+    @override
+    async def _async_update_data(self) -> dict[str, Value]:
+        """Read everything: at set-up, after a gap, and on the user's request."""
+        began = self.hass.loop.time()
+        try:
+            await self.async_verify()
+            if not self.in_step:
+                await self._read(self._settings_poll)
+            self._polls = self._polls or self.polls()
+            await self._read(self._polls[0])
+        except BoardError as err:
+            self.async_doubt(err)
+            working = self.last_update_success and self._timers
+            if working and not self._is_gone(err, began):
+                return self.data
+            self.in_step = False
+            if isinstance(err, AuthenticationError):
+                self._asked_for_password = True
+                raise translate(err, self.name, ConfigEntryAuthFailed) from err
+            raise translate(err, self.name, UpdateFailed) from err
+        for poll in self._polls[1:]:
+            await self._try(poll)
+        return self.data
+
+    @callback
+    @override
+    def _async_refresh_finished(self) -> None:
+        if not self.last_update_success or self._failures[self._polls[0]]:
+            return
+        if not self.in_step:
+            # Listeners take their bearings first; only later changes are news.
+            self.async_update_listeners()
+            self.in_step = True
+        if self._asked_for_password:
+            self._asked_for_password = False
+            for flow in self.config_entry.async_get_active_flows(
+                self.hass, {SOURCE_REAUTH}
+            ):
+                self.hass.config_entries.flow.async_abort(flow["flow_id"])
+
+    async def _beat(self, poll: Poll) -> float:
+        """Run a poll if it is due to run, and return the time until the next."""
+        wanted = not (self.paused or self.config_entry.pref_disable_polling)
+        if not (wanted or poll.keep_alive):
+            return poll.interval
+        is_heartbeat = poll is self._polls[0]
+        if is_heartbeat and not self.in_step:
+            await self.async_refresh()
+        elif self.in_step or (poll.keep_alive and not wanted):
+            with self.link.line.polling():
+                await self._try(poll)
+        if is_heartbeat and not self.last_update_success:
+            return RETRY_INTERVAL
+        if 0 < self._failures[poll] < MAX_FAILURES:
+            return min(poll.interval, RETRY_INTERVAL)
+        return poll.interval
+
+    async def _try(self, poll: Poll) -> None:
+        """Run a poll, and put up with a failure or two."""
+        began = self.hass.loop.time()
+        try:
+            await self._read(poll)
+        except BoardError as err:
+            LOGGER.debug("A poll of %s failed: %s", self.name, err)
+            self.async_doubt(err)
+            if poll is not self._polls[0]:
+                self._failures[poll] += 1
+                if self._failures[poll] == MAX_FAILURES:
+                    self.async_publish(dict.fromkeys(self._keys.get(poll, ())))
+            elif self._is_gone(err, began):
+                self.in_step = False
+                self.async_set_update_error(translate(err, self.name))
+        except Exception as err:  # noqa: BLE001
+            # The next refresh logs the traceback. Stale values must not look alive.
+            self.in_step = False
+            self.async_set_update_error(err)
+
+    async def _read(self, poll: Poll) -> None:
+        await self.async_verify()
+        asked_at = self.revision
+        report = await poll.read()
+        self._failures[poll] = 0
+        self._keys[poll] = list(report)
+        self.async_publish(report, asked_at=asked_at)
+
+    async def _read_settings(self) -> Report:
+        report = await self.async_read_settings()
+        self._settings_session = self.link.session
+        self.async_settings_changed()
+        return report
+
+    def _is_gone(self, err: BoardError, began: float) -> bool:
+        """Count a failed heartbeat, and tell whether it was one too many."""
+        heartbeat = self._polls[0]
+        self._failures[heartbeat] += 1
+        if self._failures[heartbeat] == 1:
+            self._silent_since = began
+            return isinstance(err, WrongBoardError)
+        return (
+            self._failures[heartbeat] >= MAX_FAILURES
+            or self.hass.loop.time() - self._silent_since >= MAX_SILENCE
+        )
+
+    def _update_device(self, identity: Identity) -> None:
+        if identity == getattr(self, "identity", None):
+            return
+        self.identity = identity
+        mac = identity.mac or self.config_entry.unique_id
+        dr.async_get(self.hass).async_get_or_create(
+            config_entry_id=self.config_entry.entry_id,
+            identifiers={(DOMAIN, self.board_id)},
+            connections={(dr.CONNECTION_NETWORK_MAC, mac)} if mac else set(),
+            configuration_url=identity.url,
+            manufacturer=self.manufacturer,
+            model=identity.model,
+            name=self.config_entry.title,
+            sw_version=identity.firmware,
+        )

@@ -1,0 +1,201 @@
+"""The way of a write: from the queue, over the wire, to a verdict.
+
+Writes wait in one queue per board and leave it in order. Once the line is theirs, as
+many as the protocol can carry travel in one request. A write succeeds only when the
+board has said that it obeyed, in its reply or in one read-back. A request that may have
+arrived is never sent again, unless it switches a relay off.
+"""
+
+import asyncio
+from collections import deque
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from homeassistant.exceptions import HomeAssistantError
+
+from ..errors import failure, translate
+from ..protocol.errors import BoardError, InvalidValueError, NoReplyError, RejectedError
+from ..values import Pulse, Reply, Report, Value, Writes
+
+if TYPE_CHECKING:
+    from .board import BoardCoordinator
+
+
+@dataclass(eq=False)
+class _Write:
+    key: str
+    value: Value | Pulse
+    """What goes to the board."""
+    run: float | None
+    """Seconds after which Home Assistant must switch the relay off again."""
+    verdict: asyncio.Future[HomeAssistantError | None]
+
+    def settle(self, error: HomeAssistantError | None) -> None:
+        if not self.verdict.done():
+            self.verdict.set_result(error)
+
+
+class WriteQueue:
+    """Carries a board's writes."""
+
+    def __init__(self, board: BoardCoordinator) -> None:
+        """Start empty."""
+        self._board = board
+        self._queue: deque[_Write] = deque()
+        self._task: asyncio.Task[None] | None = None
+        self.on_the_wire: Writes = {}
+
+    async def async_write(self, writes: Writes) -> None:
+        """Write, and raise the first error once every verdict is in."""
+        board = self._board
+        verdicts = []
+        for key, value in writes.items():
+            write = _Write(key, value, None, board.hass.loop.create_future())
+            if isinstance(value, Pulse) and not board.times_pulse(key, value.seconds):
+                write.value, write.run = True, value.seconds
+            self._queue.append(write)
+            verdicts.append(write.verdict)
+        if self._task is None or self._task.done():
+            self._task = board.config_entry.async_create_background_task(
+                board.hass, self._drain(), "write"
+            )
+        for error in await asyncio.gather(*verdicts):
+            if error is not None:
+                raise error
+
+    async def async_stop(self) -> None:
+        """Give up whatever is left."""
+        if self._task is not None and self._task.cancel():
+            await asyncio.wait([self._task])
+
+    async def _drain(self) -> None:
+        board = self._board
+        reason = failure("not_sent", board=board.name)
+        try:
+            # The calls of a scene reach us over a few turns of the event loop.
+            for _ in range(3):
+                await asyncio.sleep(0)
+            while self._queue:
+                async with board.link.line.turn():
+                    await board.async_verify()
+                    if batch := self._take():
+                        await self._deliver(batch)
+        except BoardError as err:
+            board.async_doubt(err)
+            reason = translate(err, board.name)
+        finally:
+            while self._queue:
+                self._queue.popleft().settle(reason)
+
+    def _take(self) -> list[_Write]:
+        """Take the writes at the head of the queue that fit into one request."""
+        batch: dict[str, _Write] = {}
+        while self._queue:
+            write = self._queue[0]
+            if not write.verdict.cancelled():
+                together = _values([*batch.values(), write])
+                if write.key in batch or (
+                    batch and not self._board.travel_together(together)
+                ):
+                    break
+                batch[write.key] = write
+            self._queue.popleft()
+        return list(batch.values())
+
+    async def _deliver(self, batch: list[_Write]) -> None:
+        """Give each write its verdict. Raises if the board is gone."""
+        board = self._board
+        self.on_the_wire = _values(batch)
+        verdicts: dict[str, HomeAssistantError | None] = {}
+        refused = False
+        try:
+            await self._attempt(self.on_the_wire, verdicts, may_repeat=True)
+        except _NotDoneError as err:
+            refused = True
+            verdicts = dict.fromkeys(self.on_the_wire, err.error) | verdicts
+            if err.ends_queue is not None:
+                raise err.ends_queue from None
+        finally:
+            self.on_the_wire = {}
+            for write in batch:
+                verdict = verdicts.get(write.key, self._unknown(write.key))
+                if write.run is not None and not refused:
+                    # Also when in doubt: a relay that may be on must go off again.
+                    board.timed_runs.async_start(write.key, write.run)
+                elif verdict is None:
+                    board.timed_runs.async_forget(write.key)
+                write.settle(verdict)
+
+    async def _attempt(
+        self,
+        writes: Writes,
+        verdicts: dict[str, HomeAssistantError | None],
+        *,
+        may_repeat: bool,
+    ) -> None:
+        board = self._board
+        before = {key: board.data.get(key) for key in writes}
+        said = await self._send(writes)
+        lost = said is None
+        verdicts |= {key: None for key in writes if self._shows(said, writes, key)}
+        if not (unsettled := [key for key in writes if key not in verdicts]):
+            return
+
+        await board.async_verify()
+        said = await board.async_read_back(unsettled)
+        board.async_publish(said)
+        again: dict[str, Value | Pulse] = {}
+        for key in unsettled:
+            # A relay that was on already says nothing about a pulse.
+            telling = not (lost and isinstance(writes[key], Pulse) and before[key])
+            if telling and self._shows(said, writes, key):
+                verdicts[key] = None
+            elif not lost:
+                verdicts[key] = board.refusal(key)
+            elif may_repeat and board.is_harmless(key, writes[key]):
+                again[key] = writes[key]
+        if again:
+            await self._attempt(again, verdicts, may_repeat=False)
+
+    async def _send(self, writes: Writes) -> Report | None:
+        """Send one request, and return what the board said; None if that was lost."""
+        board = self._board
+        try:
+            said = await board.async_send(writes)
+        except NoReplyError as err:
+            board.async_doubt(err)
+            return None
+        except (InvalidValueError, RejectedError) as err:
+            raise _NotDoneError(translate(err, board.name)) from err
+        except BoardError as err:
+            raise _NotDoneError(translate(err, board.name), err) from err
+        except HomeAssistantError as err:
+            raise _NotDoneError(err) from err
+        board.async_publish(said)
+        return said
+
+    def _shows(self, said: Report | None, writes: Writes, key: str) -> bool:
+        """Tell whether the board's words show that it carried out a write."""
+        if said is None or key not in said:
+            return False
+        wanted = writes[key]
+        return said[key] is Reply.ACCEPTED or self._board.obeyed(
+            key, True if isinstance(wanted, Pulse) else wanted
+        )
+
+    def _unknown(self, key: str) -> HomeAssistantError:
+        return failure("outcome_unknown", board=self._board.name, what=key)
+
+
+class _NotDoneError(Exception):
+    """The board certainly did not carry out a request."""
+
+    def __init__(
+        self, error: HomeAssistantError, ends_queue: BoardError | None = None
+    ) -> None:
+        self.error = error
+        self.ends_queue = ends_queue
+
+
+def _values(batch: list[_Write]) -> Writes:
+    return {write.key: write.value for write in batch}

@@ -1,0 +1,33 @@
+"""The file that users attach to a report."""
+
+from dataclasses import asdict
+from typing import Any
+
+from homeassistant.components.diagnostics import async_redact_data
+from homeassistant.const import CONF_PASSWORD
+from homeassistant.core import HomeAssistant
+
+from .coordinator import BoardConfigEntry
+
+TO_REDACT = {CONF_PASSWORD}
+
+
+async def async_get_config_entry_diagnostics(
+    hass: HomeAssistant, entry: BoardConfigEntry
+) -> dict[str, Any]:
+    """Return the settings, the values and the last exchanges, without passwords."""
+    stored = {
+        "data": async_redact_data(entry.data, TO_REDACT),
+        "options": dict(entry.options),
+        "subentries": [subentry.as_dict() for subentry in entry.subentries.values()],
+    }
+    if not hasattr(entry, "runtime_data"):
+        return stored
+    board = entry.runtime_data
+    return stored | {
+        "available": board.last_update_success,
+        "identity": asdict(board.identity) if hasattr(board, "identity") else None,
+        "values": board.data,
+        "board": board.diagnostics(),
+        "exchanges": board.link.trace.dump(),
+    }

@@ -1,0 +1,36 @@
+"""Errors in the user's language."""
+
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+
+from .const import DOMAIN
+from .protocol.errors import BoardError, InvalidValueError
+
+
+def failure(key: str, **placeholders: object) -> HomeAssistantError:
+    """Return the error for something that went wrong."""
+    return _error(HomeAssistantError, key, placeholders)
+
+
+def invalid(key: str, **placeholders: object) -> ServiceValidationError:
+    """Return the error for a request that cannot be carried out as given."""
+    return _error(ServiceValidationError, key, placeholders)
+
+
+def translate(
+    err: BoardError, board: str, kind: type[HomeAssistantError] | None = None
+) -> HomeAssistantError:
+    """Return the error for what the protocol library raised."""
+    if kind is None:
+        is_invalid = isinstance(err, InvalidValueError)
+        kind = ServiceValidationError if is_invalid else HomeAssistantError
+    return _error(kind, err.reason, {"board": board, "error": err})
+
+
+def _error[E: HomeAssistantError](
+    kind: type[E], key: str, placeholders: dict[str, object]
+) -> E:
+    return kind(
+        translation_domain=DOMAIN,
+        translation_key=key,
+        translation_placeholders={name: str(v) for name, v in placeholders.items()},
+    )

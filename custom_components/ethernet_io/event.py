@@ -1,0 +1,115 @@
+"""Presses of inputs, and other things that happen on a board."""
+
+from collections.abc import Mapping
+from typing import Any, cast, override
+
+from homeassistant.components.event import ButtonEventType, EventEntity
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import BoardConfigEntry, BoardCoordinator
+from .descriptions import Edge, Event, InputEvent
+from .entity import BoardEntity, async_add_described
+
+PARALLEL_UPDATES = 0
+
+COUNTER_RANGE = 2**32
+# No finger presses more often between two polls: that is a meter, or a counter being set.
+MAX_PRESSES = 10
+
+_INVERTED = {Edge.RISING: Edge.FALLING, Edge.FALLING: Edge.RISING, Edge.BOTH: Edge.BOTH}
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: BoardConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the board's events."""
+    async_add_described(entry, async_add_entities, Event, BoardEvent)
+    async_add_described(entry, async_add_entities, InputEvent, InputPress)
+
+
+class BoardEvent(BoardEntity, EventEntity):
+    """An event that the board's coordinator fires."""
+
+    entity_description: Event
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        """Listen for the event."""
+        await super().async_added_to_hass()
+        self.async_on_remove(
+            self.coordinator.async_add_event_listener(
+                self.entity_description.key, self._async_fire
+            )
+        )
+
+    @callback
+    def _async_fire(self, event_type: str, data: Mapping[str, Any]) -> None:
+        self._trigger_event(event_type, dict(data))
+        self.async_write_ha_state()
+
+
+class InputPress(BoardEntity, EventEntity):
+    """Fires once for each time that an input came on."""
+
+    entity_description: InputEvent
+    _last: tuple[bool | None, int | None]
+
+    def __init__(self, coordinator: BoardCoordinator, description: InputEvent) -> None:
+        """Watch the input, and its counter if that can tell of short presses."""
+        self._input = f"input_{description.channel}"
+        self._counter = f"counter_{description.channel}"
+        self._counts = description.counts
+        if self._counts and self._input in coordinator.inverted:
+            self._counts = _INVERTED[self._counts]
+        also = (self._input, self._counter) if self._counts else (self._input,)
+        super().__init__(coordinator, description, also)
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        """Start from how the input is now."""
+        await super().async_added_to_hass()
+        self._last = self._read()
+
+    def _read(self) -> tuple[bool | None, int | None]:
+        data = self.coordinator.data
+        return cast(
+            "tuple[bool | None, int | None]",
+            (data.get(self._input), data.get(self._counter)),
+        )
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        presses = self._count_presses()
+        if not (self.coordinator.in_step and presses):
+            super()._handle_coordinator_update()
+            return
+        for _ in range(presses):
+            self._trigger_event(ButtonEventType.PRESS_START)
+            super()._handle_coordinator_update()
+
+    def _count_presses(self) -> int:
+        """Return how often the input came on since the last look."""
+        was_on, old_count = self._last
+        is_on, count = self._last = self._read()
+        if was_on is None or is_on is None:
+            return 0
+        rise = is_on - was_on
+        if (
+            self._counts is not None
+            and old_count is not None
+            and count is not None
+            and self._counter not in self.coordinator.writes.on_the_wire
+        ):
+            edges = (count - old_count) % COUNTER_RANGE
+            presses = {
+                Edge.RISING: edges,
+                Edge.FALLING: edges + rise,
+                Edge.BOTH: (edges + rise) // 2,
+            }[self._counts]
+            if presses <= MAX_PRESSES:
+                return max(presses, 0)
+        return max(rise, 0)

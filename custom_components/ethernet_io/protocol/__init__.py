@@ -1,0 +1,1 @@
+"""Clients for four Ethernet I/O boards. Nothing here knows Home Assistant."""

@@ -1,0 +1,60 @@
+"""Everything that can go wrong with a board, told apart by what the caller may do."""
+
+
+class BoardError(Exception):
+    """Base of all errors. The message never holds a password."""
+
+    reason = "rejected"
+    """A stable name for the cause, by which applications find their own wording."""
+
+    def __init__(self, message: str, *, reason: str | None = None) -> None:
+        """Describe the failure, with a more exact reason where one is known."""
+        super().__init__(message)
+        if reason is not None:
+            self.reason = reason
+
+
+class InvalidValueError(BoardError):
+    """The board cannot take this value, so nothing was sent."""
+
+    reason = "invalid_value"
+
+
+class UnreachableError(BoardError):
+    """There is no connection, so nothing was sent."""
+
+    reason = "cannot_connect"
+
+
+class NoReplyError(BoardError):
+    """No usable reply came. The request may have been carried out."""
+
+    reason = "cannot_connect"
+
+
+class BadReplyError(NoReplyError):
+    """What came back is garbled, too long, or not from this kind of board."""
+
+    reason = "bad_reply"
+
+
+class AuthenticationError(BoardError):
+    """The board refused the password."""
+
+    reason = "invalid_auth"
+
+
+class BusyError(BoardError):
+    """The board serves someone else and did not carry out the request."""
+
+    reason = "busy"
+
+
+class RejectedError(BoardError):
+    """The board understood the request and refused it."""
+
+
+class WrongBoardError(BoardError):
+    """Another board answers at this address."""
+
+    reason = "wrong_board"

@@ -1,6 +1,6 @@
 """What a kind of board gives the integration: its forms, options and actions."""
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +11,9 @@ from homeassistant.helpers.selector import (
     NumberSelectorConfig,
     NumberSelectorMode,
     Selector,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
     TextSelector,
     TextSelectorConfig,
     TextSelectorType,
@@ -82,6 +85,16 @@ def password_field(default: str | None) -> Field:
 def address_field(default: str) -> Field:
     """Return the field for a bus address, with the factory's in hexadecimal."""
     return Field(TextSelector(), default)
+
+
+def choice_field(name: str, choices: Iterable[str], default: str | None) -> Field:
+    """Return the field for one of a few choices, translated under `name`."""
+    config = SelectSelectorConfig(
+        options=[str(choice) for choice in choices],
+        mode=SelectSelectorMode.DROPDOWN,
+        translation_key=name,
+    )
+    return Field(SelectSelector(config), default and str(default))
 
 
 def seconds_field(default: float, minimum: float, maximum: float) -> Field:

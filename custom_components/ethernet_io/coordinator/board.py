@@ -74,10 +74,12 @@ class BoardCoordinator(BoardConnection):
         """
         for key, value in writes.items():
             if key not in self.descriptions:
-                raise invalid("no_such_channel", board=self.name, what=key)
+                raise invalid(
+                    "no_such_channel", board=self.name, what=self.name_of(key)
+                )
             if (claim := self.claims.get(key, owner)) != owner and value:
                 title = self.config_entry.subentries[str(claim)].title
-                raise invalid("claimed", what=key, owner=title)
+                raise invalid("claimed", what=self.name_of(key), owner=title)
             self.check_write(key, value)
         if self._shutdown_requested:
             raise failure("not_sent", board=self.name)
@@ -112,7 +114,9 @@ class BoardCoordinator(BoardConnection):
         except BoardError as err:
             self.async_doubt(err)
             if what and under_way and isinstance(err, NoReplyError):
-                raise failure("outcome_unknown", board=self.name, what=what) from err
+                raise failure(
+                    "outcome_unknown", board=self.name, what=self.name_of(what)
+                ) from err
             raise translate(err, self.name) from err
 
     def check_write(self, key: str, value: Value | Pulse) -> None:
@@ -147,7 +151,7 @@ class BoardCoordinator(BoardConnection):
 
     def refusal(self, key: str) -> HomeAssistantError:
         """Return the error for a write that the board took and did not obey."""
-        return failure("not_obeyed", board=self.name, what=key)
+        return failure("not_obeyed", board=self.name, what=self.name_of(key))
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what else helps to understand this board. No passwords."""

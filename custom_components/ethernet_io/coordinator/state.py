@@ -74,6 +74,12 @@ class BoardState(DataUpdateCoordinator[dict[str, Value]], ABC):
         """Tell whether an enabled entity uses any of these keys."""
         return any(self._by_key.get(key) for key in keys)
 
+    def name_of(self, key: str) -> str:
+        """Return how a message speaks of a key: `relay 3`, or `relay 3 (Pump)`."""
+        description = self.descriptions.get(key)
+        label = description.label if description else None
+        return key.replace("_", " ") + (f" ({label})" if label else "")
+
     def channels(self, prefix: str) -> list[int]:
         """Return the N of every `<prefix>_N` that the board has."""
         return [

@@ -184,7 +184,8 @@ class WriteQueue:
         )
 
     def _unknown(self, key: str) -> HomeAssistantError:
-        return failure("outcome_unknown", board=self._board.name, what=key)
+        board = self._board
+        return failure("outcome_unknown", board=board.name, what=board.name_of(key))
 
 
 class _NotDoneError(Exception):

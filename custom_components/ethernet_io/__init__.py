@@ -10,18 +10,24 @@ from .const import DOMAIN
 from .coordinator import BoardConfigEntry
 from .coordinator.timed_runs import run_store
 from .services import async_setup_services
+from .things import async_setup_things
+from .things.memory import memory_store
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
 PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.BUTTON,
+    Platform.CLIMATE,
+    Platform.COVER,
     Platform.EVENT,
+    Platform.LIGHT,
     Platform.NUMBER,
     Platform.SELECT,
     Platform.SENSOR,
     Platform.SWITCH,
     Platform.TEXT,
+    Platform.VALVE,
 ]
 
 
@@ -38,6 +44,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> boo
     # Set early, so that diagnostics also tell of a board that never answered.
     entry.runtime_data = board = form.create(hass, entry, defaults | entry.options)
     await board.async_config_entry_first_refresh()
+    await async_setup_things(entry)
 
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     await board.async_start()
@@ -59,3 +66,4 @@ async def async_unload_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> bo
 async def async_remove_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> None:
     """Delete what was stored for a board."""
     await run_store(hass, entry.entry_id).async_remove()
+    await memory_store(hass, entry.entry_id).async_remove()

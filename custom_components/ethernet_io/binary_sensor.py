@@ -9,6 +9,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import BoardConfigEntry
 from .descriptions import BinarySensor
 from .entity import BoardEntity, async_add_described
+from .things.sensors import ScaledSensorFault
+from .things.thing import async_add_things
 
 PARALLEL_UPDATES = 0
 
@@ -20,6 +22,12 @@ async def async_setup_entry(
 ) -> None:
     """Add the board's binary sensors."""
     async_add_described(entry, async_add_entities, BinarySensor, BoardBinarySensor)
+    async_add_things(
+        entry,
+        async_add_entities,
+        "scaled_sensor",
+        lambda thing: [ScaledSensorFault(thing)],
+    )
 
 
 class BoardBinarySensor(BoardEntity, BinarySensorEntity):

@@ -9,6 +9,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import BoardConfigEntry
 from .descriptions import Sensor
 from .entity import BoardEntity, async_add_described
+from .things.sensors import ScaledSensor, meter_sensors
+from .things.thing import async_add_things
 from .values import Value
 
 PARALLEL_UPDATES = 0
@@ -21,6 +23,10 @@ async def async_setup_entry(
 ) -> None:
     """Add the board's sensors."""
     async_add_described(entry, async_add_entities, Sensor, BoardSensor)
+    async_add_things(entry, async_add_entities, "meter", meter_sensors)
+    async_add_things(
+        entry, async_add_entities, "scaled_sensor", lambda thing: [ScaledSensor(thing)]
+    )
 
 
 class BoardSensor(BoardEntity, SensorEntity):

@@ -1,0 +1,25 @@
+"""Garage doors, gates and blinds."""
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import BoardConfigEntry
+from .things.blind import Blind
+from .things.garage_door import GarageDoor
+from .things.thing import async_add_things
+
+# The coordinator queues writes itself, and merges those that arrive together.
+PARALLEL_UPDATES = 0
+
+_COVERS = {"garage_door": GarageDoor, "blind": Blind}
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: BoardConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the board's covers."""
+    async_add_things(
+        entry, async_add_entities, "cover", lambda thing: [_COVERS[thing.kind](thing)]
+    )

@@ -1,0 +1,83 @@
+"""The fields that the forms of things are made of."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.selector import (
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+)
+
+from ..board_type import Field
+from ..coordinator import BoardCoordinator
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A field whose value is the key of one of the board's channels."""
+
+    prefixes: tuple[str, ...]
+    units: Collection[str] = ()
+    """If any, the channel must measure in one of these."""
+
+    def keys(self, board: BoardCoordinator) -> list[str]:
+        """Return the board's channels that fit."""
+        keys = (f"{p}_{n}" for p in self.prefixes for n in sorted(board.channels(p)))
+        return [k for k in keys if not self.units or unit_of(board, k) in self.units]
+
+    def field(self, board: BoardCoordinator) -> Field:
+        """Return the list of those channels, under the names that the user knows."""
+        entities = er.async_entries_for_config_entry(
+            er.async_get(board.hass), board.config_entry.entry_id
+        )
+        by_id = {entity.unique_id: entity for entity in entities}
+        options = [
+            SelectOptionDict(
+                value=key,
+                label=_label(board, key, by_id.get(f"{board.board_id}_{key}")),
+            )
+            for key in self.keys(board)
+        ]
+        config = SelectSelectorConfig(options=options, mode=SelectSelectorMode.DROPDOWN)
+        return Field(SelectSelector(config))
+
+
+def _label(board: BoardCoordinator, key: str, entity: er.RegistryEntry | None) -> str:
+    name = (entity and (entity.name or entity.original_name)) or key
+    label = f"{board.descriptions[key].channel}: {name}"
+    return f"{label} ({unit})" if (unit := unit_of(board, key)) else label
+
+
+def unit_of(board: BoardCoordinator, key: str) -> str | None:
+    """Return the unit that a channel has now."""
+    return getattr(board.descriptions.get(key), "native_unit_of_measurement", None)
+
+
+def number_field(
+    default: float | None,
+    minimum: float = -1e9,
+    maximum: float = 1e9,
+    unit: str | None = None,
+) -> Field:
+    """Return the field for a number."""
+    config = NumberSelectorConfig(
+        min=minimum, max=maximum, step="any", mode=NumberSelectorMode.BOX
+    )
+    if unit is not None:
+        config["unit_of_measurement"] = unit
+    return Field(NumberSelector(config), default)
+
+
+def choice_field(options: Iterable[str], translation_key: str | None = None) -> Field:
+    """Return the field for one of some options, by default the first."""
+    values = [str(option) for option in options]
+    config = SelectSelectorConfig(options=values, mode=SelectSelectorMode.DROPDOWN)
+    if translation_key is not None:
+        config["translation_key"] = translation_key
+    return Field(SelectSelector(config), values[0])

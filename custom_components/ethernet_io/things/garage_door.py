@@ -1,0 +1,190 @@
+"""A door whose drive has one button: the same pulse opens, stops and closes it.
+
+So a pulse at the wrong moment does the opposite of what was asked. The inputs are read
+afresh before each, and none is sent to a door that is there already or on its way.
+"""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Any, override
+
+from homeassistant.components.cover import (
+    CoverDeviceClass,
+    CoverEntity,
+    CoverEntityFeature,
+    CoverState,
+)
+from homeassistant.const import CONF_DEVICE_CLASS
+from homeassistant.core import callback
+from homeassistant.exceptions import HomeAssistantError
+
+from ..errors import failure, invalid
+from ..values import Pulse
+from .const import (
+    CONF_CLOSED_INPUT,
+    CONF_OPEN_INPUT,
+    CONF_PULSE_TIME,
+    CONF_RELAY,
+    CONF_TRAVEL_TIME,
+)
+from .thing import Thing, ThingEntity
+
+OPEN, CLOSED = CoverState.OPEN, CoverState.CLOSED
+_OTHER = {OPEN: CLOSED, CLOSED: OPEN}
+# A door that has not left its end this long after the pulse has ignored it.
+START_TIME = 5.0
+
+
+@dataclass
+class _Trip:
+    """The door's way to one end."""
+
+    goal: CoverState
+    seen: bool = False
+    """An input has shown the door leave the other end."""
+    certain: bool = True
+    """False while nobody knows whether the pulse was given."""
+
+
+class GarageDoor(ThingEntity, CoverEntity):
+    """A garage door or gate."""
+
+    def __init__(self, thing: Thing) -> None:
+        """Offer what the door's inputs make safe."""
+        super().__init__(thing)
+        settings = thing.settings
+        self._inputs: dict[CoverState, str] = {
+            end: settings[name]
+            for end, name in ((CLOSED, CONF_CLOSED_INPUT), (OPEN, CONF_OPEN_INPUT))
+            if name in settings
+        }
+        self._attr_device_class = CoverDeviceClass(settings[CONF_DEVICE_CLASS])
+        self._attr_assumed_state = not self._inputs
+        features = CoverEntityFeature.OPEN | CoverEntityFeature.CLOSE
+        if len(self._inputs) == len(_OTHER):
+            # With fewer, the door may have arrived unseen, and "stop" would start it.
+            features |= CoverEntityFeature.STOP
+        self._attr_supported_features = features
+        self._lock = asyncio.Lock()
+        self._trip: _Trip | None = None
+        self._trip_over = self._new_alarm(self._async_end_trip)
+        self._was_at = self._ends()
+
+    def _ends(self) -> set[CoverState]:
+        """Return the ends whose inputs are on."""
+        return {end for end, key in self._inputs.items() if self.thing.is_on(key)}
+
+    def _is_readable(self) -> bool:
+        """Tell whether the inputs are known, and do not contradict each other."""
+        states = [self.thing.is_on(key) for key in self._inputs.values()]
+        return None not in states and states.count(True) <= 1
+
+    @property
+    @override
+    def is_closed(self) -> bool | None:
+        """Tell whether the door is closed. Only its closed input can say that it is."""
+        ends = self._ends()
+        if self._is_readable() and (ends or CLOSED in self._inputs):
+            return CLOSED in ends
+        return None
+
+    @property
+    @override
+    def is_opening(self) -> bool:
+        """Tell whether the door has just left its closed end."""
+        return self._trip == _Trip(OPEN, seen=True)
+
+    @property
+    @override
+    def is_closing(self) -> bool:
+        """Tell whether the door has just left its open end."""
+        return self._trip == _Trip(CLOSED, seen=True)
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        was_at, self._was_at = self._was_at, self._ends()
+        if self._was_at - was_at:
+            self._trip = None
+        elif len(was_at) == 1 and not self._was_at and self.coordinator.in_step:
+            self._trip = _Trip(_OTHER[was_at.pop()], seen=True)
+            self._trip_over.async_set(self.thing.settings[CONF_TRAVEL_TIME])
+        super()._handle_coordinator_update()
+
+    @callback
+    def _async_end_trip(self) -> None:
+        self._trip = None
+        self.async_write_ha_state()
+
+    @override
+    async def async_open_cover(self, **kwargs: Any) -> None:
+        """Open the door, unless it is open."""
+        await self._async_go(OPEN)
+
+    @override
+    async def async_close_cover(self, **kwargs: Any) -> None:
+        """Close the door, unless it is closed."""
+        await self._async_go(CLOSED)
+
+    @override
+    async def async_stop_cover(self, **kwargs: Any) -> None:
+        """Stop the door, if it is on its way."""
+        async with self._lock:
+            await self.coordinator.async_read_now()
+            if self._trip is None:
+                return
+            if self._ends():
+                raise invalid("door_moving", name=self.thing.name)
+            await self._async_press(None)
+
+    @override
+    async def async_toggle(self, **kwargs: Any) -> None:
+        """Press the drive's button, whatever the door is doing."""
+        async with self._lock:
+            await self.coordinator.async_read_now()
+            rests_at = None if self._trip else self._resting_end()
+            await self._async_press(rests_at and _OTHER[rests_at])
+
+    def _resting_end(self) -> CoverState | None:
+        """Return where a door at rest is. Away from its only input is the other end."""
+        if ends := self._ends():
+            return min(ends)
+        return _OTHER[min(self._inputs)] if len(self._inputs) == 1 else None
+
+    async def _async_go(self, goal: CoverState) -> None:
+        async with self._lock:
+            await self.coordinator.async_read_now()
+            if not self._is_readable():
+                raise failure("door_inputs", name=self.thing.name)
+            if (trip := self._trip) is not None:
+                if trip.goal is goal and trip.certain:
+                    return
+                if self._inputs or trip.goal is goal:
+                    raise invalid("door_moving", name=self.thing.name)
+            if self._resting_end() is not goal:
+                await self._async_press(goal)
+
+    async def _async_press(self, goal: CoverState | None) -> None:
+        """Give one pulse, which sends the door to `goal` or else stops it."""
+        settings = self.thing.settings
+        relay, travel_time = settings[CONF_RELAY], settings[CONF_TRAVEL_TIME]
+        if self.thing.is_on(relay):
+            # The drive would see one long press.
+            raise invalid("door_button_held", name=self.thing.name)
+        before = self._trip
+        self._trip = trip = _Trip(goal, certain=False) if goal else None
+        try:
+            await self.thing.async_write(
+                {relay: Pulse(round(settings[CONF_PULSE_TIME], 1))}
+            )
+        except HomeAssistantError as err:
+            if err.translation_key != "outcome_unknown" and self._trip is trip:
+                self._trip = before
+            raise
+        else:
+            if trip is not None:
+                trip.certain = True
+        finally:
+            if self._trip is not None and not self._trip.seen:
+                self._trip_over.async_set(START_TIME if self._ends() else travel_time)
+            self.async_write_ha_state()

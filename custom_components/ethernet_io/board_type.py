@@ -69,6 +69,8 @@ class BoardType:
     key: str
     name: str
     forms: tuple[SetupForm, ...]
+    channels: tuple[str, ...] = ()
+    """Its keys without their numbers, as `relay`. They tell which subentries fit."""
     mac_prefix: str | None = None
     """How its MACs begin, as `e8:ea:da`, if that is known."""
     setup: Callable[[HomeAssistant], None] | None = None

@@ -11,6 +11,7 @@ from homeassistant.config_entries import (
     ConfigEntryState,
     ConfigFlow,
     ConfigFlowResult,
+    ConfigSubentryFlow,
     OptionsFlow,
 )
 from homeassistant.const import (
@@ -34,11 +35,12 @@ from homeassistant.helpers.service_info.ssdp import (
 import probatio
 
 from .board_type import BoardType, Probe, SetupForm, password_field
-from .boards import BOARDS, FORMS, daenetip3, ed549
+from .boards import BOARD_OF, BOARDS, FORMS, daenetip3, ed549
 from .const import DOMAIN, LOGGER
 from .forms import FieldError, candidates, options_schema, setup_schema
 from .moving import async_follow, async_update
 from .protocol.errors import BoardError
+from .things.flows import subentry_flows
 
 type UserInput = dict[str, Any] | None
 
@@ -63,6 +65,15 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
     def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
         """Return the options flow."""
         return EthernetIOOptionsFlow()
+
+    @classmethod
+    @callback
+    @override
+    def async_get_supported_subentry_types(
+        cls, config_entry: ConfigEntry
+    ) -> dict[str, type[ConfigSubentryFlow]]:
+        """Offer the things that this kind of board has the channels for."""
+        return subentry_flows(BOARD_OF[config_entry.data[CONF_TYPE]].channels)
 
     @override
     async def async_step_user(self, user_input: UserInput = None) -> ConfigFlowResult:

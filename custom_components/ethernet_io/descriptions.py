@@ -42,7 +42,7 @@ class BoardDescription(EntityDescription):
     channel: int | None = None
     """The number printed on the board."""
     label: str | None = None
-    """The user's name for the channel. It selects the `<translation_key>_named` name."""
+    """The user's name for the channel. It selects `<translation_key>_named`."""
     set_fn: Callable[[Any, Any, Any], Awaitable[Report]] | None = None
     """Takes the coordinator, the channel and the value; returns what the board said."""
     local: bool = False

@@ -89,6 +89,7 @@ async def _set_relays(call: ServiceCall) -> None:
     if not (on or off):
         raise invalid("no_relays")
     # "Off" goes first where the board needs more than one request.
-    await board_of(call, BoardCoordinator).async_write(
+    board = board_of(call, BoardCoordinator)  # type: ignore[type-abstract]
+    await board.async_write(
         {f"relay_{channel}": channel in on for channel in (*off, *on)}
     )

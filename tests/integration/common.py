@@ -115,7 +115,7 @@ async def act_on_board(hass, entry, action, *, response=False, **data):
 
 
 async def refresh(entry):
-    """Poll a board now, as `homeassistant.update_entity` does, without its cool-down."""
+    """Poll a board now, as `homeassistant.update_entity` does, with no cool-down."""
     await entry.runtime_data.async_refresh()
 
 

@@ -33,8 +33,8 @@ def async_get_pool(hass: HomeAssistant) -> Pool:
 class BoardCoordinator(BoardConnection):
     """Everything that entities and actions do to a board goes through here.
 
-    A board type supplies `async_identify`, `polls` and `describe`; one with outputs also
-    `async_send` and `async_read_back`. The other hooks have safe defaults.
+    A board type supplies `async_identify`, `polls` and `describe`; one with outputs
+    also `async_send` and `async_read_back`. The other hooks have safe defaults.
     """
 
     config_entry: BoardConfigEntry
@@ -120,7 +120,7 @@ class BoardCoordinator(BoardConnection):
             raise translate(err, self.name) from err
 
     def check_write(self, key: str, value: Value | Pulse) -> None:
-        """Raise if a write is known to be impossible, before any of its group leaves."""
+        """Raise if a write is known to be impossible, before any of its group goes."""
 
     def times_pulse(self, key: str, seconds: float) -> bool:
         """Tell whether the board can time this pulse. If not, Home Assistant does."""

@@ -30,7 +30,7 @@ class PollTimer:
         entry: ConfigEntry,
         run: Callable[[], Coroutine[Any, Any, float]],
     ) -> None:
-        """Prepare to call `run`, which returns the seconds from its start to the next."""
+        """Prepare to call `run`, which returns the seconds from start to start."""
         self._hass = hass
         self._entry = entry
         self._run = run

@@ -66,6 +66,7 @@ def _create(
 BOARD = BoardType(
     key="smartden",
     name=MODEL,
+    channels=("relay", "input", "counter", "analog", "analog_output", "var_f", "var_i"),
     mac_prefix="e8:ea:da",
     setup=async_setup_actions,
     forms=(

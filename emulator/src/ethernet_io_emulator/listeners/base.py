@@ -1,0 +1,98 @@
+"""What every listener does, and how a board's listeners get their ports."""
+
+from abc import ABC, abstractmethod
+import asyncio
+from collections.abc import Awaitable, Callable
+import errno
+from typing import TYPE_CHECKING, Any
+
+from ..errors import EmulatorError
+from ..faults import Fault
+from ..schema import choose, inside
+
+if TYPE_CHECKING:
+    from ..board import Board
+
+_ATTEMPTS = 20
+
+
+class Listener(ABC):
+    """One port of a board, which sets `board` and `name`."""
+
+    board: "Board[Any]"
+    name: str
+    follows: tuple[str, int] | None = None
+
+    @abstractmethod
+    async def open(self, host: str, port: int) -> int | None:
+        """Start to listen, on any free port for 0, and return the port."""
+
+    @abstractmethod
+    async def close(self) -> None:
+        """Stop listening and drop every client; harmless when closed."""
+
+    def dispose(self) -> None:  # noqa: B027
+        """Give up whatever outlives a reboot."""
+
+    async def run(
+        self,
+        request: bytes,
+        faults: frozenset[Fault],
+        handle: Callable[[], Awaitable[bytes | None]],
+    ) -> bytes | None:
+        """Carry a request to the firmware, and return the reply if it survives."""
+        if faults & {"lost_request", "half_open"}:
+            return None
+        if delay := self.board.faults.one_way():
+            await asyncio.sleep(delay)
+        reply = await self.board.execute(self.name, request, faults, handle)
+        if "reboot" in faults:
+            self.board.reboot_soon(self.board.faults.settings.downtime)
+        return reply
+
+    def on_the_way(self, frame: bytes, faults: frozenset[Fault]) -> tuple[float, bytes]:
+        """Return how long an outgoing frame travels, and what arrives of it."""
+        line = self.board.faults
+        if faults & {"lost_reply", "dropped_connection", "reboot", "udp_loss"}:
+            return 0, b""
+        late = line.settings.late_by if "late_reply" in faults else 0
+        return line.one_way() + late, line.garble(
+            frame
+        ) if "garbage" in faults else frame
+
+
+def cannot_listen(what: str, host: str, port: int, err: Exception) -> EmulatorError:
+    """Explain why a port could not be opened."""
+    in_use = isinstance(err, OSError) and err.errno == errno.EADDRINUSE
+    cause = "the port is in use; choose another, or 0 for any" if in_use else err
+    return EmulatorError(f"{what} cannot listen on {host}:{port}: {cause}")
+
+
+async def open_listeners(board: "Board[Any]") -> dict[str, int]:
+    """Open all of a board's listeners or none, and return their ports."""
+    wanted = {}
+    for name, port in board.settings.ports.items():
+        with inside("ports", name):
+            wanted[choose(name, board.listening, "port")] = port
+    wanted |= board.ports
+    attempts = _ATTEMPTS
+    while True:
+        ports: dict[str, int] = {}
+        try:
+            for name, listener in board.listening.items():
+                port = wanted.get(name, 0)
+                if not port and listener.follows:
+                    port = ports[listener.follows[0]] + listener.follows[1]
+                if bound := await listener.open(board.host, port):
+                    ports[name] = bound
+        except (OSError, OverflowError, ValueError) as err:
+            for opened in board.listening.values():
+                await opened.close()
+            attempts -= 1
+            # A port that follows a freely chosen one may be taken: choose again.
+            leader = listener.follows and listener.follows[0]
+            if not (leader and attempts) or wanted.get(leader) or wanted.get(name):
+                what = f"{board.name} ({name})"
+                raise cannot_listen(what, board.host, port, err) from err
+        else:
+            return ports

@@ -1,0 +1,100 @@
+"""A TCP port."""
+
+import asyncio
+from collections.abc import Callable
+import socket
+from typing import cast
+
+from .base import Listener
+from .stream import Connection, Session
+
+
+class TcpListener(Listener):
+    """Gives each client a session, and hangs up on those beyond the limit."""
+
+    def __init__(
+        self, session: Callable[[], Session], *, limit: int | None = None
+    ) -> None:
+        """Serve at most `limit` clients at a time."""
+        self.session = session
+        self.limit = limit
+        self.clients: dict[asyncio.Transport, Connection] = {}
+        self._server: asyncio.Server | None = None
+
+    @property
+    def connections(self) -> list[Connection]:
+        """The open connections."""
+        return list(self.clients.values())
+
+    def admits(self) -> bool:
+        """Tell whether one more client may connect."""
+        limits = (self.limit, self.board.faults.settings.connection_limit)
+        busy = sum(not transport.is_closing() for transport in self.clients)
+        return bool(self._server) and all(n is None or busy < n for n in limits)
+
+    async def open(self, host: str, port: int) -> int:
+        """Start to listen."""
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        sock = socket.create_server((host, port), family=family)
+        self._server = await asyncio.get_running_loop().create_server(
+            lambda: _Client(self), sock=sock
+        )
+        return int(sock.getsockname()[1])
+
+    async def close(self) -> None:
+        """Stop listening and drop every client."""
+        if server := self._server:
+            self._server = None
+            server.close()
+            for transport in list(self.clients):
+                transport.abort()
+            await asyncio.sleep(0)
+
+
+class _Client(asyncio.Protocol):
+    """Joins one socket to its connection."""
+
+    def __init__(self, listener: TcpListener) -> None:
+        self._listener = listener
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        peer = transport.get_extra_info("peername")
+        if not (peer and self._listener.admits()):
+            self._transport.abort()
+            return
+        sock = transport.get_extra_info("socket")
+        sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        session = self._listener.session()
+        self._listener.clients[self._transport] = Connection(
+            self._listener,
+            session,
+            f"{peer[0]}:{peer[1]}",
+            self._write,
+            transport.close,
+        )
+        session.opened()
+
+    def _write(self, data: bytes) -> None:
+        if not self._transport.is_closing():
+            self._transport.write(data)
+
+    def pause_writing(self) -> None:
+        self._transport.pause_reading()
+
+    def resume_writing(self) -> None:
+        self._transport.resume_reading()
+
+    def data_received(self, data: bytes) -> None:
+        if connection := self._listener.clients.get(self._transport):
+            connection.feed(data)
+
+    def eof_received(self) -> bool:
+        if connection := self._listener.clients.get(self._transport):
+            connection.finish()
+        return True
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if connection := self._listener.clients.pop(self._transport, None):
+            connection.reset()
+            connection.session.closed()

@@ -79,6 +79,8 @@ async def _set_counter(entity: object, call: ServiceCall) -> None:
         and entity.entity_description.key.startswith("counter_")
     ):
         raise invalid("not_a_counter")
+    # A meter on this counter must see the pulses since the last poll.
+    await entity.coordinator.async_read_now()
     await entity.async_set_board_value(call.data["value"])
 
 

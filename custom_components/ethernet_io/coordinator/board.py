@@ -100,6 +100,11 @@ class BoardCoordinator(BoardConnection):
         if not self.obeyed(key, value):
             raise self.refusal(key)
 
+    async def async_read_now(self) -> None:
+        """Poll at once, for a decision that must not rest on old inputs."""
+        async with self.command():
+            await self._read(self._polls[0])
+
     @asynccontextmanager
     async def command(self, what: str | None = None) -> AsyncIterator[None]:
         """Talk to the verified board, with errors in the user's language.

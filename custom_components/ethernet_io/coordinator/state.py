@@ -35,6 +35,8 @@ class BoardState(DataUpdateCoordinator[dict[str, Value]], ABC):
             f"input_{channel}"
             for channel in entry.options.get(CONF_INVERTED_INPUTS, ())
         }
+        self.heard_at: dict[str, float] = {}
+        """When each key was last reported. Listeners still see the time before."""
         self.revision = 0
         self._deadband: float = entry.options.get(CONF_DEADBAND, DEFAULT_DEADBAND)
         self._steps: dict[str, int] = {}
@@ -120,6 +122,7 @@ class BoardState(DataUpdateCoordinator[dict[str, Value]], ABC):
                 listener()
             except Exception:  # noqa: BLE001
                 LOGGER.exception("Error updating an entity of %s", self.name)
+        self.heard_at.update(dict.fromkeys(report, self.hass.loop.time()))
 
     def _filter(self, key: str, said: Value | Sample) -> Value:
         """Apply the deadband and the inversion of inputs."""

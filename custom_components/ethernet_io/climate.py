@@ -15,6 +15,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import BoardConfigEntry
 from .things.const import (
+    CONF_ENABLE,
     CONF_MAX_TEMP,
     CONF_MIN_TEMP,
     CONF_PROBE,
@@ -51,7 +52,6 @@ class Thermostat(ThingEntity, ClimateEntity):
         | ClimateEntityFeature.TURN_ON
         | ClimateEntityFeature.TURN_OFF
     )
-    _attr_translation_key = "thermostat"
 
     def __init__(self, thing: Thing) -> None:
         """Offer "off", and the one thing that the program does."""
@@ -59,6 +59,7 @@ class Thermostat(ThingEntity, ClimateEntity):
         settings = thing.settings
         self._mode = HVACMode(settings[CONF_MODE])
         self._setpoint: str = settings[CONF_SETPOINT]
+        self._enable: str | None = settings.get(CONF_ENABLE)
         self._is_whole = self._setpoint.startswith("var_i_")
         self._attr_hvac_modes = [HVACMode.OFF, self._mode]
         self._attr_min_temp = settings[CONF_MIN_TEMP]
@@ -87,10 +88,12 @@ class Thermostat(ThingEntity, ClimateEntity):
     @property
     @override
     def hvac_mode(self) -> HVACMode | None:
-        """Tell whether the program runs."""
-        if (running := self.thing.is_on(PROGRAM)) is None:
+        """Tell whether the program runs, and is told to regulate."""
+        running = self.thing.is_on(PROGRAM)
+        active = running and (self._enable is None or self.thing.number(self._enable))
+        if active is None:
             return None
-        return self._mode if running else HVACMode.OFF
+        return self._mode if active else HVACMode.OFF
 
     @property
     @override
@@ -106,14 +109,18 @@ class Thermostat(ThingEntity, ClimateEntity):
         if (mode := kwargs.get(ATTR_HVAC_MODE)) is not None:
             self._valid_mode_or_raise("hvac", mode, self.hvac_modes)
         digits = None if self._is_whole else 2
-        await self._async_set(self._setpoint, round(kwargs[ATTR_TEMPERATURE], digits))
+        setpoint = round(kwargs[ATTR_TEMPERATURE], digits)
+        await self.thing.async_write({self._setpoint: setpoint})
         if mode is not None:
             await self.async_set_hvac_mode(mode)
 
     @override
     async def async_set_hvac_mode(self, hvac_mode: HVACMode) -> None:
-        """Start or stop the whole program. Stopping switches all relays off."""
-        await self._async_set(PROGRAM, hvac_mode != HVACMode.OFF)
-
-    async def _async_set(self, key: str, value: Value) -> None:
-        await self.coordinator.async_set(self.coordinator.descriptions[key], value)
+        """Switch on or off. Without a variable for it, off stops the whole program."""
+        on = hvac_mode != HVACMode.OFF
+        writes: dict[str, Value] = {}
+        if self._enable is not None:
+            writes[self._enable] = int(on)
+        if on or self._enable is None:
+            writes[PROGRAM] = on
+        await self.thing.async_write(writes)

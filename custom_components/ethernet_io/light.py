@@ -17,6 +17,7 @@ PARALLEL_UPDATES = 0
 FULL = 255
 # The least that does not read back as "off".
 MIN_VOLTS = 0.02
+SAVE_WITHIN = 60.0
 
 
 async def async_setup_entry(
@@ -91,12 +92,22 @@ class Dimmer(ThingEntity, LightEntity):
             return None
         return min(max(round((volts - self._low) / self._span * FULL), 1), FULL)
 
+    @override
+    async def async_added_to_hass(self) -> None:
+        """Note how bright the light is already."""
+        await super().async_added_to_hass()
+        self._async_remember()
+
     @callback
     @override
     def _handle_coordinator_update(self) -> None:
-        if self.thing.number(self._output):
-            self.thing.async_keep({"brightness": self.brightness}, within=60)
+        self._async_remember()
         super()._handle_coordinator_update()
+
+    @callback
+    def _async_remember(self) -> None:
+        if self.thing.number(self._output):
+            self.thing.async_keep({"brightness": self.brightness}, SAVE_WITHIN)
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:

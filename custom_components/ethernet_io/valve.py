@@ -51,11 +51,11 @@ class Valve(ThingEntity, ValveEntity):
 
     @override
     async def async_added_to_hass(self) -> None:
-        """Go on watching a run that the board has kept up."""
+        """Go on watching a run that has not ended."""
         await super().async_added_to_hass()
         record = self.thing.recall()
-        ours = record.get("relay") == self._relay and record["until"] > time.time()
-        self._async_watch(record["until"] if ours and not self.is_closed else None)
+        ours = record.get("relay") == self._relay and not self.is_closed
+        self._async_watch(record["until"] if ours else None)
 
     @property
     @override

@@ -49,8 +49,11 @@ class Channel:
 
 
 def _label(board: BoardCoordinator, key: str, entity: er.RegistryEntry | None) -> str:
-    name = (entity and (entity.name or entity.original_name)) or key
-    label = f"{board.descriptions[key].channel}: {name}"
+    description = board.descriptions[key]
+    if own_name := (entity and entity.name) or description.label:
+        label = f"{description.channel}: {own_name}"
+    else:
+        label = (entity and entity.original_name) or key
     return f"{label} ({unit})" if (unit := unit_of(board, key)) else label
 
 

@@ -147,7 +147,9 @@ KINDS: Mapping[str, Kind] = {
             CONF_MODE: choice_field(("heat", "cool"), "thermostat_mode"),
             c.CONF_MIN_TEMP: number_field(5, -100, 300),
             c.CONF_MAX_TEMP: number_field(35, -100, 300),
+            c.CONF_ENABLE: Channel(("var_i",)),
         },
+        optional=(c.CONF_ENABLE,),
         checks={"empty_range": lambda s: s[c.CONF_MIN_TEMP] < s[c.CONF_MAX_TEMP]},
     ),
 }

@@ -108,6 +108,7 @@ class Meter:
         self._key: str = thing.settings[CONF_COUNTER]
         self._count: int | None = None
         self._away_since: float | None = None
+        """While there is no count, since when, in seconds since the epoch."""
         self._listeners: list[CALLBACK_TYPE] = []
         if record := thing.recall():
             self.total = self._converted(Decimal(record["total"]), record["unit"])
@@ -146,6 +147,8 @@ class Meter:
             if count != self._count:
                 self._async_take(count)
             self._away_since = None
+        elif self._away_since is None:
+            self._away_since = time.time()
         self._async_notify()
 
     @callback
@@ -170,7 +173,7 @@ class Meter:
     def _pulses(self, old: int, count: int) -> int:
         board = self.thing.board
         if self._away_since is None:
-            seconds = board.hass.loop.time() - board.heard_at
+            seconds = board.hass.loop.time() - board.heard_at[self._key]
         else:
             seconds = time.time() - self._away_since
         frequency = self.thing.settings[CONF_MAX_FREQUENCY]

@@ -1,74 +1,120 @@
 """The base that all boards stand on, through real sockets."""
 
 import asyncio
-from dataclasses import dataclass
+import os
+import socket
 
-from ethernet_io_emulator import Board
-from ethernet_io_emulator.listeners import (
-    HttpListener,
-    PtyListener,
-    Session,
-    TcpListener,
-    UdpListener,
-    http_response,
-)
-from ethernet_io_emulator.settings import Settings
+import pytest
+
+from ethernet_io_emulator import EmulatorError, ManualClock, SettingError
+from ethernet_io_emulator.listeners.stream import MAX_PENDING
+
+from .toy import Toy, tcp, udp
 
 
-@dataclass(kw_only=True)
-class ToySettings(Settings):
-    password: str = "secret"
-
-
-class ToySession(Session):
-    def __init__(self, board):
-        self.board = board
-
-    async def handle(self, request):
-        return self.board.answer(request)
-
-
-class Toy(Board[ToySettings]):
-    """Toggles its relay on `toggle`, tells its secrets on `who`, and echoes the rest."""
-
-    kind = model = "toy"
-    settings_type = ToySettings
-    input_numbers = output_numbers = analog_numbers = range(1, 3)
-
-    def listeners(self):
-        return {
-            "tcp": TcpListener(lambda: ToySession(self)),
-            "http": HttpListener(self.page),
-            "udp": UdpListener(self.datagram),
-            "next": UdpListener(self.datagram, follows=("udp", 1)),
-            "serial": PtyListener(lambda: ToySession(self)),
-        }
-
-    def answer(self, request):
-        if request.startswith(b"toggle"):
-            self.drive(1, not self.outputs[1], "command")
-        if request.startswith(b"who"):
-            return f"{self.mac} {self.password}\r".encode()
-        return request
-
-    async def page(self, request):
-        return http_response(self.answer(request.query.encode()))
-
-    async def datagram(self, data, peer):
-        return self.answer(data)
-
-
-async def test_tcp(emulator):
+async def test_requests_in_any_pieces_are_answered_and_recorded(emulator):
     board = await emulator.start(Toy())
+    async with tcp(board) as client:
+        assert await client.ask(b"one\rtog") == b"one\r"
+        assert await client.ask(b"gle\r") == b"toggle\r"
+    assert [command.request for command in board.commands] == [b"one\r", b"toggle\r"]
+    assert [frame.direction for frame in board.log] == ["in", "out"] * 2
+    assert [(c.output, c.value, c.command) for c in board.history] == [(1, True, 2)]
+
+
+@pytest.mark.parametrize(
+    ("request_line", "start", "end"),
+    [
+        (b"GET /?a=? HTTP/1.1", b"HTTP/1.1 200 OK\r\n", b"\r\n\r\na=?"),
+        (b"hello", b"HTTP/1.1 400 ", b"\r\n\r\n"),
+    ],
+)
+async def test_http_answers_once_and_hangs_up(emulator, request_line, start, end):
+    async with tcp(await emulator.start(Toy()), "http") as client:
+        client.send(request_line + b"\r\n\r\n")
+        reply = await client.rest()
+    assert reply.startswith(start)
+    assert reply.endswith(end)
+
+
+async def test_a_udp_port_can_follow_another(emulator):
+    board = await emulator.start(Toy())
+    assert board.ports["next"] == board.ports["udp"] + 1
+    assert await udp(board, [b"hello"], 1, "next") == [b"hello"]
+
+
+async def test_the_serial_port_outlives_a_reboot_but_not_the_board():
+    async with Toy() as board:
+        path = board.device
+        port = os.open(path, os.O_RDWR | os.O_NOCTTY)
+        await board.reboot()
+        os.write(port, b"hello\r")
+        assert await asyncio.to_thread(os.read, port, 64) == b"hello\r"
+        os.close(port)
+        assert board.device == path
+    assert board.device is None
+
+
+async def test_an_endless_request_is_dropped(emulator):
+    board, received = await emulator.start(Toy()), asyncio.Queue()
+    cable = board.wire(received.put_nowait)
+    cable.feed(b"x" * (MAX_PENDING + 1))
+    cable.feed(b"hello\r")
+    assert await received.get() == b"hello\r"
+
+
+async def test_a_reboot_keeps_the_ports_and_drops_clients_and_timers(emulator):
+    clock, fired = ManualClock(), []
+    board = await emulator.start(Toy(clock=clock))
     ports = dict(board.ports)
-    await board.reboot()
-    assert board.ports == ports
-    reader, writer = await asyncio.open_connection("127.0.0.1", board.ports["tcp"])
-    writer.write(b"toggle\r")
-    assert await reader.readuntil(b"\r") == b"toggle\r"
-    writer.close()
-    reader, writer = await asyncio.open_connection("127.0.0.1", board.ports["http"])
-    writer.write(b"GET /?a=? HTTP/1.1\r\n\r\n")
-    assert (await reader.read()).endswith(b"\r\n\r\na=?")
-    writer.close()
-    assert board.snapshot()["outputs"][0]["value"]
+    board.call_later(1, lambda: fired.append("before"))
+    async with tcp(board) as client:
+        await client.ask(b"hello\r")
+        await board.reboot()
+        assert await client.rest() == b""
+    board.call_later(1, lambda: fired.append("after"))
+    clock.advance(1)
+    assert (board.ports, board.boots, fired) == (ports, 2, ["after"])
+
+
+async def test_an_unplugged_board_refuses_clients_and_runs_on(emulator):
+    board = await emulator.start(Toy())
+    await board.unplug()
+    with pytest.raises(ConnectionRefusedError):
+        await asyncio.open_connection(board.host, board.ports["tcp"])
+    await board.plug()
+    async with tcp(board) as client:
+        assert await client.ask(b"hello\r") == b"hello\r"
+    assert board.boots == 1
+
+
+async def test_a_port_in_use_is_named(emulator):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        with pytest.raises(EmulatorError, match=rf"toy \(http\).*:{port}: .* in use"):
+            await emulator.start(Toy(ports={"HTTP": port}))
+
+
+async def test_names_are_unique(emulator):
+    assert [emulator.add(Toy()).name for _ in range(3)] == ["toy", "toy-2", "toy-3"]
+    with pytest.raises(SettingError, match="two boards are named 'toy'"):
+        emulator.add(Toy(name="toy"))
+
+
+def test_the_manual_clock_runs_each_timer_at_its_moment():
+    clock, fired = ManualClock(), []
+    for delay in (1, 0.3, 2):
+        clock.call_later(delay, lambda: fired.append(clock.now()))
+    clock.call_later(0.5, lambda: fired.append("cancelled")).cancel()
+    for _ in range(10):
+        clock.advance(0.1)
+    assert fired == [0.3, 1]
+    assert clock.wall().isoformat() == "2026-01-05T12:00:01"
+    with pytest.raises(SettingError, match="cannot advance"):
+        clock.advance(-1)
+
+
+@pytest.mark.parametrize("kind", ["daenetip3", "smartden", "ed549", "ipether232"])
+def test_each_board_has_a_fixture(request, manual_clock, kind):
+    board = request.getfixturevalue(kind)
+    assert (board.kind, board.running, board.clock) == (kind, True, manual_clock)

@@ -17,7 +17,7 @@ class Emulator:
         self.boards: dict[str, Board[Any]] = {}
 
     def add(self, board: B) -> B:
-        """Make a board known to the others. Unnamed ones are smartden, smartden-2, ..."""
+        """Make a board known to the others. Unnamed ones are ed549, ed549-2, ..."""
         if self.boards.get(board.name) is board:
             return board
         if board.name in self.boards:

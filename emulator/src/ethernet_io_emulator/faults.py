@@ -114,7 +114,7 @@ class Faults:
         self.settings = FaultSettings(seed=self.settings.seed)
 
     def holds(self, fault: Fault) -> bool:
-        """Tell whether a fault hit the request in hand or, between requests, hits all."""
+        """Tell whether a fault hit the request in hand or, without one, hits all."""
         if self.current is not None:
             return fault in self.current
         return bool(getattr(self.settings, fault) == 1)

@@ -30,7 +30,7 @@ def manual_clock() -> ManualClock:
 
 
 async def _emulator() -> AsyncIterator[Emulator]:
-    """Give an emulator: `await emulator.start(board)`. It stops its boards afterwards."""
+    """Give an emulator for `await emulator.start(board)`; it stops its boards."""
     async with Emulator() as running:
         yield running
 

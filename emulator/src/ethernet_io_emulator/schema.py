@@ -1,9 +1,9 @@
 """Checks values from rig files, the control API and Python against type hints.
 
 A dataclass or a function's signature is the whole schema. Understood are bool, int,
-float, str, bytes, Path, datetime, Literal, Enum, unions, list, tuple[X, ...], set, dict,
-nested dataclasses, and Annotated with Range or Matches. Keys and choices may be in any
-letter case, and numbers in quotes.
+float, str, bytes, Path, datetime, Literal, Enum, unions, list, tuple[X, ...], set,
+dict, nested dataclasses, and Annotated with Range or Matches. Keys and choices may be
+in any letter case, and numbers in quotes.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping

@@ -22,6 +22,7 @@ class Listener(ABC):
     board: "Board[Any]"
     name: str
     follows: tuple[str, int] | None = None
+    has_port = True
 
     @abstractmethod
     async def open(self, host: str, port: int) -> int | None:
@@ -56,9 +57,8 @@ class Listener(ABC):
         if faults & {"lost_reply", "dropped_connection", "reboot", "udp_loss"}:
             return 0, b""
         late = line.settings.late_by if "late_reply" in faults else 0
-        return line.one_way() + late, line.garble(
-            frame
-        ) if "garbage" in faults else frame
+        delay = line.one_way() + late
+        return delay, line.garble(frame) if "garbage" in faults else frame
 
 
 def cannot_listen(what: str, host: str, port: int, err: Exception) -> EmulatorError:

@@ -16,6 +16,8 @@ if sys.platform != "win32":
 class PtyListener(Listener):
     """Like a real cable, it keeps its path and its clients through a reboot."""
 
+    has_port = False
+
     def __init__(self, session: Callable[[], Session]) -> None:
         """Give the pseudo-terminal, and each cable from another board, a session."""
         self.session = session

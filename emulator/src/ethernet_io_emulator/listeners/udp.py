@@ -23,7 +23,7 @@ class UdpListener(Listener, asyncio.DatagramProtocol):
         *,
         follows: tuple[str, int] | None = None,
     ) -> None:
-        """With `follows=("control", 1)`, take the port after that earlier listener's."""
+        """With `follows=("control", 1)`, take the port after that listener's."""
         self.follows = follows
         self._handler = handler
         self._transport: asyncio.DatagramTransport | None = None

@@ -1,0 +1,147 @@
+"""The `serve` command."""
+
+import argparse
+import asyncio
+from contextlib import suppress
+import json
+import signal
+import sys
+from typing import Any
+
+from .control import serve_control
+from .errors import SettingError
+from .rig import Rig, default_rig, load_rig
+from .schema import convert
+from .settings import Port
+
+if sys.platform != "win32":
+    import resource
+
+_OPEN_FILES = 10240
+_EPILOG = """\
+a rig file:
+  version = 1
+
+  [[board]]
+  kind = "smartden"         # or daenetip3, ed549, ipether232
+  name = "garage"
+  ports = { http = 8080 }   # ports left out are chosen freely
+  analog = { 5 = 21.5 }
+  faults = { latency = 0.183, lost_reply = 0.01 }
+
+  [[board.move]]            # pulse, wave, heater, follow or door
+  kind = "pulse"
+  input = 1
+  period = 4
+
+the control API, at the printed URL (where a browser gets the panel):
+  GET  /api/boards                       every board's state
+  GET  /api/boards/NAME/outputs          also inputs, analog, history, log, faults
+  POST /api/boards/NAME/inputs/1         {"value": true}
+  POST /api/boards/NAME/analog/5         {"value": 21.5}
+  POST /api/boards/NAME/faults           {"lost_reply": 0.1}
+  POST /api/boards/NAME/reboot           also stop, start, unplug, plug
+  POST /api/boards/NAME/actions/ACTION   those that the board's state lists
+  POST /api/clock                        {"advance": 60}
+  Each POST needs the header Content-Type: application/json.
+"""
+
+
+def _port(text: str) -> int:
+    try:
+        return int(convert(Port, text))
+    except SettingError as err:
+        raise argparse.ArgumentTypeError(str(err)) from None
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
+    """Add the command."""
+    parser = subparsers.add_parser(
+        "serve",
+        help="start one board of each kind, or those of a rig file",
+        description="Start boards, print where they listen, and run until Ctrl-C.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("rig", nargs="?", metavar="RIG.toml", help="default: one board of each kind")
+    add("--json", action="store_true", help="print the addresses as one line of JSON")
+    add("--host", help="address on which every board listens (default: 127.0.0.1)")
+    add(
+        "--first-port",
+        type=_port,
+        metavar="N",
+        help="number the boards' ports from N, the same on every run (default: any)",
+    )
+    add(
+        "--control-host",
+        metavar="HOST",
+        help="address of the control API and panel, which have no password "
+        "(default: 127.0.0.1)",
+    )
+    add("--control-port", type=_port, metavar="N", help="their port (default: any)")
+    add(
+        "--manual-clock",
+        action="store_true",
+        help="stop the boards' time; the control API and the panel advance it",
+    )
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> int:
+    _allow_many_sockets()
+    with suppress(KeyboardInterrupt):
+        asyncio.run(_serve(_rig(args), as_json=args.json))
+    return 0
+
+
+def _rig(args: argparse.Namespace) -> Rig:
+    """Load the rig; options overrule the file."""
+    if args.rig is None:
+        rig = default_rig(manual_clock=args.manual_clock)
+    else:
+        rig = load_rig(args.rig, manual_clock=args.manual_clock)
+    for board in rig.boards.values():
+        board.host = args.host or board.host
+    if args.first_port:
+        rig.number_ports(args.first_port)
+    rig.control.host = args.control_host or rig.control.host
+    if args.control_port is not None:
+        rig.control.port = args.control_port
+    return rig
+
+
+def _allow_many_sockets() -> None:
+    """Raise the limit on open files, which a hundred boards exceed on some systems."""
+    if sys.platform != "win32":
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        most = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+        if 0 < soft < most:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (most, hard))
+
+
+async def _serve(rig: Rig, *, as_json: bool) -> None:
+    done = asyncio.Event()
+    # Windows has no such handlers; Ctrl-C raises KeyboardInterrupt there.
+    with suppress(NotImplementedError):
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, done.set)
+    async with rig, serve_control(rig, rig.control.host, rig.control.port) as url:
+        print(_json(rig, url) if as_json else _table(rig, url), flush=True)
+        await done.wait()
+
+
+def _json(rig: Rig, url: str) -> str:
+    boards = [board.addresses() for board in rig.boards.values()]
+    return json.dumps({"control": url, "boards": boards})
+
+
+def _table(rig: Rig, url: str) -> str:
+    lines = []
+    for board in rig.boards.values():
+        rows = {name: f"{board.host}:{port}" for name, port in board.ports.items()}
+        if board.device:
+            rows["serial"] = board.device
+        lines.append(f"{board.name}: {board.model}, {board.mac}")
+        lines += [f"  {name:<10}{value}" for name, value in rows.items()]
+    return "\n".join([*lines, "", f"Panel and control API: {url}", "Ctrl-C stops."])

@@ -1,0 +1,144 @@
+"""The state of one analog module: the ED-549 itself or one behind its gateway."""
+
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from typing import Any, Generic, TypeVar
+
+from ..channels import require
+from ..schema import arguments, choose, inside
+from .channel import Channel
+from .commands import COMMANDS
+from .models import MARKERS, MODELS, ModelName
+from .ranges import DataFormat
+from .settings import ModuleSettings, StoredSettings
+from .watchdog import Watchdog
+
+CHANNELS = range(8)
+
+S_co = TypeVar("S_co", bound=ModuleSettings, covariant=True)
+
+
+class Module(Generic[S_co]):
+    """Eight inputs and their settings."""
+
+    checksum_in_force: bool
+    baud_in_force: int
+
+    def __init__(
+        self,
+        model: ModelName,
+        settings: S_co,
+        changeable: type[ModuleSettings],
+        now: Callable[[], float],
+    ) -> None:
+        """Keep `settings` up to date; `configure` takes the keys of `changeable`."""
+        self.model = MODELS[model]
+        self.settings = settings
+        self.channels = [Channel() for _ in CHANNELS]
+        self.watchdog = Watchdog(now)
+        self.sample_is_new = False
+        self._changeable = changeable
+        self.store(**{f.name: getattr(settings, f.name) for f in fields(changeable)})
+        self.restart()
+
+    @property
+    def firmware(self) -> str:
+        """The firmware version."""
+        return self.settings.firmware or self.model.firmware
+
+    @property
+    def device_name(self) -> str:
+        """The name that the user gave, or the model's."""
+        return self.settings.device_name or self.model.name
+
+    @property
+    def missing(self) -> frozenset[str]:
+        """The commands that this module lacks."""
+        return self.model.missing | self.settings.missing
+
+    def set_analog(self, number: int, value: float | None) -> None:
+        """Apply volts or milliamperes to an input; None breaks the line."""
+        require(dict.fromkeys(CHANNELS), number, "analog input")
+        self.channels[number].signal = value
+
+    def configure(self, /, **changes: Any) -> None:
+        """Change settings with immediate effect: all or, if one is wrong, none."""
+        checked = arguments(self._changeable, changes)
+        self.store(**checked)
+        self.checksum_in_force = checked.get("checksum", self.checksum_in_force)
+        self.baud_in_force = checked.get("baud", self.baud_in_force)
+
+    def store(self, **changes: Any) -> None:
+        """Store valid settings. Checksum and baud rate wait for the next start."""
+        settings = self.settings
+        if "missing" in changes:
+            with inside("missing"):
+                names = (choose(n, COMMANDS, "command") for n in changes["missing"])
+                changes["missing"] = frozenset(names)
+        kept = {} if "range" in changes else settings.ranges
+        given = changes.pop("ranges", {})
+        if given and self.model.shared_range:
+            changes["range"], given = [*given.values()][-1], {}
+        for name, value in (changes | {"ranges": kept | given}).items():
+            setattr(settings, name, value)
+        for number, channel in enumerate(self.channels):
+            channel.code = settings.ranges.get(number, settings.range)
+            channel.enabled = bool(settings.enabled >> number & 1)
+        if changes.keys() & {"watchdog", "watchdog_tenths"}:
+            self.watchdog.configure(
+                enabled=settings.watchdog, tenths=settings.watchdog_tenths
+            )
+
+    def restart(self) -> None:
+        """Lose what a power cycle loses, and apply the settings that waited for it."""
+        self.checksum_in_force = self.settings.checksum
+        self.baud_in_force = self.settings.baud
+        self.calibration_enabled = False
+        self.sample: list[Channel] | None = None
+        self.watchdog.reset()
+
+    def forget_calibration(self) -> None:
+        """Go back to the factory's calibration."""
+        for channel in self.channels:
+            channel.calibration.clear()
+
+    def restore_factory_settings(self) -> None:
+        """Reset everything but the signals at the terminals."""
+        self.forget_calibration()
+        self.store(**asdict(StoredSettings()))
+
+    def render(self, channel: Channel, data_format: DataFormat | None = None) -> str:
+        """Write one channel's part of a data reply."""
+        data_format = data_format or self.settings.data_format
+        if not channel.enabled:
+            zero = channel.range.encode(channel.range.origin, data_format)
+            return {
+                "omitted": "",
+                "zeros": zero.replace("4", "0"),  # 4 to 20 mA starts at +04.000
+                "blanks": " " * len(zero),
+            }[self.settings.disabled_style or self.model.disabled_style]
+        reading = channel.reading
+        markers = MARKERS[self.settings.markers or self.model.markers]
+        if markers and channel.faulty and data_format != "hex":
+            return markers[reading < channel.range.low]
+        if self.settings.fast_mode:
+            reading = channel.range.coarsen(reading)
+        return channel.range.encode(reading, data_format)
+
+    def details(self) -> dict[str, Any]:
+        """Return the module's state as JSON."""
+        stored = {
+            f.name: getattr(self.settings, f.name) for f in fields(StoredSettings)
+        }
+        del stored["range"]
+        return stored | {
+            "model": self.model.name,
+            "device_name": self.device_name,
+            "ranges": [channel.code for channel in self.channels],
+            "signals": [channel.signal for channel in self.channels],
+            "calibration_enabled": self.calibration_enabled,
+            "watchdog_tripped": self.watchdog.tripped,
+        }
+
+
+AnyModule = Module[ModuleSettings]

@@ -65,3 +65,40 @@ set_variables:
       default: false
       selector:
         boolean:
+
+send_rs232:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: ipEther232.IO
+    text:
+      example: PWR?
+      selector:
+        text:
+    hex:
+      example: 02 41 0D
+      selector:
+        text:
+    line_ending:
+      selector:
+        select:
+          translation_key: line_ending
+          options: [cr, lf, crlf]
+    terminator:
+      selector:
+        select:
+          translation_key: line_ending
+          custom_value: true
+          options: [cr, lf, crlf]
+    timeout:
+      default: 5
+      selector:
+        number:
+          min: 0.1
+          max: 300
+          step: any
+          mode: box
+          unit_of_measurement: s

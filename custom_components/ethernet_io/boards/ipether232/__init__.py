@@ -1,5 +1,84 @@
-"""Placeholder."""
+"""The ipcas ipEther232.IO."""
 
-from ...board_type import BoardType
+from collections.abc import Mapping
+from typing import Any
 
-BOARD = BoardType(key="ipether232", name="ipether232", forms=())
+from homeassistant.const import CONF_HOST, CONF_PASSWORD, CONF_PORT, CONF_TIMEOUT
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.selector import BooleanSelector
+
+from ...board_type import (
+    BoardType,
+    Field,
+    Probe,
+    SetupForm,
+    password_field,
+    timing_options,
+)
+from ...coordinator import BoardConfigEntry
+from ...protocol.ipether232 import DEFAULT_PORT, Client, UdpLink
+from .actions import async_setup_actions
+from .coordinator import MODEL, IpEther232Coordinator
+from .picker import async_loaded_boards, async_setup_picker
+
+CONF_EXCLUSIVE = "exclusive"
+DEFAULT_TIMEOUT = 2.0
+
+
+def _client(data: Mapping[str, Any]) -> Client:
+    return Client(
+        UdpLink(
+            data[CONF_HOST],
+            data[CONF_PORT],
+            password=data.get(CONF_PASSWORD, ""),
+            exclusive=data.get(CONF_EXCLUSIVE, False),
+            timeout=data.get(CONF_TIMEOUT, DEFAULT_TIMEOUT),
+        )
+    )
+
+
+async def _probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
+    settings = (data[CONF_HOST], data[CONF_PORT], data.get(CONF_PASSWORD, ""))
+    # An entry's own connection is proof enough, and may leave no room for another.
+    if not any(
+        board.client.link.uses(*settings) for board in async_loaded_boards(hass)
+    ):
+        client = _client(data)
+        try:
+            await client.link.open()
+            await client.check()
+        finally:
+            await client.link.close()
+    return Probe(title=MODEL)
+
+
+def _create(
+    hass: HomeAssistant, entry: BoardConfigEntry, options: Mapping[str, Any]
+) -> IpEther232Coordinator:
+    return IpEther232Coordinator(hass, entry, _client({**entry.data, **options}))
+
+
+@callback
+def _setup(hass: HomeAssistant) -> None:
+    async_setup_actions(hass)
+    async_setup_picker(hass)
+
+
+BOARD = BoardType(
+    key="ipether232",
+    name=MODEL,
+    channels=("relay", "input", "counter"),
+    mac_prefix="00:09:8e",
+    setup=_setup,
+    forms=(
+        SetupForm(
+            key="ipether232",
+            port=DEFAULT_PORT,
+            fields={CONF_PASSWORD: password_field(None)},
+            options=timing_options(None, DEFAULT_TIMEOUT)
+            | {CONF_EXCLUSIVE: Field(BooleanSelector(), False)},
+            probe=_probe,
+            create=_create,
+        ),
+    ),
+)

@@ -1,0 +1,170 @@
+"""The stream of I/O messages: what it says now, and whether it can be trusted."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+import time
+
+from ..errors import BadReplyError
+from .link import UdpLink
+from .messages import decode_message
+from .tracker import Tracker, Update
+
+HOLD = 1.0
+"""Seconds for which a message may still be from before a confirmed write."""
+GRACE = 0.5
+"""Seconds within which a change that we know of should bring a message."""
+MAX_STALE = 3
+MAX_UNREADABLE = 3
+
+type _Wish = Callable[[Update], bool]
+
+
+@dataclass(frozen=True, slots=True)
+class Unreadable:
+    """A message that was not understood, and why."""
+
+    datagram: bytes
+    problem: str
+
+
+@dataclass(frozen=True, slots=True)
+class _Hold:
+    level: bool
+    until: float
+    overlaps: bool
+    """An earlier write is not yet seen either, so a message may agree by chance."""
+
+
+class Feed:
+    """Turns I/O datagrams into updates, at once."""
+
+    def __init__(self, link: UdpLink) -> None:
+        """Start with no state, and nobody listening."""
+        self.tracker = Tracker()
+        self.on_update: Callable[[Update | None], None] = lambda update: None
+        """Hears None when the state is no longer known."""
+        self.on_unreadable: Callable[[Unreadable], None] = lambda message: None
+        self.heard_at = time.monotonic()
+        self.unreadable_in_a_row = 0
+        self._link = link
+        self._holds: dict[int, _Hold] = {}
+        self._watchers: dict[asyncio.Future[Update | None], _Wish | None] = {}
+        self._stale: dict[int, float] = {}
+        self._changes_at: dict[int, float] = {}
+
+    @property
+    def is_behind(self) -> bool:
+        """Tell whether the last message is known not to hold any more."""
+        if self.unreadable_in_a_row:
+            return self.unreadable_in_a_row < MAX_UNREADABLE
+        overdue = time.monotonic() - GRACE
+        return self.tracker.last is None or any(
+            at < overdue for at in self._changes_at.values()
+        )
+
+    def restart(self) -> None:
+        """Take the next message as the first."""
+        self.tracker.restart()
+        self._holds.clear()
+        self._stale.clear()
+        self._changes_at.clear()
+
+    def datagram_received(self, datagram: bytes) -> None:
+        """Take what came from the I/O port."""
+        self.heard_at = time.monotonic()
+        try:
+            message = decode_message(datagram)
+        except BadReplyError as err:
+            self._note_unreadable(Unreadable(datagram, str(err)))
+            return
+        self.unreadable_in_a_row = 0
+        lost = self.tracker.lost_messages
+        update = self.tracker.feed(message)
+        if update is None or self.tracker.lost_messages != lost:
+            self._link.note_mishap()
+        self._link.trace.record(b"", datagram, None if update else "repeated or late")
+        if update is None:
+            self._note_stale(message.number)
+            return
+        self._stale.clear()
+        self._changes_at = {
+            pin: at for pin, at in self._changes_at.items() if at > self.heard_at
+        }
+        self.on_update(self._with_holds(update))
+        self._wake(update)
+
+    def _wake(self, update: Update | None) -> None:
+        for seen, wish in self._watchers.items():
+            if not seen.done() and (wish is None or (update and wish(update))):
+                seen.set_result(update)
+
+    def _note_unreadable(self, message: Unreadable) -> None:
+        """Put up with a garbled message or two; after that the state is unknown."""
+        self._link.trace.record(b"", message.datagram, message.problem)
+        self.on_unreadable(message)
+        self.unreadable_in_a_row += 1
+        if self.unreadable_in_a_row == MAX_UNREADABLE:
+            self.restart()
+            self.on_update(None)
+        self._wake(None)
+
+    def _note_stale(self, number: int) -> None:
+        """Notice a restart that went unseen: its messages keep counting from behind."""
+        self._stale.setdefault(number, self.heard_at)
+        lasted = self.heard_at - next(iter(self._stale.values()))
+        if len(self._stale) >= MAX_STALE and lasted >= self._link.timeout:
+            self._link.end_session()
+
+    @contextmanager
+    def watch(
+        self, wish: _Wish | None = None
+    ) -> Iterator[asyncio.Future[Update | None]]:
+        """Yield a future for the next update of a kind.
+
+        Without a wish, a message that is not understood ends the wait too, with None.
+        """
+        seen: asyncio.Future[Update | None] = asyncio.Future()
+        self._watchers[seen] = wish
+        try:
+            yield seen
+        finally:
+            del self._watchers[seen]
+
+    def level(self, pin: int) -> bool | None:
+        """Return what a pin was last known to be."""
+        if hold := self._holds.get(pin):
+            return hold.level
+        return self.tracker.last.levels[pin] if self.tracker.last else None
+
+    def hold(self, pin: int, level: bool, seconds: float = HOLD) -> None:
+        """Keep older messages from undoing a write that the board has confirmed."""
+        now = time.monotonic()
+        earlier = self._holds.get(pin)
+        overlaps = earlier is not None and now < earlier.until
+        last = self.tracker.last
+        self._changes_at.pop(pin, None)
+        if overlaps or last is None or last.levels[pin] != level:
+            self._holds[pin] = _Hold(level, now + min(seconds, HOLD), overlaps)
+        else:
+            self._holds.pop(pin, None)
+
+    def expect_change(self, pin: int, at: float) -> None:
+        """Be behind if no message follows this moment."""
+        self._changes_at[pin] = at
+
+    def _with_holds(self, update: Update) -> Update:
+        for pin, hold in tuple(self._holds.items()):
+            agrees = update.levels[pin] == hold.level
+            expired = self.heard_at >= hold.until
+            if expired or (agrees and not hold.overlaps):
+                del self._holds[pin]
+            levels = list(update.levels)
+            if not expired:
+                levels[pin] = hold.level
+                if not agrees:
+                    self._changes_at.setdefault(pin, hold.until)
+            edges = tuple(edge for edge in update.edges if edge[0] != pin)
+            update = replace(update, levels=tuple(levels), edges=edges)
+        return update

@@ -1,0 +1,331 @@
+"""The UDP socket to a board, and being one of its four clients.
+
+One socket takes the datagrams of all three ports. Replies carry no request number, so
+a datagram counts as a reply only while its request waits and only if it repeats that
+request's words. `ok` and `error` repeat nothing: no caller takes `ok` for proof, and
+`error` is believed only when it comes twice.
+
+A board that has restarted has forgotten its clients and ignores them, so a question
+that meets total silence ends the session. The next one begins on a fresh socket, which
+no late datagram of the old one can reach.
+"""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+import math
+import socket
+import time
+from typing import Any, Protocol, override
+
+from ..errors import (
+    AuthenticationError,
+    BadReplyError,
+    BoardError,
+    BusyError,
+    InvalidValueError,
+    NoReplyError,
+    RejectedError,
+    UnreachableError,
+)
+from ..line import Line
+from ..link import Link
+from ..trace import REDACTED, Trace
+from .commands import CLOSED, ERROR, OK, Words, encode_open, words
+
+DEFAULT_PORT = 3497
+IO_OFFSET = 1
+SERIAL_OFFSET = 2
+MAX_REPLY = 4096
+ATTEMPTS = 4
+"""How often a harmless request is sent within one time-out."""
+WARY_FOR = 600.0
+"""Seconds for which a network that has lost or repeated a datagram is distrusted."""
+
+_OCCUPIED = "it has four clients already, or another client holds it exclusively"
+
+
+class Listener(Protocol):
+    """Takes what a board sends unasked."""
+
+    def io_received(self, datagram: bytes) -> None:
+        """Take a datagram from the I/O port."""
+
+    def serial_received(self, datagram: bytes) -> None:
+        """Take a datagram from the RS232 port."""
+
+    def session_ended(self) -> None:
+        """Forget whatever held only for this connection."""
+
+
+class _Socket(asyncio.DatagramProtocol):
+    """Passes on the datagrams of one host, by their source port."""
+
+    transport: asyncio.DatagramTransport
+
+    def __init__(self, host: str, ports: dict[int, Callable[[bytes], None]]) -> None:
+        self.host = host
+        self.ports = ports
+        self.closed = asyncio.Event()
+
+    @override
+    def datagram_received(self, data: bytes, addr: tuple[str | Any, int]) -> None:
+        if addr[0] == self.host and (receive := self.ports.get(addr[1])):
+            receive(data)
+
+    @override
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.closed.set()
+
+
+class UdpLink(Link):
+    """A client's connection to one ipEther232.IO."""
+
+    listener: Listener
+
+    def __init__(
+        self,
+        host: str,
+        port: int = DEFAULT_PORT,
+        *,
+        password: str = "",
+        exclusive: bool = False,
+        timeout: float,
+    ) -> None:
+        """Prepare to talk to the control port `port`, and the two that follow it."""
+        trace = Trace(secrets=[password], pattern=r"(?<=^Open ).+|(?<=^OpenEx ).+")
+        super().__init__(Line(), trace, timeout)
+        self.host = host
+        self.is_open = False
+        self._port = port
+        self._password = password
+        self._exclusive = exclusive
+        self._socket: _Socket | None = None
+        self._is_used = False
+        self._is_closed = False
+        self._lost_its_place = False
+        self._mishap_at = -math.inf
+        self._sessions = 0
+        self._heard = 0
+        self._on_reply: Callable[[bytes], None] | None = None
+
+    @property
+    @override
+    def session(self) -> int:
+        return self._sessions if self.is_open else -1
+
+    @property
+    def is_shaky(self) -> bool:
+        """Tell whether datagrams have lately been lost, repeated or late."""
+        return time.monotonic() - self._mishap_at < WARY_FOR
+
+    def note_mishap(self) -> None:
+        """Note that a datagram was lost, repeated or late."""
+        self._mishap_at = time.monotonic()
+
+    def uses(self, host: str, port: int, password: str) -> bool:
+        """Tell whether a connection is open with just these settings."""
+        ours = (self.host, self._port, self._password)
+        return self.is_open and ours == (host, port, password)
+
+    @override
+    async def open(self) -> None:
+        async with self.line.turn():
+            if self.is_open:
+                return
+            if self._is_closed:
+                raise UnreachableError("the link is closed")
+            route = await self._find_route()
+            if self._is_used and route == self._route():
+                # The board may still keep a place, even its only one, for this socket.
+                await self.keep_alive()
+                await self._leave()
+            if self._is_used or route != self._route():
+                await self._bind(*route)
+            await self.keep_alive()
+            self._sessions += 1
+            self.is_open = self._is_used = True
+            self._lost_its_place = False
+
+    @override
+    async def close(self) -> None:
+        self._is_closed = True
+        try:
+            if self.is_open:
+                await self._leave()
+            elif self._socket is not None:
+                self._send(b"Close")
+        finally:
+            self.end_session()
+            await self._unbind()
+
+    async def keep_alive(self) -> None:
+        """Ask for a place among the board's clients, or to keep it."""
+        request = encode_open(self._password, exclusive=self._exclusive)
+        try:
+            await self.exchange(request, lambda reply: reply == OK or None, ATTEMPTS)
+        except RejectedError:
+            raise self._refusal() from None
+
+    def _refusal(self) -> BoardError:
+        """Explain an `error`, which is all that the board says for any cause."""
+        if self.is_open:
+            self._send(b"Close")
+            self.end_session()
+            self._lost_its_place = True
+        if self._lost_its_place:
+            return AuthenticationError("it ended a connection that was open")
+        occupied = _OCCUPIED
+        if self._exclusive:
+            occupied = "it has another client, which rules out an exclusive connection"
+        if self._password:
+            return AuthenticationError(f"it gives the same answer when {occupied}")
+        return BusyError(f"{occupied}, or it wants a password")
+
+    def end_session(self) -> None:
+        """Stop believing that the board knows us."""
+        if self.is_open:
+            self.is_open = False
+            self.listener.session_ended()
+
+    async def ask[T](self, request: str, match: Callable[[Words], T | None]) -> T:
+        """Put a question that every firmware answers. Silence ends the session."""
+        async with self.line.turn():
+            heard = self._heard
+            try:
+                return await self.exchange(request, match, ATTEMPTS)
+            except NoReplyError:
+                if heard == self._heard:
+                    self.end_session()
+                raise
+
+    async def exchange[T](
+        self,
+        request: str,
+        match: Callable[[Words], T | None],
+        attempts: int = 1,
+        *,
+        is_secret: bool = False,
+    ) -> T:
+        """Send a request, and return what `match` makes of its reply.
+
+        `match` returns None for a datagram that is not the reply. Only a harmless
+        request may have more than one attempt. A secret reply stays out of the trace.
+        """
+        async with self.line.turn():
+            sent = request.encode("latin-1")
+            heard = bytearray()
+            answer: asyncio.Future[T | None] = asyncio.Future()
+            refusals = 0
+
+            def on_reply(datagram: bytes) -> None:
+                nonlocal refusals
+                if answer.done() or len(heard) > MAX_REPLY:
+                    self.note_mishap()
+                    return
+                heard.extend(datagram)
+                reply = words(datagram[:MAX_REPLY])
+                refusals += reply == ERROR
+                result = match(reply)
+                if result is not None or refusals >= min(attempts, 2):
+                    answer.set_result(result)
+                elif reply == ERROR:
+                    self._send(sent)
+                else:
+                    self.note_mishap()
+
+            self._on_reply = on_reply
+            try:
+                for _ in range(attempts):
+                    self._send(sent)
+                    await asyncio.wait([answer], timeout=self.timeout / attempts)
+                    if answer.done():
+                        break
+                    self.note_mishap()
+            finally:
+                self._on_reply = None
+                shown = REDACTED.encode() if is_secret else bytes(heard)
+                self.trace.record(sent, shown, None if answer.done() else "no reply")
+        if answer.done() and (result := answer.result()) is not None:
+            return result
+        if answer.done():
+            raise RejectedError(f"the board refused {request.split(maxsplit=1)[0]}")
+        if heard:
+            raise BadReplyError("what came back does not answer the request")
+        raise NoReplyError(f"no reply within {self.timeout:.3g} s")
+
+    def send_serial(self, datagram: bytes) -> None:
+        """Send a datagram to the RS232 port."""
+        if not self.is_open:
+            raise UnreachableError("the connection was lost")
+        self._send(datagram, SERIAL_OFFSET)
+
+    def _send(self, datagram: bytes, offset: int = 0) -> None:
+        if self._socket is None:
+            raise UnreachableError("there is no connection")
+        self._socket.transport.sendto(
+            datagram, (self._socket.host, self._port + offset)
+        )
+
+    async def _leave(self) -> None:
+        with suppress(BoardError):
+            await self.exchange("Close", lambda said: said == CLOSED or None, ATTEMPTS)
+
+    async def _find_route(self) -> tuple[str, str]:
+        """Return our address and the board's."""
+        if not 0 < self._port <= 0xFFFF - SERIAL_OFFSET:
+            raise InvalidValueError("the control port runs from 1 to 65533")
+        try:
+            async with asyncio.timeout(max(self.timeout, 5)):
+                probe, _ = await asyncio.get_running_loop().create_datagram_endpoint(
+                    asyncio.DatagramProtocol,
+                    remote_addr=(self.host, self._port),
+                    family=socket.AF_INET,
+                )
+        except (OSError, UnicodeError) as err:
+            raise UnreachableError(f"no route: {str(err) or 'timed out'}") from err
+        probe.close()
+        return probe.get_extra_info("sockname")[0], probe.get_extra_info("peername")[0]
+
+    def _route(self) -> tuple[str, str] | None:
+        if self._socket is None:
+            return None
+        return self._socket.transport.get_extra_info("sockname")[0], self._socket.host
+
+    async def _bind(self, local: str, remote: str) -> None:
+        await self._unbind()
+        receivers: dict[int, Callable[[bytes], None]] = {
+            self._port: self._reply_received,
+            self._port + IO_OFFSET: self._pushed(self.listener.io_received),
+            self._port + SERIAL_OFFSET: self._pushed(self.listener.serial_received),
+        }
+        loop = asyncio.get_running_loop()
+        try:
+            transport, self._socket = await loop.create_datagram_endpoint(
+                lambda: _Socket(remote, receivers), local_addr=(local, 0)
+            )
+        except OSError as err:
+            raise UnreachableError(f"cannot open a socket: {err}") from err
+        self._socket.transport = transport
+
+    async def _unbind(self) -> None:
+        old, self._socket, self._is_used = self._socket, None, False
+        if old is not None:
+            old.transport.abort()
+            await old.closed.wait()
+
+    def _reply_received(self, datagram: bytes) -> None:
+        self._heard += 1
+        if self._on_reply is None:
+            self.note_mishap()
+        else:
+            self._on_reply(datagram)
+
+    def _pushed(self, receive: Callable[[bytes], None]) -> Callable[[bytes], None]:
+        def pass_on(datagram: bytes) -> None:
+            self._heard += 1
+            # A used socket without a session hears only echoes of the past.
+            if self.is_open or not self._is_used:
+                receive(datagram)
+
+        return pass_on

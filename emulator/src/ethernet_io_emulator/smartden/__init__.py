@@ -1,0 +1,6 @@
+"""The smartDEN IP-PLC, written from its manual for firmware 1.27."""
+
+from .board import SmartDEN
+from .program import ProgramState
+
+__all__ = ["ProgramState", "SmartDEN"]

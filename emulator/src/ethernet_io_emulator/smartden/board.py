@@ -1,0 +1,144 @@
+"""The smartDEN IP-PLC."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ..board import Board
+from ..channels import Group, Span, require
+from ..dael import compile_file, compile_source
+from ..dael.values import Number
+from ..dael.variables import CUSTOM, checked
+from ..errors import EmulatorError, SettingError
+from ..listeners import HttpListener, Listener
+from ..schema import choose, inside
+from .editor import Editor
+from .inputs import PROBES, AnalogInputs, DigitalInputs
+from .outputs import AnalogOutputs, Relays
+from .program import Program, ProgramState
+from .schedule import follow_schedule
+from .settings import Count, SmartDENSettings
+from .web import BROWSER, Web
+
+# Each group's rows in the settings, and the stem of its factory names.
+_GROUPS = {
+    "inputs": ("digital_inputs", "DIN"),
+    "outputs": ("relays", "REL"),
+    "analog": ("analog_inputs", "AIN"),
+    "analog_outputs": ("analog_outputs", "AOUT"),
+}
+
+
+class SmartDEN(Board[SmartDENSettings]):
+    """Analog inputs 1 to 4 take volts; 5 to 8 take °C, or None for no probe."""
+
+    kind = "smartden"
+    model = "smartDEN IP-PLC"
+    mac_prefix = "E8:EA:DA"
+    settings_type = SmartDENSettings
+    input_numbers = output_numbers = analog_numbers = range(1, 9)
+    analog_output_numbers = range(1, 3)
+
+    def __init__(self, **settings: Any) -> None:
+        """Check the settings and the program."""
+        super().__init__(**settings)
+        self.analog.update({n: self.settings.analog.get(n) for n in PROBES})
+        self.web = Web(self)
+        self.digital = DigitalInputs(self)
+        self.counters = self.digital.counters
+        self.measurements = AnalogInputs(self)
+        self.relays = Relays(self)
+        self.dac = AnalogOutputs(self)
+        self.program = Program(self)
+        self.editor = Editor(self)
+        self._load_program()
+        for name, value in self.settings.variables.items():
+            with inside("variables", name):
+                self.set_variable(name, value)
+
+    def _load_program(self) -> None:
+        source, path = self.settings.program, self.settings.program_file
+        try:
+            if path:
+                self.program.load(compile_file(path))
+            elif source is not None:
+                self.program.load(compile_source(source))
+        except EmulatorError as err:
+            raise SettingError(str(err), "program_file" if path else "program") from err
+        if self.settings.run and self.program.startable:
+            self.program.state = ProgramState.RUNNING
+
+    def listeners(self) -> Mapping[str, Listener]:
+        """Return the web server."""
+        return {"http": HttpListener(self.web.handle, limit=self.settings.connections)}
+
+    def power_on(self) -> None:
+        """Read the inputs, restore the outputs, then start the program."""
+        for part in self.digital, self.measurements, self.relays, self.dac:
+            part.power_on()
+        self.program.power_on()
+        follow_schedule(self)
+
+    def power_off(self) -> None:
+        """Lose all that is not in non-volatile memory."""
+        for part in self.program, self.relays, self.dac, self.digital:
+            part.power_off()
+        self.web.log_out()
+
+    def input_changed(self, number: int, value: bool) -> None:
+        """Filter and count the edge, and pass it to the relays and the program."""
+        self.digital.changed(number, value)
+
+    def analog_changed(self, number: int, value: float | None) -> None:
+        """Measure again, for the relays and the program."""
+        self.measurements.changed()
+
+    def label(self, group: Group, number: int) -> str:
+        """Return a channel's description."""
+        rows, stem = _GROUPS[group]
+        name: str | None = getattr(self.settings, rows)[number].name
+        if name is not None:
+            return name
+        probe = group == "analog" and number in PROBES
+        return f"TIN{number - 4}" if probe else f"{stem}{number}"
+
+    def span(self, group: Group, number: int) -> Span:
+        """Return an analog channel's range."""
+        return Span(-55, 155, "°C") if number in PROBES else super().span(group, number)
+
+    @property
+    def variables(self) -> dict[str, Number | str]:
+        """Every DAEL variable's value, by name."""
+        return self.program.memory.shown()
+
+    def set_variable(self, name: str, value: float) -> None:
+        """Set one of VAR_I1 to VAR_I8 and VAR_F1 to VAR_F8."""
+        name = choose(name, CUSTOM, "variable")
+        self.program.memory.write[name](checked(name, value))
+        self.program.wake()
+
+    def set_counter(self, number: int, value: Count) -> None:
+        """Set a digital input's counter."""
+        require(self.counters, number, "counter")
+        self.counters[number] = value
+        self.program.wake()
+
+    def web_login(self) -> None:
+        """Log in to the board's web page, as its owner does in a browser."""
+        self.web.log_in(BROWSER)
+
+    def actions(self) -> Mapping[str, Callable[..., Any]]:
+        """Return the program editor's actions, and those of the other web pages."""
+        return {
+            **self.editor.actions(),
+            "set_counter": self.set_counter,
+            "web_login": self.web_login,
+            "web_logout": self.web.log_out,
+        }
+
+    def details(self) -> dict[str, Any]:
+        """Return the program's state, the counters and who is logged in."""
+        return {
+            "program": self.program.status(),
+            "counters": dict(self.counters),
+            "session": self.web.session,
+        }

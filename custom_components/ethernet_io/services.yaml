@@ -66,6 +66,48 @@ set_variables:
       selector:
         boolean:
 
+synchronized_sample:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          multiple: true
+
+calibrate_zero:
+  fields: &ed549_channel
+    device_id: &ed549_device
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: ED-549
+    channel:
+      required: true
+      example: 0
+      selector:
+        number:
+          min: 0
+          max: 7
+          mode: box
+
+calibrate_span:
+  fields: *ed549_channel
+
+calibrate_internally:
+  fields:
+    device_id: *ed549_device
+
+restore_factory_calibration:
+  fields:
+    device_id: *ed549_device
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:
+
 send_rs232:
   fields:
     device_id:

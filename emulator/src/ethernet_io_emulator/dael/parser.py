@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from functools import cache
+from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
@@ -56,7 +57,8 @@ def parse(source: str) -> Tree[Token]:
             f"the program has {len(source):,} characters; "
             f"the board takes at most {MAX_LENGTH:,}, comments included",
         )
-    parser = _parser().parse_interactive(source)
+    # Lark leaves most of its interactive parser untyped.
+    parser: Any = _parser().parse_interactive(source)
     last = Token("", "")
     try:
         for token in parser.lexer_thread.lex(parser.parser_state):

@@ -2,5 +2,6 @@
 
 from .board import SmartDEN
 from .program import ProgramState
+from .simulation import OutputChange, Simulation
 
-__all__ = ["ProgramState", "SmartDEN"]
+__all__ = ["OutputChange", "ProgramState", "Simulation", "SmartDEN"]

@@ -14,7 +14,7 @@ from ..schema import choose, inside
 from .editor import Editor
 from .inputs import PROBES, AnalogInputs, DigitalInputs
 from .outputs import AnalogOutputs, Relays
-from .program import Program, ProgramState
+from .program import Program
 from .schedule import follow_schedule
 from .settings import Count, SmartDENSettings
 from .web import BROWSER, Web
@@ -46,8 +46,8 @@ class SmartDEN(Board[SmartDENSettings]):
         self.digital = DigitalInputs(self)
         self.counters = self.digital.counters
         self.measurements = AnalogInputs(self)
-        self.relays = Relays(self)
-        self.dac = AnalogOutputs(self)
+        self.relays: Relays = Relays(self)
+        self.dac: AnalogOutputs = AnalogOutputs(self)
         self.program = Program(self)
         self.editor = Editor(self)
         self._load_program()
@@ -57,15 +57,13 @@ class SmartDEN(Board[SmartDENSettings]):
 
     def _load_program(self) -> None:
         source, path = self.settings.program, self.settings.program_file
+        if not path and source is None:
+            return
         try:
-            if path:
-                self.program.load(compile_file(path))
-            elif source is not None:
-                self.program.load(compile_source(source))
+            code = compile_file(path) if path else compile_source(source or "")
         except EmulatorError as err:
             raise SettingError(str(err), "program_file" if path else "program") from err
-        if self.settings.run and self.program.startable:
-            self.program.state = ProgramState.RUNNING
+        self.program.load(code, autostart=self.settings.run)
 
     def listeners(self) -> Mapping[str, Listener]:
         """Return the web server."""

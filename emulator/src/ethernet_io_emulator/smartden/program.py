@@ -77,11 +77,12 @@ class Program:
         """Tell whether the program's locks let a write through."""
         return cause == "program" or output not in self.memory.locked
 
-    def load(self, code: Code) -> None:
-        """Stop the old program and take a new one."""
+    def load(self, code: Code, *, autostart: bool = False) -> None:
+        """Stop the old program and take a new one, perhaps to run from power-on."""
         self.stop()
         self._machine = Machine(code, self.memory)
-        self.state, self.error = ProgramState.READY, None
+        self.state = ProgramState.RUNNING if autostart else ProgramState.READY
+        self.error = None
         self.breakpoints &= code.lines
 
     def start(self, *, keep_variables: bool = False, paused: bool = False) -> None:

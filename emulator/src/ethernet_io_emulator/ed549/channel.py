@@ -40,8 +40,8 @@ class Channel:
         return self.enabled and not self.range.low <= self.reading <= self.range.high
 
     def calibrate(self, *, span: bool) -> bool:
-        """Take the present signal as zero or full scale, if span stays above zero."""
-        if self.signal is None:
+        """Take the present signal as zero or full scale, if it is a plausible one."""
+        if self.signal is None or abs(self.signal) > 2 * self.range.high:
             return False
         low, high = self._points
         low, high = (low, self.signal) if span else (self.signal, high)

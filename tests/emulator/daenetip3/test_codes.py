@@ -153,6 +153,16 @@ async def test_configure_stores_all_or_nothing(start):
     assert (board.codes["CL0"], board.codes["CH0"]) == ("800", "900")
 
 
+def test_a_rig_may_give_codes_as_numbers_and_truth_values():
+    codes = DAEnetIP3(codes={"MN1": True, "AD0": 7.0, "CI0": -0.5, "MPT": 1234}).codes
+    assert [codes[x] for x in ("MN1", "AD0", "CI0", "MPT")] == [
+        "1",
+        "7",
+        "-0.50",
+        "1234",
+    ]
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [

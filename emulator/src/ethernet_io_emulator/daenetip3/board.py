@@ -21,7 +21,7 @@ from .controller import Controller
 from .inputs import MAX_COUNT, REFERENCE_VOLTS, VOLTS_PER_COUNT
 from .mail import Mail
 from .memory import Memory
-from .settings import BusFrame, DAEnetIP3Settings, Password
+from .settings import BusFrame, Codes, DAEnetIP3Settings, Password
 from .telnet import TelnetSession
 
 Count = Annotated[int, Range(0, MAX_COUNT)]
@@ -44,7 +44,7 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
         """Check the settings; nothing listens before `start`."""
         super().__init__(clock=clock, **settings)
         self.memory = Memory(self.settings)
-        self.controller: Controller = Controller(self.memory, self)
+        self.controller = Controller(self.memory, self)
         self.bridge = Bridge(self)
         for number, level in self.settings.outputs.items():
             with inside("outputs", str(number)):
@@ -161,7 +161,7 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
         """A copy of every stored setting, by function code."""
         return self.memory.snapshot()
 
-    def configure(self, codes: dict[str, str | float]) -> None:
+    def configure(self, codes: Codes) -> None:
         """Store settings by function code, all or none, as the web page does."""
         changes = self.memory.parse(codes)
         (self.controller if self.running else self.memory).store(changes)

@@ -21,6 +21,26 @@ def _bits(levels: list[int], digits: int) -> str:
     return f"{sum(level << n for n, level in enumerate(levels)):0{digits}X}"
 
 
+def _levels(board: "DAEnetIP3") -> list[int]:
+    return [line.value for line in board.controller.digital]
+
+
+def _count(board: "DAEnetIP3", n: int) -> int:
+    return board.controller.analog[n].value
+
+
+def _time(board: "DAEnetIP3", _: int) -> str:
+    return board.controller.rtc.now().strftime(RTC_FORMAT)
+
+
+def _set_time(board: "DAEnetIP3", _: int, data: str) -> None:
+    board.controller.set_time(datetime.strptime(data, RTC_FORMAT))
+
+
+def _synchronize(board: "DAEnetIP3", *_: object) -> None:
+    board.controller.synchronize()
+
+
 def _scaled(board: "DAEnetIP3", n: int) -> str:
     line = board.controller.analog[n]
     label = line.setting("S")
@@ -41,21 +61,19 @@ def _switch_all(board: "DAEnetIP3", _: int, data: str) -> None:
 _READS: dict[str, Callable[["DAEnetIP3", int], object]] = {
     "AS": lambda board, n: int(board.outputs[n]),
     "ASG": lambda board, _: _bits([*board.outputs.values()], 4),
-    "BV": lambda board, n: board.controller.digital[n].value,
-    "BVG": lambda board, _: _bits([x.value for x in board.controller.digital], 2),
-    "CV": lambda board, n: board.controller.analog[n].value,
+    "BV": lambda board, n: _levels(board)[n],
+    "BVG": lambda board, _: _bits(_levels(board), 2),
+    "CV": _count,
     "CD": _scaled,
-    "RTC": lambda board, _: board.controller.rtc.now().strftime(RTC_FORMAT),
+    "RTC": _time,
     "MMC": lambda board, _: board.mac,
     "WMC": lambda board, _: _WIFI_MAC_PREFIX + board.mac[len(_WIFI_MAC_PREFIX) :],
 }
 _WRITES: dict[str, Callable[["DAEnetIP3", int, str], None]] = {
     "AS": _switch,
     "ASG": _switch_all,
-    "RTC": lambda board, _, data: board.controller.set_time(
-        datetime.strptime(data, RTC_FORMAT)
-    ),
-    "RNT": lambda board, *_: board.controller.synchronize(),
+    "RTC": _set_time,
+    "RNT": _synchronize,
     "YRT": lambda board, *_: board.restart(),
     "YDF": lambda board, *_: board.factory_reset(),
 }

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from ..errors import SettingError
 from ..schema import inside
 from .codes import INPUTS, PASSWORDS, READ_ONLY, RESTART, V2, WIFI, Code, all_codes
-from .settings import DAEnetIP3Settings
+from .settings import Codes, DAEnetIP3Settings
 
 WEP_MODES = ("0", "1")
 
@@ -63,7 +63,7 @@ class Memory:
             if (code := self.find(name)) and READ_ONLY not in code.traits
         }
 
-    def parse(self, codes: Mapping[str, object]) -> dict[str, str]:
+    def parse(self, codes: Codes) -> dict[str, str]:
         """Return a user's table of settings as the board would store it."""
         changes = {}
         for key, value in codes.items():
@@ -72,7 +72,8 @@ class Memory:
                     raise SettingError("this model and firmware have no such code")
                 if not (code.format and code.default):
                     raise SettingError("this code is not a stored setting")
-                changes[code.name] = code.format.parse(str(value))
+                data = value if isinstance(value, str) else f"{value:.15g}"
+                changes[code.name] = code.format.parse(data)
         return changes
 
     def store(self, changes: Mapping[str, str]) -> None:

@@ -16,6 +16,7 @@ BusFrame = Annotated[
     Matches(r"[0-9A-F]{2}[ -:<-~]{0,57}", "a frame without its ; such as 07ASG=FFFF"),
 ]
 Version = Annotated[str, Matches(r"[1-9]\.[0-9]\.[0-9]", "a version such as 2.0.0")]
+Codes = dict[str, str | float | bool]
 Refusal = Literal["ask_again", "silence", "hang_up", "error", "empty"]
 
 
@@ -30,7 +31,7 @@ class DAEnetIP3Settings(Settings):
     address: Annotated[int, Range(0, 0xFE)] = 0
     rc4: bool = True
     crc: bool = False
-    codes: dict[str, str | float] = field(default_factory=dict)
+    codes: Codes = field(default_factory=dict)
     outputs: dict[int, bool] = field(default_factory=dict)
     time: datetime | None = None
 

@@ -3,6 +3,9 @@
 from hypothesis import HealthCheck, settings
 import pytest
 
+# scripts/e2e runs these, on the current Home Assistant.
+collect_ignore = ["e2e"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,

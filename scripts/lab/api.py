@@ -72,9 +72,15 @@ class Api:
             "call_service", domain=domain, service=service, service_data=data
         )
 
-    async def state(self, entity_id: str) -> str:
-        """Return an entity's state."""
-        return str((await self.request("GET", f"states/{entity_id}"))["state"])
+    async def until_state(self, entity_id: str, wanted: str | None = None) -> None:
+        """Wait until an entity has this state or, without one, is available."""
+
+        async def is_reached() -> bool:
+            async with self._session.get(f"/api/states/{entity_id}") as reply:
+                state = (await reply.json()).get("state", "unavailable")
+            return bool(state == wanted if wanted else state != "unavailable")
+
+        await until(f"{entity_id} is {wanted or 'available'}", is_reached)
 
     async def add_board(self, step: str, fields: Mapping[str, Any]) -> str:
         """Add a board through the config flow, and return its entry's id."""

@@ -1,12 +1,16 @@
 """Doing in a test what a user does in Home Assistant."""
 
 import asyncio
+from contextlib import contextmanager
 
 from homeassistant.config_entries import SOURCE_USER, ConfigEntryState
 from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr, entity_registry as er
+import pytest
 
 from custom_components.ethernet_io.const import DOMAIN
+from ethernet_io_emulator import SmartDEN
 
 HOST = "127.0.0.1"
 
@@ -146,3 +150,34 @@ def overview(hass, entry):
         key = item.unique_id.removeprefix(f"{board_id(entry)}_")
         lines[key] = " | ".join(str(fact) for fact in facts if fact is not None)
     return lines
+
+
+async def add_smartden(emulator, hass, options=None, **settings):
+    """Start a smartDEN and add it. Unless options say so, only `refresh` polls it."""
+    board = await emulator.start(SmartDEN(**settings))
+    entry = await add_board(
+        hass,
+        "smartden",
+        {"scan_interval": 3600} | (options or {}),
+        port=board.ports["http"],
+        password=board.password,
+    )
+    return board, entry
+
+
+def requests(board, containing=b""):
+    """Return the requests that an emulated board has carried out."""
+    return [item.request for item in board.commands if containing in item.request]
+
+
+def moves(board):
+    """Return how an emulated board's outputs have moved, as (number, value)."""
+    return [(change.output, change.value) for change in board.history]
+
+
+@contextmanager
+def raises(key):
+    """Expect the error with this translation key."""
+    with pytest.raises(HomeAssistantError) as caught:
+        yield caught
+    assert caught.value.translation_key == key, caught.value

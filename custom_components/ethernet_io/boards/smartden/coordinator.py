@@ -112,7 +112,10 @@ class SmartDENCoordinator(BoardCoordinator):
         return program
 
     async def _read_variables(self) -> Report:
-        if not self.is_wanted(*VARIABLE_KEYS.values()):
+        assert self._layout is not None
+        # At set-up there is no entity yet that could want them.
+        is_first = self._layout.has_program and "var_i_1" not in self.data
+        if not (is_first or self.is_wanted(*VARIABLE_KEYS.values())):
             return {}
         return variable_values(await self._read_program())
 

@@ -23,7 +23,7 @@ from ...descriptions import (
     relay,
 )
 from ...protocol.smartden import Program, ProgramState, State
-from ...protocol.smartden.models import CHANNELS, FULL_SCALE, PROBES
+from ...protocol.smartden.models import CHANNELS, FULL_SCALE, PROBES, AnalogInput
 from ...protocol.smartden.requests import (
     FLOAT_VARIABLES,
     INTEGER_VARIABLES,
@@ -31,11 +31,14 @@ from ...protocol.smartden.requests import (
     MAX_INTEGER,
     MIN_INTEGER,
 )
+from ...units import quantity
 from ...values import Sample, Value
 
 UNITS_PER_VOLT = FULL_SCALE / 10
-# An input that still has the factory's label has no scaling worth the name.
-FACTORY_LABEL = "Unit"
+# An input with the placeholder for a label has no scaling worth the name.
+NO_LABEL = "Unit"
+# The board rounds what it measures to one decimal.
+ROUNDING = 0.056
 
 VARIABLE_KEYS = {
     name: f"var_{name[4].lower()}_{name[5]}"
@@ -124,7 +127,7 @@ def describe(layout: Layout, edge: Edge) -> Iterator[BoardDescription]:
         if n in PROBES:
             probe = analog(n, layout.degrees, 1, _own(name, f"TIN{n - 4}"))
             yield replace(probe, translation_key="temperature")
-        elif (label := layout.labels[n - 1]) == FACTORY_LABEL:
+        elif _is_volts(label := layout.labels[n - 1]):
             yield analog(n, "V", 2, _own(name, f"AIN{n}"))
         else:
             yield analog(n, label, 1, _own(name, f"AIN{n}"))
@@ -162,7 +165,7 @@ def state_values(state: State) -> dict[str, Value | Sample]:
         values[f"input_{n}"] = item.on
         values[f"counter_{n}"] = item.count
     for n, reading in enumerate(state.analog_inputs, 1):
-        value = _volts(reading.raw) if reading.label == FACTORY_LABEL else reading.value
+        value = _measured(reading)
         values[f"analog_{n}"] = None if value is None else Sample(value, reading.raw)
     return values | _outputs(
         [bool(output.value) for output in state.relays],
@@ -196,6 +199,19 @@ def _outputs(relays: list[bool], analog_outputs: list[int]) -> dict[str, Value]:
     return {f"relay_{n}": on for n, on in enumerate(relays, 1)} | {
         f"analog_output_{n}": _volts(units) for n, units in enumerate(analog_outputs, 1)
     }
+
+
+def _is_volts(label: str) -> bool:
+    return label == NO_LABEL or quantity(label)[0] == UnitOfElectricPotential.VOLT
+
+
+def _measured(reading: AnalogInput) -> float | None:
+    """Return the board's value, or the converter's finer one if that is the same."""
+    if reading.value is None or not _is_volts(reading.label):
+        return reading.value
+    volts = _volts(reading.raw)
+    unscaled = reading.label == NO_LABEL or abs(volts - reading.value) < ROUNDING
+    return volts if unscaled else reading.value
 
 
 def _volts(units: int) -> float:

@@ -1,0 +1,1 @@
+"""The demo: four emulated boards in a real Home Assistant."""

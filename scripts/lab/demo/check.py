@@ -1,0 +1,71 @@
+"""What `scripts/demo --check` tries, with the emulator as the witness."""
+
+from collections.abc import Mapping
+from pathlib import Path
+import re
+
+from .. import DOMAIN, LabError
+from ..api import Api
+from ..emulator import Rig
+from ..processes import until
+
+# Channels that neither move by themselves nor belong to a thing.
+RELAYS = {"smartden": 1, "daenetip3": 0, "ipether232": 0}
+INPUTS = {"smartden": 4, "daenetip3": 4, "ipether232": 4}
+ED549_INPUT = 7
+HEATER = 8
+
+_RECORD = re.compile(r"^(?=\d{4}-\d\d-\d\d )", re.MULTILINE)
+_SERIOUS = re.compile(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ")
+# Home Assistant says this of every custom integration.
+_UNTESTED = "which has not been tested by Home Assistant"
+
+
+async def check(api: Api, rig: Rig, entries: Mapping[str, str]) -> None:
+    """Switch a relay and move an input on each board, then try the thermostat."""
+    entities = {board: await api.entities(entry) for board, entry in entries.items()}
+    for board, number in RELAYS.items():
+        for on, action in ((True, "switch.turn_on"), (False, "switch.turn_off")):
+            await api.act(action, entities[board][f"relay_{number}"])
+            if (await rig.get(board, f"outputs/{number}"))["value"] != on:
+                raise LabError(f"{board}: relay {number} did not follow {action}")
+        print(f"ok: {board} switches relay {number}")
+    for board, number in INPUTS.items():
+        for on, state in ((True, "on"), (False, "off")):
+            await rig.post(board, f"inputs/{number}", value=on)
+            await api.until_state(entities[board][f"input_{number}"], state)
+        print(f"ok: {board} shows input {number}")
+    for volts in (2.5, -7.25):
+        await rig.post("ed549", f"analog/{ED549_INPUT}", value=volts)
+        await api.until_state(entities["ed549"][f"analog_{ED549_INPUT}"], str(volts))
+    print(f"ok: ed549 shows analog input {ED549_INPUT}")
+    await _check_thermostat(api, rig, entities["smartden"])
+
+
+async def _check_thermostat(api: Api, rig: Rig, entities: Mapping[str, str]) -> None:
+    for degrees, on in ((35, True), (5, False)):
+        await api.act("number.set_value", entities["var_f_1"], value=degrees)
+
+        async def follows(on: bool = on) -> bool:
+            return bool((await rig.get("smartden", f"outputs/{HEATER}"))["value"] == on)
+
+        await until(f"the thermostat follows a set-point of {degrees}", follows)
+    print("ok: the DAEL thermostat follows its set-point")
+    try:
+        await api.act("switch.turn_on", entities[f"relay_{HEATER}"])
+    except LabError as err:
+        print(f"ok: its relay refuses to be switched ({err})")
+    else:
+        raise LabError("switching the program's locked relay gave no error")
+
+
+def check_log(log: Path) -> None:
+    """Raise if the integration caused a warning, a deprecation or a blocking call."""
+    ours = [
+        record
+        for record in _RECORD.split(log.read_text(encoding="utf-8", errors="replace"))
+        if _SERIOUS.match(record) and DOMAIN in record and _UNTESTED not in record
+    ]
+    if ours:
+        raise LabError(f"Home Assistant's log holds this:\n{''.join(ours)}")
+    print("ok: the log holds no warning from the integration")

@@ -1,0 +1,55 @@
+"""The demo's dashboard."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..api import Api
+
+PATH = "ethernet-io"
+
+type Card = dict[str, Any]
+
+COVER_BUTTONS = {"features": [{"type": "cover-open-close"}]}
+THINGS: dict[str, Card] = {
+    "cover.garage_door": COVER_BUTTONS,
+    "cover.kitchen_blind": COVER_BUTTONS,
+    "climate.workshop_heating": {"features": [{"type": "target-temperature"}]},
+    "sensor.tank_level": {"features": [{"type": "bar-gauge"}]},
+    "sensor.water_meter": {},
+    "sensor.water_meter_flow": {},
+}
+# By board, its heading and the keys of the entities shown.
+CHANNELS = {
+    "smartden": (
+        "smartDEN IP-PLC",
+        "relay_1 relay_8 input_1 analog_1 program_state var_f_1",
+    ),
+    "daenetip3": ("DAEnetIP3", "relay_0 relay_1 input_0 input_1 analog_0 analog_1"),
+    "ed549": ("ED-549", "analog_0 analog_1"),
+    "ipether232": ("ipEther232.IO", "relay_0 input_2 input_3 counter_3"),
+}
+
+
+def _section(heading: str, tiles: Mapping[str, Card]) -> Card:
+    cards = [
+        {"type": "tile", "entity": entity, "name": {"type": "entity"}, **more}
+        for entity, more in tiles.items()
+    ]
+    return {"type": "grid", "cards": [{"type": "heading", "heading": heading}, *cards]}
+
+
+async def add_dashboard(api: Api, entries: Mapping[str, str]) -> None:
+    """Show the things, then some channels of each board."""
+    for entity_id in THINGS:
+        await api.until_state(entity_id)
+    sections = [_section("House", THINGS)]
+    for board, (heading, keys) in CHANNELS.items():
+        entities = await api.entities(entries[board])
+        sections.append(_section(heading, {entities[key]: {} for key in keys.split()}))
+    title = "Ethernet I/O"
+    view = {"type": "sections", "title": title, "max_columns": 3, "sections": sections}
+    await api.ask(
+        "lovelace/dashboards/create", url_path=PATH, title=title, icon="mdi:ethernet"
+    )
+    await api.ask("lovelace/config/save", url_path=PATH, config={"views": [view]})
+    await api.ask("frontend/set_system_data", key="core", value={"default_panel": PATH})

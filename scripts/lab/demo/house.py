@@ -1,0 +1,68 @@
+"""What the demo sets up on the boards of `rig.toml`, through the real flows."""
+
+from typing import Any
+
+from ..api import Api
+from ..emulator import Rig
+
+BOARDS = ("smartden", "daenetip3", "ed549", "ipether232")
+
+# The board, the subentry's type and kind, and its form.
+THINGS: tuple[tuple[str, tuple[str, ...], dict[str, Any]], ...] = (
+    (
+        "smartden",
+        ("cover", "garage_door"),
+        {
+            "name": "Garage door",
+            "relay": "relay_2",
+            "closed_input": "input_2",
+            "open_input": "input_3",
+            "travel_time": 8,
+        },
+    ),
+    (
+        "smartden",
+        ("thermostat",),
+        {
+            "name": "Workshop heating",
+            "setpoint": "var_f_1",
+            "probe": "analog_8",
+            "relay": "relay_8",
+        },
+    ),
+    (
+        "daenetip3",
+        ("cover", "blind"),
+        {
+            "name": "Kitchen blind",
+            "open_relay": "relay_2",
+            "close_relay": "relay_3",
+            "open_time": 10,
+            "close_time": 10,
+        },
+    ),
+    (
+        "ipether232",
+        ("meter", "water"),
+        {"name": "Water meter", "counter": "counter_3", "factor": 0.5},
+    ),
+    (
+        "ed549",
+        ("scaled_sensor",),
+        {
+            "name": "Tank level",
+            "input": "analog_1",
+            "input_low": 4,
+            "input_high": 20,
+            "unit": "%",
+        },
+    ),
+)
+
+
+async def furnish(api: Api, rig: Rig) -> dict[str, str]:
+    """Add the boards and the things on them; return the entries' ids by board."""
+    entries = {name: await api.add_board(*rig.form(name)) for name in BOARDS}
+    for board, path, fields in THINGS:
+        await api.add_thing(entries[board], *path, fields=fields)
+    return entries

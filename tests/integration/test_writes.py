@@ -1,0 +1,210 @@
+"""The rules for writes, which all boards share. A smartDEN stands in for them."""
+
+import asyncio
+
+from homeassistant.const import EVENT_STATE_CHANGED
+from homeassistant.setup import async_setup_component
+import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
+
+from custom_components.ethernet_io.protocol.smartden import requests as limits
+from ethernet_io_emulator import ManualClock
+
+from .common import (
+    act,
+    act_on_board,
+    add_board,
+    add_smartden,
+    entity_id,
+    moves,
+    raises,
+    refresh,
+    requests,
+    state,
+    until,
+)
+
+
+@pytest.fixture
+def _host_times_pulses(monkeypatch):
+    """Make a short pulse too long for the board, so that Home Assistant times it."""
+    monkeypatch.setattr(limits, "MAX_PULSE", 0)
+
+
+async def test_set_up_reload_and_removal_write_nothing(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+    await board.reboot()
+    await refresh(entry)
+    await hass.config_entries.async_reload(entry.entry_id)
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert requests(board)
+    assert not requests(board, b"&")
+
+
+async def test_a_scene_is_one_request(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+
+    await async_setup_component(hass, "homeassistant", {})
+    await async_setup_component(hass, "scene", {})
+    await hass.async_block_till_done()
+    entities = {entity_id(hass, entry, f"relay_{n}"): "on" for n in range(1, 9)}
+    board.commands.clear()
+    await hass.services.async_call("scene", "apply", {"entities": entities}, True)
+    assert len(requests(board)) == 1
+    assert all(board.outputs.values())
+
+
+async def test_writes_to_one_relay_keep_their_order(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+    actions = ("turn_on", "turn_off", "turn_on")
+    await asyncio.gather(*(act(hass, entry, "relay_1", action) for action in actions))
+    assert moves(board) == [(1, True), (1, False), (1, True)]
+
+
+async def test_no_state_before_the_reply_and_no_flip_after_it(emulator, hass):
+    board, entry = await add_smartden(emulator, hass, {"scan_interval": 0.05})
+    board.faults.set(latency=0.04)
+    events = async_capture_events(hass, EVENT_STATE_CHANGED)
+    for action, before in (("turn_on", "off"), ("turn_off", "on")) * 2:
+        write = asyncio.create_task(act(hass, entry, "relay_1", action))
+        await asyncio.sleep(0)
+        assert state(hass, entry, "relay_1") == before
+        await write
+        await refresh(entry)
+    assert [event.data["new_state"].state for event in events] == ["on", "off"] * 2
+
+
+async def test_a_lost_reply_is_settled_by_reading_back(emulator, hass):
+    board, entry = await add_smartden(emulator, hass, clock=ManualClock())
+    board.faults.next("dropped_connection", match="Pulse1")
+    await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=5)
+    assert len(requests(board, b"Pulse1")) == 1
+    assert state(hass, entry, "relay_1") == "on"
+
+
+async def test_a_pulse_on_a_relay_that_was_on_cannot_be_read_back(emulator, hass):
+    board, entry = await add_smartden(emulator, hass, clock=ManualClock())
+    await act(hass, entry, "relay_1", "turn_on")
+    board.faults.next("dropped_connection", match="Pulse1")
+    with raises("outcome_unknown"):
+        await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=5)
+
+
+async def test_on_is_never_repeated_and_off_is(emulator, hass):
+    board, entry = await add_smartden(emulator, hass, {"timeout": 0.7})
+    await act(hass, entry, "relay_2", "turn_on")
+    board.faults.next("lost_request", 2, match="Relay")
+    with raises("outcome_unknown"):
+        await act(hass, entry, "relay_1", "turn_on")
+    await act(hass, entry, "relay_2", "turn_off")
+    assert moves(board) == [(2, True), (2, False)]
+
+
+async def test_a_button_whose_reply_is_lost(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+    board.faults.next("dropped_connection", match="Exec")
+    with raises("outcome_unknown"):
+        await act(hass, entry, "restart_program", "press")
+    assert len(requests(board, b"Exec")) == 1
+
+
+@pytest.mark.parametrize(
+    ("key", "action"), [("relay_1", "turn_on"), ("restart_program", "press")]
+)
+async def test_a_board_that_is_off(emulator, hass, key, action):
+    board, entry = await add_smartden(emulator, hass)
+    await board.stop()
+    with raises("cannot_connect"):
+        await act(hass, entry, key, action)
+
+
+async def test_a_cancelled_action_is_not_sent(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+    async with entry.runtime_data.link.line.turn():
+        write = asyncio.create_task(act(hass, entry, "relay_1", "turn_on"))
+        await asyncio.sleep(0.01)
+        write.cancel()
+    await act(hass, entry, "relay_2", "turn_on")
+    assert moves(board) == [(2, True)]
+
+
+async def test_unloading_fails_the_writes_that_wait(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+    coordinator = entry.runtime_data
+    async with coordinator.link.line.turn():
+        write = asyncio.create_task(act(hass, entry, "relay_1", "turn_on"))
+        await asyncio.sleep(0.01)
+        await hass.config_entries.async_unload(entry.entry_id)
+    with raises("not_sent"):
+        await write
+    with raises("not_sent"):
+        await coordinator.async_write({"relay_1": True})
+    assert not moves(board)
+
+
+@pytest.mark.usefixtures("_host_times_pulses")
+class TestPulsesThatHomeAssistantTimes:
+    async def test_off_is_tried_until_the_board_is_back(self, emulator, hass):
+        board, entry = await add_smartden(emulator, hass)
+        await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=0.1)
+        await board.unplug()
+        await asyncio.sleep(0.3)
+        await board.plug()
+        await until(lambda: moves(board) == [(1, True), (1, False)])
+
+    async def test_new_orders_end_the_debt(self, emulator, hass):
+        board, entry = await add_smartden(emulator, hass)
+        await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=60)
+        await act(hass, entry, "relay_2", "ethernet_io.pulse", duration=60)
+        await act(hass, entry, "relay_1", "turn_on")
+        await hass.config_entries.async_unload(entry.entry_id)
+        assert moves(board) == [(1, True), (2, True), (2, False)]
+
+    async def test_stopping_home_assistant_ends_it(self, emulator, hass):
+        board, entry = await add_smartden(emulator, hass)
+        await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=60)
+        await hass.async_stop()
+        assert moves(board) == [(1, True), (1, False)]
+
+    async def test_the_debt_is_paid_at_the_next_start(self, emulator, hass, caplog):
+        board, entry = await add_smartden(emulator, hass)
+        await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=60)
+        await board.unplug()
+        await hass.config_entries.async_unload(entry.entry_id)
+        assert "relay_1 may still be on" in caplog.text
+        await board.plug()
+        await hass.config_entries.async_setup(entry.entry_id)
+        await until(lambda: moves(board) == [(1, True), (1, False)])
+
+    async def test_a_board_that_keeps_refusing(self, emulator, hass, caplog):
+        board, entry = await add_smartden(emulator, hass)
+        relay = board.settings.relays[1]
+        board.watchers.append(lambda _: setattr(relay, "mode", "regulator"))
+        await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=0.01)
+        await until(lambda: "refuses to switch relay_1 off" in caplog.text)
+
+
+@pytest.mark.parametrize(
+    ("data", "error"),
+    [
+        ({}, "no_relays"),
+        ({"turn_on": [1, 2], "turn_off": [2]}, "on_and_off"),
+        ({"turn_on": [1, 9]}, "no_such_channel"),
+    ],
+)
+async def test_bad_set_relays_switches_nothing(emulator, hass, data, error):
+    board, entry = await add_smartden(emulator, hass)
+    with raises(error):
+        await act_on_board(hass, entry, "set_relays", **data)
+    assert not moves(board)
+
+
+async def test_actions_on_the_wrong_target(emulator, hass, daenetip3):
+    _, entry = await add_smartden(emulator, hass)
+    with raises("not_a_relay"):
+        await act(hass, entry, "program", "ethernet_io.pulse", duration=1)
+    with raises("not_a_counter"):
+        await act(hass, entry, "analog_1", "ethernet_io.set_counter")
+    other = await add_board(hass, "daenetip3_tcp", port=daenetip3.ports["tcp"])
+    with raises("wrong_kind_of_board"):
+        await act_on_board(hass, other, "set_variables", variables={"VAR_I1": 1})

@@ -66,6 +66,324 @@ set_variables:
       selector:
         boolean:
 
+configure_output:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: DAEnetIP3
+    channel:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 15
+          mode: box
+    mode:
+      selector:
+        select:
+          translation_key: output_mode
+          mode: dropdown
+          options:
+          - on_off
+          - on_off_input
+          - on_off_analog
+          - on_off_schedule
+          - on_off_remote
+          - inverting
+          - inverting_input
+          - inverting_analog
+          - inverting_schedule
+          - inverting_remote
+          - pulses
+          - pulses_input
+          - pulses_analog
+          - pulses_schedule
+          - pulses_remote
+          - timer
+          - timer_input
+          - timer_analog
+          - timer_remote
+    on_time:
+      selector:
+        number:
+          min: 1
+          max: 99
+          mode: box
+    off_time:
+      selector:
+        number:
+          min: 1
+          max: 99
+          mode: box
+    delay:
+      selector:
+        number:
+          min: 1
+          max: 99
+          mode: box
+    time_unit:
+      selector:
+        select:
+          translation_key: time_unit
+          mode: dropdown
+          options:
+          - seconds
+          - minutes
+          - hours
+    time_1:
+      selector:
+        time:
+    time_2:
+      selector:
+        time:
+    description:
+      selector:
+        text:
+
+configure_input:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: DAEnetIP3
+    channel:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 7
+          mode: box
+    mode:
+      selector:
+        select:
+          translation_key: input_mode
+          mode: dropdown
+          options:
+          - none
+          - rising
+          - falling
+    output:
+      selector:
+        number:
+          min: 0
+          max: 15
+          mode: box
+    remote:
+      selector:
+        boolean:
+    description:
+      selector:
+        text:
+
+configure_analog_input:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: DAEnetIP3
+    channel:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 7
+          mode: box
+    description:
+      selector:
+        text:
+    preset:
+      selector:
+        select:
+          translation_key: sensor_preset
+          mode: dropdown
+          options:
+          - lm335z
+          - lm35dz
+          - mcp9700a
+          - hih_4000
+          - gp2y0a21yk0f
+    minimum:
+      selector:
+        number:
+          min: -9999.99
+          max: 9999.99
+          step: 0.01
+          mode: box
+    maximum:
+      selector:
+        number:
+          min: -9999.99
+          max: 9999.99
+          step: 0.01
+          mode: box
+    label:
+      selector:
+        text:
+    refresh:
+      selector:
+        number:
+          min: 1
+          max: 99
+          mode: box
+    mode:
+      selector:
+        select:
+          translation_key: analog_mode
+          mode: dropdown
+          options:
+          - none
+          - low
+          - high
+          - low_high
+          - acc
+    low_threshold:
+      selector:
+        number:
+          min: 1
+          max: 1023
+          mode: box
+    high_threshold:
+      selector:
+        number:
+          min: 1
+          max: 1023
+          mode: box
+    low_hysteresis:
+      selector:
+        number:
+          min: 1
+          max: 512
+          mode: box
+    high_hysteresis:
+      selector:
+        number:
+          min: 1
+          max: 512
+          mode: box
+    output:
+      selector:
+        number:
+          min: 0
+          max: 15
+          mode: box
+    remote:
+      selector:
+        boolean:
+
+link_boards:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: DAEnetIP3
+    input:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 7
+          mode: box
+    trigger:
+      required: true
+      selector:
+        select:
+          translation_key: link_trigger
+          mode: dropdown
+          options:
+          - rising
+          - falling
+          - low
+          - high
+          - low_high
+          - acc
+    target:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: DAEnetIP3
+    output:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 15
+          mode: box
+    behaviour:
+      default: on_off
+      selector:
+        select:
+          translation_key: link_behaviour
+          mode: dropdown
+          options:
+          - on_off
+          - inverting
+          - pulses
+          - timer
+    slot:
+      selector:
+        number:
+          min: 1
+          max: 5
+          mode: box
+
+get_settings:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: DAEnetIP3
+
+set_settings:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: DAEnetIP3
+    settings:
+      example: '{"AC0": "Pump", "MEN": true}'
+      selector:
+        object:
+    file:
+      example: backups/daenetip3.yaml
+      selector:
+        text:
+    keep_connection:
+      default: false
+      selector:
+        boolean:
+    confirm:
+      default: false
+      selector:
+        boolean:
+
+factory_reset:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: ethernet_io
+          model: DAEnetIP3
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:
+
 synchronized_sample:
   fields:
     device_id:

@@ -1,0 +1,123 @@
+"""The ED-549's own actions: synchronized sampling and calibration."""
+
+import asyncio
+from functools import partial
+from typing import cast
+
+from homeassistant.const import ATTR_DEVICE_ID
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.helpers import config_validation as cv, service
+from homeassistant.helpers.typing import VolDictType
+from homeassistant.util.json import JsonObjectType
+import probatio
+
+from ...const import DOMAIN
+from ...coordinator import BoardConfigEntry
+from ...errors import invalid
+from ...protocol.ed549 import CHANNELS, Calibration, Feature, Scan, commands
+from ...targets import DEVICE_FIELD, board_of, require
+from .coordinator import ED549Coordinator
+
+_CHANNEL: VolDictType = {
+    probatio.Required("channel"): probatio.All(
+        probatio.Coerce(int), probatio.Range(min=CHANNELS[0], max=CHANNELS[-1])
+    )
+}
+_CONFIRM: VolDictType = {probatio.Optional("confirm", default=False): cv.boolean}
+_DEVICES: VolDictType = {
+    probatio.Required(ATTR_DEVICE_ID): probatio.All(
+        cv.ensure_list, [cv.string], probatio.Length(min=1)
+    )
+}
+
+
+@callback
+def async_setup_actions(hass: HomeAssistant) -> None:
+    """Register the actions."""
+    hass.services.async_register(
+        DOMAIN,
+        "synchronized_sample",
+        partial(_sample, asyncio.Lock()),
+        probatio.Schema(_DEVICES),
+        supports_response=SupportsResponse.ONLY,
+    )
+    for name, handler, fields in (
+        ("calibrate_zero", partial(_calibrate, Calibration.ZERO), _CHANNEL),
+        ("calibrate_span", partial(_calibrate, Calibration.SPAN), _CHANNEL),
+        ("calibrate_internally", _calibrate_internally, {}),
+        ("restore_factory_calibration", _restore_factory_calibration, _CONFIRM),
+    ):
+        service.async_register_admin_service(
+            hass, DOMAIN, name, handler, probatio.Schema({**DEVICE_FIELD, **fields})
+        )
+
+
+async def _sample(one_at_a_time: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
+    boards = {device: _board(call, device) for device in call.data[ATTR_DEVICE_ID]}
+    # A module stores one sample, and every module on its bus hears the command.
+    async with one_at_a_time:
+        for board in boards.values():
+            async with board.command():
+                await board.scanner.load()
+                await board.scanner.discard_sample()
+        for board in boards.values():
+            async with board.command():
+                await board.client.tell(commands.SAMPLE_ALL)
+        samples: JsonObjectType = {}
+        for device, board in boards.items():
+            async with board.command():
+                samples[device] = _response(await board.scanner.sample())
+    return samples
+
+
+def _board(call: ServiceCall, device_id: str) -> ED549Coordinator:
+    _, entry = service.async_get_device_and_config_entry(call.hass, DOMAIN, device_id)
+    return require(call, cast("BoardConfigEntry", entry).runtime_data, ED549Coordinator)
+
+
+def _response(scan: Scan) -> JsonObjectType:
+    return {
+        f"analog_{n}": {
+            "value": reading.value,
+            "unit": scale.unit if (scale := scan.layout.ranges[n]) else None,
+            "fault": reading.fault,
+        }
+        for n, reading in enumerate(scan.readings)
+    }
+
+
+def _ed549(call: ServiceCall) -> ED549Coordinator:
+    """Return the board, unless it is a module, on which these commands differ."""
+    board = board_of(call, ED549Coordinator)
+    if Feature.ED549 not in board.features:
+        raise invalid("wrong_kind_of_board", board=board.name, action=call.service)
+    return board
+
+
+async def _calibrate(point: Calibration, call: ServiceCall) -> None:
+    board = _ed549(call)
+    async with board.command("calibration"):
+        await board.client.calibrate(call.data["channel"], point)
+
+
+async def _calibrate_internally(call: ServiceCall) -> None:
+    board = _ed549(call)
+    async with board.command("calibration"):
+        await board.client.run_slowly(commands.CALIBRATE_INTERNALLY)
+
+
+async def _restore_factory_calibration(call: ServiceCall) -> None:
+    board = _ed549(call)
+    if not call.data["confirm"]:
+        raise invalid("confirm_factory_calibration", board=board.name)
+    try:
+        async with board.command("factory calibration"):
+            await board.client.run_slowly(commands.RESTORE_FACTORY_CALIBRATION)
+    finally:
+        board.async_start_over()

@@ -1,0 +1,166 @@
+"""Talking to an ED-549, or to an analog module behind it."""
+
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
+from enum import StrEnum
+from typing import Any
+
+from ..errors import (
+    BoardError,
+    InvalidValueError,
+    NoReplyError,
+    RejectedError,
+    UnreachableError,
+)
+from . import commands
+from .commands import Calibration, Command
+from .ranges import Range
+from .station import Station
+
+MODEL = "ED-549"
+LOCK_ATTEMPTS = 3
+CALIBRATION_TIMEOUTS = 4
+# Modules meet a command that they lack with silence, which must not take long.
+MIN_FEATURE_TIMEOUT = 0.4
+FEATURE_ROUND_TRIPS = 4
+
+
+class Feature(StrEnum):
+    """What a module behind the gateway may lack."""
+
+    MODEL = "model"
+    RANGES = "ranges"
+    FAULTS = "faults"
+    WATCHDOG = "watchdog"
+    ED549 = "ed549"
+    """It is the ED-549 itself: with name, location, restart and calibration."""
+
+
+_TESTS: dict[Feature, Command[Any]] = {
+    Feature.RANGES: commands.type_code(0),
+    Feature.FAULTS: commands.FAULTS,
+    Feature.WATCHDOG: commands.WATCHDOG,
+}
+
+
+class ED549(Station):
+    """The operations that take more than one command. `ask` and `run` do the rest."""
+
+    may_be_unlocked = False
+    """A calibration began, and the board has not confirmed that it is locked again."""
+
+    async def detect_checksum(self) -> None:
+        """Connect, and find the checksum setting under which the module answers."""
+        expected = self.checksum
+        for checksum in (expected, not expected):
+            self.checksum = checksum
+            with suppress(NoReplyError):
+                await self._greet()
+                return
+        # The first reply may just have been lost.
+        self.checksum = expected
+        await self._greet()
+
+    async def _greet(self) -> None:
+        async with self.link.line.turn():
+            await self.link.open()
+            await self.ask(commands.CONFIGURATION)
+
+    async def detect_features(self) -> set[Feature]:
+        """Find out which of the optional commands the module has."""
+        model = await self._try(commands.MODEL)
+        if model is not None and model.startswith(MODEL):
+            return set(Feature)
+        found = set() if model is None else {Feature.MODEL}
+        return found | {f for f in _TESTS if await self._try(_TESTS[f]) is not None}
+
+    async def _try[T](self, command: Command[T]) -> T | None:
+        """Ask what the module may not know. Silence counts only the second time."""
+        usual = FEATURE_ROUND_TRIPS * (self.link.round_trip or 0)
+        timeout = min(self.link.timeout, max(MIN_FEATURE_TIMEOUT, usual))
+        for _ in range(2):
+            try:
+                async with self._waiting(timeout):
+                    return await self.ask(command)
+            except RejectedError:
+                break
+            except NoReplyError:
+                await self._greet()
+        return None
+
+    async def configure(self, address: int, settings: commands.Configuration) -> None:
+        """Change address and settings. Baud rate and checksum need a restart."""
+        await self.run(commands.configure(address, settings))
+        self.address = address
+
+    async def set_common_range(self, scale: Range) -> None:
+        """Set the range of a module that has one for all its channels."""
+        async with self.link.line.turn():
+            settings = await self.ask(commands.CONFIGURATION)
+            await self.configure(
+                self.address, replace(settings, type_code=scale.codes[0])
+            )
+
+    async def enable(self, channels: Mapping[int, bool]) -> None:
+        """Enable or disable channels, and leave the others as the module has them."""
+        async with self.link.line.turn():
+            mask = await self.ask(commands.ENABLED)
+            for channel, enabled in channels.items():
+                mask = mask & ~(1 << channel) | enabled << channel
+            await self.run(commands.set_enabled(mask))
+
+    async def change_watchdog(self, **changes: Any) -> None:
+        """Change fields of `Watchdog`, and leave the other as the module has it."""
+        async with self.link.line.turn():
+            now = await self.ask(commands.WATCHDOG)
+            now = replace(now, timeout=now.timeout or commands.MAX_WATCHDOG)
+            await self.run(commands.set_watchdog(replace(now, **changes)))
+
+    async def calibrate(self, channel: int, point: Calibration) -> None:
+        """Calibrate a channel to the signal at its terminals, and lock up again."""
+        command = commands.calibrate(channel, point)
+        async with self.link.line.turn():
+            # Other modules have zero and span the other way round.
+            if not (await self.ask(commands.MODEL)).startswith(MODEL):
+                raise InvalidValueError(f"only an {MODEL} can be calibrated")
+            self.may_be_unlocked = True
+            try:
+                await self.run(commands.UNLOCK_CALIBRATION)
+                await self.run_slowly(command)
+            finally:
+                await self.lock_calibration()
+
+    async def lock_calibration(self) -> None:
+        """Lock calibration if it may be unlocked, on a new connection if need be."""
+        for _ in range(LOCK_ATTEMPTS):
+            async with self.link.line.turn():
+                if not self.may_be_unlocked:
+                    return
+                with suppress(NoReplyError, RejectedError, UnreachableError):
+                    # The greeting drains a late `!AA`, which would confirm nothing.
+                    await self._greet()
+                    await self.run(commands.LOCK_CALIBRATION)
+                    self.may_be_unlocked = False
+                    return
+        raise BoardError(
+            "calibration could not be locked again", reason="calibration_unlocked"
+        )
+
+    async def run_slowly[T](self, command: Command[T]) -> T:
+        """Run a command that keeps the converter busy for a while."""
+        async with (
+            self.link.line.turn(),
+            self._waiting(CALIBRATION_TIMEOUTS * self.link.timeout),
+        ):
+            return await self.run(command)
+
+    @asynccontextmanager
+    async def _waiting(self, timeout: float) -> AsyncIterator[None]:
+        """Hold the line, with another time-out."""
+        async with self.link.line.turn():
+            usual, self.link.timeout = self.link.timeout, timeout
+            try:
+                yield
+            finally:
+                self.link.timeout = usual

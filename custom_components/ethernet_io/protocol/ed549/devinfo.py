@@ -1,0 +1,49 @@
+"""What the board's web server tells in `devinfo.xml`, and its ASCII port does not."""
+
+from dataclasses import dataclass
+from http import HTTPStatus
+import re
+
+from defusedxml.ElementTree import ParseError, fromstring
+
+from ..errors import BadReplyError
+from ..http import HttpLink
+
+_MAC = re.compile(r"(?:[0-9A-F]{2}[:-]?){5}[0-9A-F]{2}", re.IGNORECASE)
+
+
+@dataclass(frozen=True, slots=True)
+class DeviceInfo:
+    """Who the board is, and whether it speaks the ASCII protocol."""
+
+    mac: str
+    is_modbus: bool
+    port: int | None
+    """The port of the ASCII protocol, as set on the board."""
+
+
+def parse_device_info(body: bytes) -> DeviceInfo:
+    """Read the page. One that defines entities is refused."""
+    try:
+        root = fromstring(body, forbid_dtd=True)
+    except (ParseError, ValueError, LookupError) as err:
+        raise BadReplyError("devinfo.xml is not plain XML") from err
+    mac, protocol, port = (
+        (root.findtext(f".//{tag}") or "").strip()
+        for tag in ("macaddr", "currpro", "dtcpport")
+    )
+    if root.tag != "lines" or not _MAC.fullmatch(mac):
+        raise BadReplyError("devinfo.xml has no MAC")
+    return DeviceInfo(
+        mac=mac,
+        is_modbus=protocol.lower().startswith("modbus"),
+        port=int(port) if re.fullmatch("[0-9]{1,5}", port) else None,
+    )
+
+
+async def read_device_info(web: HttpLink) -> DeviceInfo:
+    """Fetch and read the page."""
+    reply = await web.get("/devinfo.xml")
+    if reply.status != HTTPStatus.OK:
+        raise BadReplyError(f"HTTP status {reply.status} for devinfo.xml")
+    return parse_device_info(reply.body)

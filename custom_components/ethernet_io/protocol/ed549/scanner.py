@@ -1,0 +1,194 @@
+"""Reading all channels again and again, cheaply, while their settings can change.
+
+Anyone can change a range, the format or the enabled channels on the board's web page,
+and the readings do not say so. Asking for all settings takes ten exchanges. But a
+change that matters moves a reading, so settings are asked for the channels that moved:
+
+- before the reading is given out, if a change of settings or a fault could explain it;
+- else right afterwards, in `audit`, so that a real move is not kept waiting.
+
+Each audit also asks for the faults, and for one more setting in turn.
+"""
+
+from collections.abc import Awaitable, Callable, Collection, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import cycle, product
+import math
+
+from ..errors import BadReplyError, RejectedError
+from . import commands
+from .client import ED549, Feature
+from .ranges import BY_CODE, RANGES, Format, Range
+from .readings import CHANNELS, Layout, LayoutError, Reading, decode, split
+
+MAX_ATTEMPTS = 4
+# A move of less than the board's accuracy, as a share of the span, is noise.
+NOISE = 0.0005
+# How much a signal may have drifted while its range was changed.
+DRIFT = 0.05
+
+_SIZES = {"V": 1000, "mV": 1, "mA": 1}
+
+type _Check = Callable[[], Awaitable[None]]
+
+
+@dataclass(frozen=True, slots=True)
+class Scan:
+    """The readings of all channels, with the settings that they were taken under."""
+
+    layout: Layout
+    readings: tuple[Reading, ...]
+
+
+class Scanner:
+    """Keeps `scan` up to date. It is the same object while nothing changes."""
+
+    def __init__(self, client: ED549, features: Collection[Feature]) -> None:
+        """Know nothing yet; `load` comes first."""
+        self._client = client
+        self._features = features
+        self._layout = Layout()
+        self.scan = Scan(self._layout, (Reading(),) * len(CHANNELS))
+        self._confirmed = self.scan.readings
+        self._unconfirmed: list[int] = []
+        self._in_turn = cycle(self._checks(CHANNELS))
+
+    async def load(self) -> None:
+        """Read all settings, then the channels."""
+        await self._check(self._checks(CHANNELS))
+        await self.read()
+
+    async def read(self) -> None:
+        """Read the channels: one exchange, unless the readings raise a doubt."""
+        error = LayoutError("the module's settings keep changing")
+        for _ in range(MAX_ATTEMPTS):
+            try:
+                if await self._attempt():
+                    return
+            except LayoutError as err:
+                error = err
+                await self._check(self._checks(CHANNELS))
+        raise error
+
+    async def audit(self) -> None:
+        """See whether the last readings were read rightly, and if not, read again."""
+        scan, moved = self.scan, self._unconfirmed
+        await self._check(self._checks(moved) if moved else [next(self._in_turn)])
+        if self._layout != scan.layout:
+            self._unconfirmed = []
+            await self.read()
+        elif self.scan is scan:
+            self._confirm(moved)
+
+    async def sample(self) -> Scan:
+        """Read what the module stored at the last `SAMPLE_ALL`."""
+        is_new, data = await self._client.run(commands.READ_SAMPLE)
+        if not is_new:
+            raise BadReplyError("the module missed the command to take a sample")
+        # The manual's only example is hexadecimal, and does not say under which format.
+        form = self._layout.format if "." in data else Format.HEX
+        layout = replace(self._layout, format=form)
+        return Scan(layout, layout.read(split(data, form)))
+
+    async def discard_sample(self) -> None:
+        """Read a stored sample, if any, so that it cannot pass for the next."""
+        with suppress(RejectedError):
+            await self._client.run(commands.READ_SAMPLE)
+
+    async def _attempt(self) -> bool:
+        """Read the channels, and tell whether the layout held meanwhile."""
+        layout = self._layout
+        fields = await self._client.read_fields(commands.READ_ALL, layout.format)
+        readings, placed = layout.read(fields), layout.place(fields)
+        moved = [n for n in CHANNELS if self._has_moved(n, readings[n])]
+        is_suspect = bool(self._unconfirmed) or any(
+            _is_suspect(layout, n, self._confirmed[n], readings[n], placed.get(n, ""))
+            for n in moved
+        )
+        if is_suspect:
+            await self._check(self._checks(moved))
+        elif len(fields) < len(CHANNELS):
+            # Only the mask tells which channels these are.
+            await self._check_enabled()
+        if self._layout != layout:
+            return False
+        if (scan := Scan(layout, readings)) != self.scan:
+            self.scan = scan
+        self._unconfirmed = moved
+        if is_suspect:
+            self._confirm(moved)
+        return True
+
+    def _has_moved(self, channel: int, reading: Reading) -> bool:
+        before, scale = self._confirmed[channel], self._layout.ranges[channel]
+        if before.value is None or reading.value is None or scale is None:
+            return before != reading
+        return abs(reading.value - before.value) > NOISE * scale.span
+
+    def _confirm(self, channels: Collection[int]) -> None:
+        self._unconfirmed = []
+        self._confirmed = tuple(
+            self.scan.readings[n] if n in channels else self._confirmed[n]
+            for n in CHANNELS
+        )
+
+    def _checks(self, channels: Iterable[int]) -> list[_Check]:
+        """List the questions about everything that these channels depend on."""
+        checks: list[_Check] = [self._check_configuration, self._check_enabled]
+        if Feature.RANGES in self._features:
+            checks += (partial(self._check_range, channel) for channel in channels)
+        return checks
+
+    async def _check(self, checks: Iterable[_Check]) -> None:
+        """Ask for the faults, and then these questions."""
+        if Feature.FAULTS in self._features:
+            faults = await self._client.ask(commands.FAULTS)
+            self._layout = replace(self._layout, faults=faults)
+        for check in checks:
+            await check()
+
+    async def _check_configuration(self) -> None:
+        settings = await self._client.ask(commands.CONFIGURATION)
+        ranges = self._layout.ranges
+        if Feature.RANGES not in self._features:
+            ranges = (BY_CODE.get(settings.type_code),) * len(CHANNELS)
+        self._layout = replace(self._layout, format=settings.format, ranges=ranges)
+
+    async def _check_enabled(self) -> None:
+        enabled = await self._client.ask(commands.ENABLED)
+        self._layout = replace(self._layout, enabled=enabled)
+
+    async def _check_range(self, channel: int) -> None:
+        code = await self._client.ask(commands.type_code(channel))
+        ranges = list(self._layout.ranges)
+        ranges[channel] = BY_CODE.get(code)
+        self._layout = replace(self._layout, ranges=tuple(ranges))
+
+
+def _is_suspect(
+    layout: Layout, channel: int, before: Reading, now: Reading, field: str
+) -> bool:
+    """Tell whether something other than the signal could have moved a reading."""
+    scale = layout.ranges[channel]
+    if scale is None or before.value is None or now.value is None:
+        return True
+    # A faulted channel reads one end of its range, and a disabled one zero.
+    if now.value == 0 or not scale.low < now.value < scale.high:
+        return True
+    return any(
+        math.isclose(value, before.value, rel_tol=DRIFT, abs_tol=NOISE * scale.span)
+        for value in _other_meanings(field, scale)
+        if not math.isclose(value, now.value)
+    )
+
+
+def _other_meanings(field: str, scale: Range) -> Iterable[float]:
+    """List what a field is under each range and format, in the unit of `scale`."""
+    for other, form in product(RANGES, Format):
+        if (other.unit == "mA") != (scale.unit == "mA"):
+            continue
+        with suppress(LayoutError):
+            if (value := decode(field, other, form).value) is not None:
+                yield value * _SIZES[other.unit] / _SIZES[scale.unit]

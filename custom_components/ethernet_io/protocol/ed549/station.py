@@ -1,0 +1,115 @@
+"""Exchanges with one address on a bus whose replies say too little about themselves.
+
+A `>` reply names no module, and `!0100` may answer any of several commands. So a reply
+that was given up on, and comes after all, can pass for a later one. For `LATE_WINDOW`
+after a missed reply, whatever it could be taken for is therefore asked until two
+replies agree. Otherwise each question costs one exchange.
+"""
+
+import time
+from weakref import WeakKeyDictionary
+
+from ..errors import BadReplyError, RejectedError
+from ..line import Line
+from ..link import Pool
+from ..stream import StreamLink
+from ..trace import Trace
+from .commands import Command, frame
+from .framing import AsciiDialect, with_checksum, without_checksum
+from .ranges import Format
+from .readings import majority, split
+
+LATE_WINDOW = 60.0
+MAX_ASKS = 4
+
+# Per bus, until when a late reply is expected from each address; None is any address.
+_OWED: WeakKeyDictionary[Line, dict[int | None, float]] = WeakKeyDictionary()
+
+
+class Station:
+    """Sends commands to one address, and takes only their own replies."""
+
+    def __init__(
+        self,
+        pool: Pool,
+        host: str,
+        port: int,
+        address: int,
+        *,
+        checksum: bool = False,
+        timeout: float,
+    ) -> None:
+        """Join the connection to an ED-549. Nothing is sent yet."""
+        self.link = StreamLink(
+            pool, AsciiDialect(host, port), trace=Trace(), timeout=timeout
+        )
+        self.address = address
+        self.checksum = checksum
+        self._owed = _OWED.setdefault(self.link.line, {})
+
+    async def tell(self, text: str) -> None:
+        """Send a command that has no reply."""
+        await self.link.send(self._frame(text))
+
+    async def run[T](self, command: Command[T]) -> T:
+        """Send a command exactly once, and return its reply."""
+        return command.parse(await self._exchange(command))
+
+    async def ask[T](self, command: Command[T]) -> T:
+        """Send a command that changes nothing, and return the reply that is its own."""
+        async with self.link.line.turn():
+            in_doubt = self._is_owed(command)
+            before = None
+            for _ in range(MAX_ASKS):
+                reply = await self._outcome(command)
+                # Nothing but a repeat tells a name with an umlaut from line noise.
+                is_sure = not in_doubt and str(reply).isascii()
+                if is_sure or str(reply) == before:
+                    if isinstance(reply, RejectedError):
+                        raise reply
+                    return command.parse(reply)
+                before = str(reply)
+        raise BadReplyError("the same question keeps getting different replies")
+
+    async def read_fields(self, command: Command[str], form: Format) -> list[str]:
+        """Send a command for readings, and return the fields that are this module's."""
+        async with self.link.line.turn():
+            in_doubt = self._is_owed(command)
+            replies = [split(await self._exchange(command), form)]
+            if not in_doubt:
+                return replies[0]
+            replies.append(split(await self._exchange(command), form))
+            if replies[0] == replies[1]:
+                return replies[0]
+            replies.append(split(await self._exchange(command), form))
+            return majority(replies, form)
+
+    async def _outcome[T](self, command: Command[T]) -> str | RejectedError:
+        try:
+            return await self._exchange(command)
+        except RejectedError as err:
+            return err
+
+    async def _exchange[T](self, command: Command[T]) -> str:
+        def match(reply: bytes) -> str | None:
+            checked = without_checksum(reply) if self.checksum else reply
+            return None if checked is None else command.data(self.address, checked)
+
+        async with self.link.line.turn():
+            try:
+                return await self.link.exchange(self._frame(command.text), match)
+            finally:
+                if not self.link.answers:
+                    for sender in (self.address, self._sender(command)):
+                        self._owed[sender] = time.monotonic() + LATE_WINDOW
+
+    def _frame(self, text: str) -> bytes:
+        request = frame(text, self.address)
+        return with_checksum(request) if self.checksum else request
+
+    def _sender[T](self, command: Command[T]) -> int | None:
+        """Return the address that a reply names, if it names one."""
+        return None if command.lead == ">" else self.address
+
+    def _is_owed[T](self, command: Command[T]) -> bool:
+        return time.monotonic() < self._owed.get(self._sender(command), 0)

@@ -1,0 +1,59 @@
+"""Helpers for the ED-549's tests."""
+
+from contextlib import contextmanager
+
+from homeassistant.const import EVENT_STATE_CHANGED
+from homeassistant.core import callback
+from homeassistant.exceptions import HomeAssistantError
+import pytest
+
+from tests.integration.common import add_board, entity_id, state
+
+
+def place(board):
+    """Return the form's fields that lead to an emulated board."""
+    return {"port": board.ports["tcp"], "web_port": board.ports["http"]}
+
+
+async def add(hass, board, address="01", **options):
+    """Add the board or a module."""
+    return await add_board(hass, "ed549", options, address=address, **place(board))
+
+
+def numbers(hass, entry):
+    """Return the eight analog states, with None for those that are no number."""
+    states = (state(hass, entry, f"analog_{n}") for n in range(8))
+    return [None if s in ("unknown", "unavailable") else float(s) for s in states]
+
+
+def shown(hass, entry, key):
+    """Return a sensor's state and unit."""
+    now = hass.states.get(entity_id(hass, entry, key))
+    return now.state, now.attributes.get("unit_of_measurement")
+
+
+def record(hass, entry, key):
+    """Return a list that gets every state and unit that an entity goes through."""
+    target, seen = entity_id(hass, entry, key), []
+
+    @callback
+    def note(event):
+        if event.data["entity_id"] == target and (new := event.data["new_state"]):
+            seen.append((new.state, new.attributes.get("unit_of_measurement")))
+
+    hass.bus.async_listen(EVENT_STATE_CHANGED, note)
+    return seen
+
+
+def sent(board, since=0):
+    """Return the ASCII commands that reached the board, from the `since`th on."""
+    requests = [c.request for c in board.commands if c.port == "tcp"]
+    return [request.decode().rstrip("\r") for request in requests[since:]]
+
+
+@contextmanager
+def fails(key):
+    """Expect the error that has this translation."""
+    with pytest.raises(HomeAssistantError) as caught:
+        yield
+    assert caught.value.translation_key == key

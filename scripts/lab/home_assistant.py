@@ -33,7 +33,8 @@ def _store(config: Path, key: str, version: int, data: dict[str, Any]) -> None:
     (config / ".storage" / key).write_text(stored, encoding="utf-8")
 
 
-def _prepare(config: Path, port: int, yaml: str, integration: Path | None) -> None:
+def prepare(config: Path, port: int, yaml: str, integration: Path | None) -> None:
+    """Fill a new configuration directory."""
     # Stored, because `http:` in YAML reverts to all interfaces after five minutes.
     _store(config, "http", 1, {"server_host": [HOST], "server_port": port})
     # The steps after the first would add integrations that need the internet.
@@ -58,7 +59,7 @@ async def home_assistant(
     Without `integration`, it has to be installed in `config` or for `python` already.
     """
     port = free_port()
-    _prepare(config, port, yaml, integration)
+    prepare(config, port, yaml, integration)
     command = (python, "-I", "-m", "homeassistant", "--skip-pip", "--config", config)
     output = config / "output.log"
     with output.open("wb") as sink:

@@ -8,12 +8,15 @@ the caller's `match` takes it; every other frame is dropped.
 A reply that is missed may still come. If nobody else is heard on the bus, the
 connection is dropped, and the late reply with it. If others are, it stays open for
 them, and polls wait only a little longer than the board has ever needed, so that a
-dead board does not hold up the rest.
+dead board does not hold up the rest. A late reply teaches how long the board needs now.
 """
 
 from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
+from functools import partial
+import re
 from typing import Any, Protocol, override
 
 from .errors import BadReplyError, BoardError, NoReplyError, UnreachableError
@@ -24,6 +27,20 @@ from .trace import Trace
 MAX_REPLY = 4096
 MIN_PATIENCE = 0.25
 PATIENCE_IN_ROUND_TRIPS = 3
+# After this many misses in a row a board counts as dead. Dead boards together then get
+# a quarter of the bus's time, but each is asked at least every `MAX_REST` seconds.
+DEAD_AFTER = 3
+MAX_REST = 3.5
+
+_BINARY = re.compile(rb"[^ -~\s]")
+
+
+class ClosedError(NoReplyError):
+    """The other side hung up without a word."""
+
+
+class NoiseError(BadReplyError):
+    """What came back is not even text."""
 
 
 class Framer(Protocol):
@@ -74,7 +91,9 @@ class _Connection(asyncio.Protocol):
         self.transport: asyncio.WriteTransport | None = None
         self.closed: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self.heard = b""
+        self.overdue: dict[StreamLink, Callable[[bytes], None]] = {}
         self._size = 0
+        self._is_noisy = False
         self._waiting: tuple[Callable[[bytes], Any], asyncio.Future[Any]] | None = None
         self._greeting: bytes | None = b""
 
@@ -87,6 +106,7 @@ class _Connection(asyncio.Protocol):
     ) -> asyncio.Future[T]:
         reply: asyncio.Future[T] = self.closed.get_loop().create_future()
         self._waiting, self.heard, self._size = (match, reply), b"", 0
+        self._is_noisy = False
         greeting, self._greeting = self._greeting, None
         if request:
             self.send(request)
@@ -108,6 +128,7 @@ class _Connection(asyncio.Protocol):
             self._greeting = (self._greeting + data)[:MAX_REPLY]
             return
         self._size += len(data)
+        self._is_noisy = self._is_noisy or _BINARY.search(data) is not None
         try:
             for frame in self.framer.feed(data):
                 self._offer(frame)
@@ -118,26 +139,30 @@ class _Connection(asyncio.Protocol):
             self.fail(BadReplyError(f"no reply in the first {MAX_REPLY} bytes"))
 
     def _offer(self, frame: bytes) -> None:
-        if self._waiting is None or self._waiting[1].done():
-            return
-        match, reply = self._waiting
-        self.heard += frame
-        try:
-            if (result := match(frame)) is not None:
-                reply.set_result(result)
-        except BoardError as err:
-            reply.set_exception(err)
+        if self._waiting is not None and not self._waiting[1].done():
+            match, reply = self._waiting
+            self.heard += frame
+            try:
+                if (result := match(frame)) is not None:
+                    reply.set_result(result)
+            except BoardError as err:
+                reply.set_exception(err)
+            if reply.done():
+                return
+        for notice in self.overdue.values():
+            notice(frame)
 
     def silence(self, waited: float) -> None:
         if self._size:
-            self.fail(BadReplyError("what came back does not answer the request"))
+            kind = NoiseError if self._is_noisy else BadReplyError
+            self.fail(kind("what came back does not answer the request"))
         else:
             self.fail(NoReplyError(f"no reply within {waited:.3g} s"))
 
     @override
     def connection_lost(self, exc: Exception | None) -> None:
         self.transport = None
-        kind = BadReplyError if self._size else NoReplyError
+        kind = BadReplyError if self._size else ClosedError
         self.fail(kind("the connection was closed before the reply"))
         if not self.closed.done():
             self.closed.set_result(None)
@@ -153,11 +178,18 @@ class _Bus:
         self.connections = 0
 
     async def disconnect(self, timeout: float) -> None:
-        connection, self.connection = self.connection, None
-        if connection is not None and connection.transport is not None:
-            connection.transport.abort()
+        if (connection := self.connection) and connection.transport is not None:
+            if connection.is_open:
+                connection.transport.abort()
             # A serial port can be opened again only once it is really closed.
             await asyncio.wait([connection.closed], timeout=timeout)
+
+
+def dialect_in_use(pool: Pool, address: Hashable) -> Dialect | None:
+    """Return the dialect in which a board at this address answers now, if any does."""
+    bus: _Bus | None = pool.get(address)
+    links = bus.links if bus else ()
+    return next((link.dialect for link in links if link.is_alive), None)
 
 
 class StreamLink(Link):
@@ -183,7 +215,23 @@ class StreamLink(Link):
         self._quiet_until = 0.0
         self.dialect = dialect
         self.round_trip: float | None = None
-        self.answers = True
+        self._misses = 0
+        self._rest_until = 0.0
+
+    @property
+    def answers(self) -> bool:
+        """Tell whether the last request, if there was one, got its reply."""
+        return not self._misses
+
+    @property
+    def is_alive(self) -> bool:
+        """Tell whether the board has replied, and did so the last time."""
+        return self.answers and self.round_trip is not None
+
+    @property
+    def others_answer(self) -> bool:
+        """Tell whether another board on the bus is alive."""
+        return any(link.is_alive for link in self._bus.links if link is not self)
 
     @property
     def _connection(self) -> _Connection | None:
@@ -216,6 +264,8 @@ class StreamLink(Link):
             self._bus.connection = connection
             self._bus.connections += 1
             try:
+                if self not in self._bus.links:
+                    raise UnreachableError("the link is closed")
                 await self.dialect.log_in(self)
             except BaseException:
                 await self._bus.disconnect(self.timeout)
@@ -226,9 +276,12 @@ class StreamLink(Link):
         if self not in self._bus.links:
             return
         self._bus.links.remove(self)
+        if self._bus.connection is not None:
+            self._bus.connection.overdue.pop(self, None)
         if not self._bus.links:
-            del self._pool[self.dialect.address]
             await self._bus.disconnect(self.timeout)
+        if not self._bus.links and self._pool.get(self.dialect.address) is self._bus:
+            del self._pool[self.dialect.address]
 
     async def send(self, frame: bytes) -> None:
         """Send a frame that has no reply."""
@@ -253,19 +306,22 @@ class StreamLink(Link):
             connection = await self._ready()
             loop = asyncio.get_running_loop()
             began, patience = loop.time(), self._patience()
+            if began < self._rest_until and self.others_answer:
+                raise UnreachableError("it has been silent while the bus is alive")
+            connection.overdue.pop(self, None)
             alarm = loop.call_later(patience, connection.silence, patience)
             error: str | None = "cancelled"
             try:
                 reply = await connection.ask(request, match)
             except BoardError as err:
                 error = str(err)
-                self.answers = not isinstance(err, NoReplyError)
+                self._misses = self._misses + 1 if isinstance(err, NoReplyError) else 0
                 raise
             except asyncio.CancelledError:
-                self.answers = False
+                self._misses += 1
                 raise
             else:
-                error, self.answers = None, True
+                error, self._misses = None, 0
                 self.round_trip = max(loop.time() - began, (self.round_trip or 0) * 0.9)
                 return reply
             finally:
@@ -273,9 +329,25 @@ class StreamLink(Link):
                 self.trace.record(shown or request, connection.heard, error)
                 self._quiet_until = loop.time() + self._gap
                 if not self.answers:
-                    connection.framer = self.dialect.framer()
-                    if not self._others_answer():
-                        await self._bus.disconnect(self.timeout)
+                    connection.overdue[self] = partial(self._notice, match, began)
+                    await self._give_up(connection, patience)
+
+    async def _give_up(self, connection: _Connection, waited: float) -> None:
+        connection.framer = self.dialect.framer()
+        if not self.others_answer:
+            await self._bus.disconnect(self.timeout)
+        elif self._misses >= DEAD_AFTER:
+            dead = sum(not link.answers for link in self._bus.links)
+            rest = min(MAX_REST, waited * (4 * dead - 1))
+            self._rest_until = asyncio.get_running_loop().time() + rest
+
+    def _notice(
+        self, match: Callable[[bytes], object], began: float, frame: bytes
+    ) -> None:
+        """Wait longer from now on, if a frame is the reply that was given up on."""
+        with suppress(BoardError):
+            if match(frame) is not None:
+                self.round_trip = asyncio.get_running_loop().time() - began
 
     async def _ready(self) -> _Connection:
         if self._gap:
@@ -284,19 +356,12 @@ class StreamLink(Link):
             raise UnreachableError("the connection was lost")
         return connection
 
-    def _others_answer(self) -> bool:
-        return any(
-            link.answers and link.round_trip is not None
-            for link in self._bus.links
-            if link is not self
-        )
-
     def _patience(self) -> float:
         """Return how long to wait for a reply, sparing the other boards on the bus."""
         if (
             len(self._bus.links) == 1
             or (self.answers and not self.line.is_polling)
-            or not self._others_answer()
+            or not self.others_answer
         ):
             return self.timeout
         usual = self.round_trip or max(link.round_trip or 0 for link in self._bus.links)

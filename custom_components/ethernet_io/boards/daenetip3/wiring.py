@@ -1,0 +1,116 @@
+"""From an entry's data to a wire, and trying that data on a board."""
+
+from collections.abc import Mapping
+from contextlib import AsyncExitStack
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.const import (
+    CONF_ADDRESS,
+    CONF_DEVICE,
+    CONF_HOST,
+    CONF_PASSWORD,
+    CONF_PORT,
+    CONF_TIMEOUT,
+    CONF_TYPE,
+)
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.aiohttp_client import async_get_clientsession
+
+from ...board_type import Probe
+from ...const import DOMAIN
+from ...coordinator import async_get_pool
+from ...protocol.daenetip3 import (
+    BusWire,
+    HttpWire,
+    SerialPort,
+    Socket,
+    Telnet,
+    TelnetWire,
+    Wire,
+    find,
+)
+from ...protocol.stream import dialect_in_use
+from . import const
+
+# The bits of the longest command and its reply, which a slow serial port is given
+# time for on top of the time-out.
+EXCHANGE_BITS = 900
+
+
+def create_wire(hass: HomeAssistant, data: Mapping[str, Any]) -> Wire:
+    """Return the wire for an entry's data and options."""
+    kind, pool = data[CONF_TYPE], async_get_pool(hass)
+    usual = const.HTTP_TIMEOUT if kind == const.HTTP else const.TIMEOUT
+    timeout, gap = data.get(CONF_TIMEOUT, usual), data.get(const.CONF_GAP, 0)
+    if kind == const.SERIAL:
+        port = SerialPort(
+            data[CONF_DEVICE],
+            int(data[const.CONF_BAUD_RATE]),
+            data[const.CONF_PARITY],
+            int(data[const.CONF_DATA_BITS]),
+        )
+        timeout += EXCHANGE_BITS / port.baud_rate
+        return BusWire(pool, port, data[CONF_ADDRESS], timeout=timeout, gap=gap)
+    if kind == const.TCP:
+        return BusWire(
+            pool, _socket(data), data[CONF_ADDRESS], timeout=timeout, gap=gap
+        )
+    login = data[CONF_HOST], data[CONF_PORT], data[CONF_PASSWORD]
+    if kind == const.TELNET:
+        return TelnetWire(pool, Telnet(*login), timeout=timeout, gap=gap)
+    return HttpWire(async_get_clientsession(hass), *login, timeout=timeout)
+
+
+def _socket(data: Mapping[str, Any]) -> Socket:
+    password = data[CONF_PASSWORD] if data[const.CONF_RC4] else None
+    return Socket(data[CONF_HOST], data[CONF_PORT], password)
+
+
+def _guesses(hass: HomeAssistant, data: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """List what may be true of the settings that the form does not ask for."""
+    if data[CONF_TYPE] != const.TCP:
+        return [{}]
+    in_use = dialect_in_use(async_get_pool(hass), (data[CONF_HOST], data[CONF_PORT]))
+    guesses = [
+        {const.CONF_RC4: bool(p)} for p in dict.fromkeys((data[CONF_PASSWORD], ""))
+    ]
+    # Any other guess would take the connection away from the boards that share it.
+    return [g for g in guesses if _socket({**data, **g}) == in_use] or guesses
+
+
+async def async_probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
+    """Find the board, whether it encrypts, and its address if that is given as FF."""
+    async with AsyncExitStack() as stack:
+        guesses = {}
+        for guess in _guesses(hass, data):
+            wire = create_wire(hass, {**data, **guess})
+            stack.push_async_callback(wire.link.close)
+            guesses[wire] = guess
+        wire, client = await find(list(guesses))
+        names = await client.read(filter(client.info.has, ["MNA"]))
+
+    title, detected = names.get("MNA") or const.MODEL, guesses[wire]
+    if isinstance(wire, BusWire):
+        detected[CONF_ADDRESS] = wire.address
+        if title == const.MODEL and wire.address:
+            title += f" {wire.address:02X}"
+    return Probe(title=title, mac=client.info.mac, detected=detected)
+
+
+@callback
+def async_share_key(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Give the RC4 settings that work to the other boards behind the same socket."""
+    if entry.data[CONF_TYPE] != const.TCP:
+        return
+    key = {name: entry.data[name] for name in (CONF_PASSWORD, const.CONF_RC4)}
+    for other in hass.config_entries.async_entries(DOMAIN):
+        if (
+            other.data.get(CONF_TYPE) == const.TCP
+            and _socket(other.data).address == _socket(entry.data).address
+            and _socket(other.data) != _socket(entry.data)
+        ):
+            hass.config_entries.async_update_entry(other, data=other.data | key)
+            # A loaded entry reloads by itself when it changes.
+            if other.state is ConfigEntryState.SETUP_ERROR:
+                hass.config_entries.async_schedule_reload(other.entry_id)

@@ -1,0 +1,138 @@
+"""Backups of a board's settings: making one, and reading one as it was saved or typed.
+
+A backup is a mapping of `version`, `board`, a few facts for its reader, and `settings`
+by function code. The settings alone will do as well.
+"""
+
+from collections.abc import Iterator, Mapping
+import json
+import re
+from typing import Any, NamedTuple
+
+import yaml
+
+from ..errors import InvalidValueError
+from .codes import Trait, accept
+from .models import Info
+from .settings import Settings
+
+VERSION = 1
+BOARD = "daenetip3"
+MAX_SIZE = 65536
+"""Bytes or characters. A whole backup takes 7 kB, and 14 kB as UTF-16."""
+
+_FACTS = ("FIRMWARE", "MAC")
+
+
+class _Entry(NamedTuple):
+    value: object
+    where: str
+
+
+def make(info: Info, settings: Settings) -> dict[str, Any]:
+    """Return the backup of a board's settings."""
+    return {
+        "version": VERSION,
+        "board": BOARD,
+        "firmware": info.firmware,
+        "mac": info.mac,
+        "settings": settings,
+    }
+
+
+def load(backup: object) -> Settings:
+    """Return the checked settings in a mapping, or in JSON or YAML text or bytes.
+
+    An error names the line and the cause. It quotes no value: that may be a password.
+    """
+    if isinstance(backup, str | bytes):
+        backup = _compose(backup)
+    entries = _entries(_Entry(backup, ""))
+    if "SETTINGS" in entries:
+        settings = entries.pop("SETTINGS")
+        _check_header(entries)
+        entries = _entries(settings)
+    if not entries:
+        raise InvalidValueError("there are no settings in it")
+    checked = {}
+    for code, (value, where) in entries.items():
+        try:
+            checked[code] = accept(code, _plain(value), Trait.SETTING)
+        except InvalidValueError as err:
+            raise InvalidValueError(f"{where}{err}") from None
+    return checked
+
+
+def _check_header(header: Mapping[str, _Entry]) -> None:
+    expected = {"VERSION": str(VERSION), "BOARD": BOARD}
+    for key, (value, where) in header.items():
+        if key in expected:
+            if str(_plain(value)).strip().lower().removesuffix(".0") != expected[key]:
+                raise InvalidValueError(
+                    f"{where}this release reads only {key.lower()} {expected[key]}"
+                )
+        elif key not in _FACTS:
+            raise InvalidValueError(f"{where}{key} belongs under settings, or nowhere")
+
+
+def _compose(saved: str | bytes) -> object:
+    """Parse text into nodes, which keep their line and their exact spelling."""
+    if len(saved) > MAX_SIZE:
+        raise InvalidValueError(f"a backup is at most {MAX_SIZE} bytes long")
+    if isinstance(saved, bytes):
+        saved = saved.decode(json.detect_encoding(saved), "replace")
+    # JSON may be indented with tabs, and a web page pads with no-break spaces.
+    text = saved.lstrip("\ufeff").replace("\xa0", " ").expandtabs(4)
+    try:
+        return yaml.compose(text, yaml.BaseLoader) or {}
+    except yaml.MarkedYAMLError as err:
+        mark = err.problem_mark
+        if "simple key" in str(err.context) or "quoted" in str(err.context):
+            mark = err.context_mark
+        line = mark.line if mark else 0
+        # What follows "found" quotes the text.
+        problem = re.sub(r"(?:(?<=found)|(?<=got))([^'\"]*).*", r"\1", str(err.problem))
+    except yaml.reader.ReaderError as err:
+        line, problem = text.count("\n", 0, err.position), "a control character"
+    except RecursionError, ValueError, OverflowError:
+        line, problem = 0, "too deeply nested, or a broken escape"
+    problem = re.sub(r",? but (?:found|got) ?$", "", problem).strip()
+    raise InvalidValueError(f"line {line + 1}: neither JSON nor YAML ({problem})")
+
+
+def _entries(mapping: _Entry) -> dict[str, _Entry]:
+    """Return a mapping's entries by their keys in capitals."""
+    entries: dict[str, _Entry] = {}
+    for typed, entry in _items(mapping):
+        key = str(_plain(typed)).strip().upper()
+        if not re.fullmatch(r"\w{1,20}", key):
+            raise InvalidValueError(
+                f"{entry.where}expected a code, a colon and a space"
+            )
+        if key in entries:
+            raise InvalidValueError(f"{entry.where}{key} is given twice")
+        entries[key] = entry
+    return entries
+
+
+def _items(mapping: _Entry) -> Iterator[tuple[object, _Entry]]:
+    items = mapping.value
+    if isinstance(items, Mapping):
+        return ((key, _Entry(value, "")) for key, value in items.items())
+    if isinstance(items, yaml.MappingNode):
+        return ((key, _Entry(value, _line(key))) for key, value in items.value)
+    where = _line(items) if isinstance(items, yaml.Node) else ""
+    raise InvalidValueError(f"{where}expected codes with values, such as AC0: Pump")
+
+
+def _line(node: yaml.Node) -> str:
+    return f"line {node.start_mark.line + 1}: "
+
+
+def _plain(value: object) -> object:
+    """Return a scalar, and for anything else what no setting takes."""
+    if isinstance(value, yaml.ScalarNode):
+        return value.value
+    return (
+        () if value is None or isinstance(value, yaml.Node | Mapping | list) else value
+    )

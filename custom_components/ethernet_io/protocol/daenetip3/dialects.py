@@ -1,0 +1,130 @@
+"""How to connect by the TCP socket, by Telnet and by a serial port."""
+
+import asyncio
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import override
+
+import serialx
+
+from ..errors import (
+    AuthenticationError,
+    BusyError,
+    InvalidValueError,
+    NoReplyError,
+    UnreachableError,
+)
+from ..stream import ClosedError, Dialect, Framer, StreamLink, connect_tcp
+from ..trace import REDACTED
+from .frames import PASSWORD_PROMPT, WELCOME, PlainFramer, Rc4Framer, TelnetFramer
+
+MAX_PASSWORD = 10
+
+
+def check_password(password: str) -> None:
+    """Refuse what cannot be a password of this board."""
+    if not (0 < len(password) <= MAX_PASSWORD and password.isprintable()):
+        raise InvalidValueError(f"a password has 1 to {MAX_PASSWORD} characters")
+
+
+def turned_away() -> BusyError:
+    """Return the error for a board that closes a connection as soon as it is made."""
+    return BusyError("it hangs up at once, so another client is probably connected")
+
+
+@dataclass(frozen=True)
+class _Network(Dialect):
+    host: str
+    port: int
+
+    @property
+    @override
+    def address(self) -> Hashable:
+        return self.host, self.port
+
+    @override
+    async def connect(self, protocol: asyncio.Protocol) -> asyncio.WriteTransport:
+        return await connect_tcp(self.host, self.port, protocol)
+
+
+@dataclass(frozen=True)
+class Socket(_Network):
+    """The user socket, encrypted if there is a password."""
+
+    password: str | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        """Check the password."""
+        if self.password is not None:
+            check_password(self.password)
+
+    @override
+    def framer(self) -> Framer:
+        return Rc4Framer(self.password.encode()) if self.password else PlainFramer()
+
+
+@dataclass(frozen=True)
+class Telnet(_Network):
+    """The Telnet server."""
+
+    password: str = field(repr=False)
+
+    def __post_init__(self) -> None:
+        """Check the password."""
+        check_password(self.password)
+
+    @override
+    def framer(self) -> Framer:
+        return TelnetFramer()
+
+    @override
+    async def log_in(self, link: StreamLink) -> None:
+        try:
+            await link.exchange(b"", lambda frame: frame == PASSWORD_PROMPT or None)
+        except (ClosedError, UnreachableError) as err:
+            raise turned_away() from err
+        try:
+            is_welcome = await link.exchange(
+                self.password.encode(),
+                {WELCOME: True, PASSWORD_PROMPT: False}.get,
+                shown=REDACTED.encode(),
+            )
+        except NoReplyError:
+            is_welcome = False
+        if not is_welcome:
+            raise AuthenticationError("no welcome after the Telnet password")
+
+
+@dataclass(frozen=True)
+class SerialPort(Dialect):
+    """A serial port or RS-485 adapter, by its path or by a URL that serialx knows."""
+
+    device: str
+    baud_rate: int = 9600
+    parity: str = "none"
+    data_bits: int = 8
+
+    @property
+    @override
+    def address(self) -> Hashable:
+        return self.device
+
+    @override
+    def framer(self) -> Framer:
+        return PlainFramer()
+
+    @override
+    async def connect(self, protocol: asyncio.Protocol) -> asyncio.WriteTransport:
+        try:
+            transport, _ = await serialx.create_serial_connection(
+                asyncio.get_running_loop(),
+                lambda: protocol,
+                self.device,
+                self.baud_rate,
+                parity=serialx.Parity[self.parity.upper()],
+                byte_size=self.data_bits,
+            )
+        except Exception as err:
+            # Each of serialx's back ends has errors of its own, termios among them.
+            raise UnreachableError(f"cannot open the serial port: {err}") from err
+        return transport

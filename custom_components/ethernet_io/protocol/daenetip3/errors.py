@@ -1,0 +1,52 @@
+"""The board's three error codes (manual, 17.7), and settings left half written."""
+
+from collections.abc import Sequence
+
+from ..errors import BadReplyError, BoardError, NoReplyError, RejectedError
+
+
+class UnknownCodeError(RejectedError):
+    """E1: this model or firmware does not have the function code."""
+
+
+class InvalidDataError(RejectedError):
+    """E2: the board does not take this value."""
+
+
+class ChecksumError(BadReplyError):
+    """E3: a frame was damaged on the serial line.
+
+    A bridge also says so of a damaged reply, so the command may have been carried out.
+    """
+
+
+class CutShortError(BoardError):
+    """Some settings were written, and the rest were not."""
+
+    reason = "cut_short"
+
+    def __init__(
+        self, written: Sequence[str], left: Sequence[str], cause: BoardError
+    ) -> None:
+        """Tell what became of each code. The first of `left` is the one that failed."""
+        self.written = list(written)
+        self.in_doubt = list(left[: isinstance(cause, NoReplyError)])
+        self.unwritten = list(left[len(self.in_doubt) :])
+        lists = {
+            "Written": self.written or ["nothing"],
+            "May have been written": self.in_doubt,
+            "Not written": self.unwritten,
+        }
+        told = (
+            f"{what}: {', '.join(codes)}." for what, codes in lists.items() if codes
+        )
+        super().__init__(" ".join((f"{cause}.", *told)))
+
+
+def board_error(error: str, code: str) -> BoardError:
+    """Return the error for `E1`, `E2` or `E3` in answer to a function code."""
+    if error == "E1":
+        return UnknownCodeError(f"E1, it does not know the function code {code}")
+    if error == "E2":
+        return InvalidDataError(f"E2, it does not take this value for {code}")
+    return ChecksumError(f"E3, the checksum of {code} or its reply was wrong")

@@ -1,0 +1,303 @@
+"""The types of data that function codes carry.
+
+Each type reads what the board sends, reads what a person typed, and writes for the
+board. Both readers raise `ValueError`. The first is the more lenient about ranges and
+characters, because the board's web page can store what its commands would refuse.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from datetime import datetime, time
+import re
+from typing import Any, override
+
+type Value = bool | int | float | str | datetime | None
+
+
+def _match(pattern: str, text: str) -> re.Match[str]:
+    if (match := re.fullmatch(pattern, text, re.ASCII | re.IGNORECASE)) is None:
+        raise ValueError
+    return match
+
+
+def _within[N: (int, float)](value: N, low: float, high: float) -> N:
+    if not low <= value <= high:
+        raise ValueError
+    return value
+
+
+class Kind(ABC):
+    """A type of data."""
+
+    expects = ""
+    """What a person has to type, in words."""
+
+    @abstractmethod
+    def parse(self, text: str) -> Value:
+        """Read what the board sent."""
+
+    def accept(self, typed: object) -> Value:
+        """Read what a person typed."""
+        return self.parse(str(typed).strip())
+
+    def format(self, value: Any) -> str:
+        """Write an accepted value for the board."""
+        return str(value)
+
+
+class Whole(Kind):
+    """A whole number."""
+
+    def __init__(self, low: int, high: int) -> None:
+        """Take numbers from `low` to `high`."""
+        self.low, self.high = low, high
+        self.expects = f"a whole number from {low} to {high}"
+
+    @override
+    def parse(self, text: str) -> int:
+        number = int(_match(r"[+-]?\d{1,6}", text)[0])
+        return _within(number, min(self.low, 0), self.high)
+
+    @override
+    def accept(self, typed: object) -> int:
+        digits = _match(r"\s*([+-]?\d{1,6})(\.0*)?\s*", str(typed))[1]
+        return _within(int(digits), self.low, self.high)
+
+    @override
+    def format(self, value: int) -> str:
+        return f"{value:+}" if self.low < 0 else str(value)
+
+
+class Pin(Whole):
+    """The number of an output, which is one hexadecimal digit on the wire."""
+
+    def __init__(self) -> None:
+        """Take the numbers of all outputs."""
+        super().__init__(0, 15)
+
+    @override
+    def parse(self, text: str) -> int:
+        return int(_match(r"[\dA-F]", text)[0], 16)
+
+    @override
+    def accept(self, typed: object) -> int:
+        text = str(typed).strip()
+        return self.parse(text) if text.isalpha() else super().accept(text)
+
+    @override
+    def format(self, value: int) -> str:
+        return f"{value:X}"
+
+
+class Bits(Kind):
+    """A whole port, with channel 0 in the lowest bit."""
+
+    def __init__(self, digits: int) -> None:
+        """Take this many hexadecimal digits."""
+        self._digits = digits
+        self.expects = f"a number of {digits * 4} bits"
+
+    @override
+    def parse(self, text: str) -> int:
+        return int(_match(rf"[\dA-F]{{{self._digits}}}", text)[0], 16)
+
+    @override
+    def accept(self, typed: object) -> int:
+        return Whole(0, 16**self._digits - 1).accept(typed)
+
+    @override
+    def format(self, value: int) -> str:
+        return f"{value:0{self._digits}X}"
+
+
+class Fixed(Kind):
+    """A number with two decimals."""
+
+    low, high = -9999.99, 9999.99
+    expects = f"a number from {low} to {high} with two decimals at most"
+
+    @override
+    def parse(self, text: str) -> float:
+        number = float(_match(r"[+-]?\d+(\.\d*)?", text)[0])
+        return _within(round(number, 2), self.low, self.high)
+
+    @override
+    def accept(self, typed: object) -> float:
+        return self.parse(_match(r"\s*([^.\s]+(\.\d{0,2})?)0*\s*", str(typed))[1])
+
+    @override
+    def format(self, value: float) -> str:
+        return f"{value:.2f}"
+
+
+class Flag(Kind):
+    """On or off."""
+
+    expects = "true or false"
+
+    @override
+    def parse(self, text: str) -> bool:
+        return _match("[01]", text)[0] == "1"
+
+    @override
+    def accept(self, typed: object) -> bool:
+        return bool(_match(r"\s*(?:(1|true|yes|on)|0|false|no|off)\s*", str(typed))[1])
+
+    @override
+    def format(self, value: bool) -> str:
+        return str(int(value))
+
+
+class Choice(Kind):
+    """One of a few names, or the digit that the manual has for it."""
+
+    def __init__(self, names: Iterable[str], digits: Iterable[str] = "0123456789"):
+        """Pair the names with the digits that stand for them on the wire."""
+        self._digits = dict(zip(names, digits, strict=False))
+        self._names = {digit: name for name, digit in self._digits.items()}
+        self.names = list(self._digits)
+        self.expects = f"one of {', '.join(self.names)}"
+
+    @override
+    def parse(self, text: str) -> str:
+        if text.upper() not in self._names:
+            raise ValueError
+        return self._names[text.upper()]
+
+    @override
+    def accept(self, typed: object) -> str:
+        name = re.sub(r"[ /-]+", "_", str(typed).strip().lower())
+        return name if name in self._digits else self.parse(name)
+
+    @override
+    def format(self, value: str) -> str:
+        return self._digits[value]
+
+
+class Text(Kind):
+    """A name or a password. No character of it can end or begin a command."""
+
+    def __init__(self, length: int, *, marks: str = "_.", secret: bool = False) -> None:
+        """Take up to `length` letters, digits and `marks`."""
+        self._secret = secret
+        self._pattern = f"[a-z0-9{marks}]{{{int(secret)},{length}}}"
+        self.expects = (
+            f"a text, in quotes, of {int(secret)} to {length} characters out of "
+            f"a-z A-Z 0-9 {' '.join(marks)}"
+        )
+
+    @override
+    def parse(self, text: str) -> str:
+        return _match(r"[ -~]{0,30}", text)[0]
+
+    @override
+    def accept(self, typed: object) -> str:
+        # YAML reads 1.10, on and 0123 as other values, which cannot be turned back.
+        if not (isinstance(typed, str) or (type(typed) is int and not self._secret)):
+            raise ValueError
+        return _match(self._pattern, str(typed).strip())[0]
+
+
+class BusAddress(Kind):
+    """A board's address on the serial bus."""
+
+    expects = 'two hexadecimal digits in quotes, from "00" to "FE"'
+
+    @override
+    def parse(self, text: str) -> str:
+        return _match(r"[\dA-F]{2}", text)[0].upper()
+
+    @override
+    def accept(self, typed: object) -> str:
+        # YAML turns both 0x10 and 16 into the same number.
+        pattern = r"\s*(?:0x)?([\dA-F]{1,2})\s*" if isinstance(typed, str) else r"(\d)"
+        return f"{_within(int(_match(pattern, str(typed))[1], 16), 0, 0xFE):02X}"
+
+
+class IpAddress(Kind):
+    """An IPv4 address or mask. Leading zeros do not make a part octal."""
+
+    expects = "an IP address such as 192.168.0.100"
+
+    @override
+    def parse(self, text: str) -> str:
+        parts = _match(r"\d{1,3}(\.\d{1,3}){3}", text)[0].split(".")
+        return ".".join(str(_within(int(part), 0, 255)) for part in parts)
+
+
+class TimeOfDay(Kind):
+    """A time in a schedule."""
+
+    expects = 'a time in quotes, such as "06:30:00"'
+
+    @override
+    def parse(self, text: str) -> str:
+        parts = _match(r"(\d\d?):(\d\d?)(?::(\d\d?))?", text).groups("0")
+        hour, minute, second = map(int, parts)
+        return time(hour, minute, second).isoformat()
+
+    @override
+    def accept(self, typed: object) -> Value:
+        # YAML reads 12:30:00 as 45000. Below 3600 it may as well have read 12:30.
+        if isinstance(typed, int) and typed >= 3600:
+            typed = f"{typed // 3600}:{typed // 60 % 60}:{typed % 60}"
+        return super().accept(typed)
+
+
+class Moment(Kind):
+    """A date and a time, in either order, on a clock that knows no time zone."""
+
+    expects = 'a time from 2000 to 2099, such as "31.12.2026/23:59:00"'
+
+    @override
+    def parse(self, text: str) -> datetime | None:
+        """Return None for a date of zeros, which is no moment."""
+        date, clock = sorted(_match("(.+)/(.+)", text).groups(), key=lambda p: ":" in p)
+        day, month, year = map(
+            int, _match(r"(\d\d?)\.(\d\d?)\.(\d{1,4})", date).groups()
+        )
+        if not day:
+            return None
+        return datetime.fromisoformat(
+            f"{year:04}-{month:02}-{day:02}T{TimeOfDay().parse(clock)}"
+        )
+
+    @override
+    def accept(self, typed: object) -> datetime:
+        text = str(typed).strip()
+        moment = self.parse(text) if "/" in text else datetime.fromisoformat(text)
+        if moment is None or not 2000 <= moment.year <= 2099:
+            raise ValueError
+        return moment.replace(microsecond=0, tzinfo=None)
+
+    @override
+    def format(self, value: datetime) -> str:
+        return value.strftime("%d.%m.%Y/%H:%M:%S")
+
+
+class Signal(Kind):
+    """The strength of the Wi-Fi signal, from 0 to 256; None without a network."""
+
+    @override
+    def parse(self, text: str) -> int | None:
+        return None if text == "NOSIGNAL" else Whole(0, 256).parse(text)
+
+
+class Measure(Kind):
+    """A scaled reading. Its label may be in brackets, and is the same as `CS`."""
+
+    @override
+    def parse(self, text: str) -> float:
+        return float(_match(r"(-?\d+(?:\.\d+)?) ?(?:\[.*\]|[\w.]*)", text)[1])
+
+
+class Pattern(Kind):
+    """A fixed form of text, such as a MAC."""
+
+    def __init__(self, pattern: str) -> None:
+        """Take what the regular expression matches."""
+        self._pattern = self.expects = pattern
+
+    @override
+    def parse(self, text: str) -> str:
+        return _match(self._pattern, text)[0].upper()

@@ -1,0 +1,293 @@
+"""Carrying commands to one board and its answers back, over each transport."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from http import HTTPStatus
+import re
+from typing import override
+from urllib.parse import quote
+
+import aiohttp
+
+from ..errors import (
+    AuthenticationError,
+    BadReplyError,
+    BoardError,
+    NoReplyError,
+    UnreachableError,
+)
+from ..http import HttpLink
+from ..link import Link, Pool
+from ..stream import ClosedError, NoiseError, StreamLink
+from ..trace import REDACTED, Trace
+from .codes import SECRETS
+from .dialects import SerialPort, Socket, Telnet, check_password, turned_away
+from .errors import ChecksumError
+from .frames import BROADCAST, Answer, Command, checksum, is_frame, page_answers
+
+MAX_QUERY = 245
+# An echo can be garbled too, so it takes this many reads without one to rule it out.
+ECHO_MEMORY = 3
+
+_SECRET_CODES = "|".join(SECRETS)
+_HAS_SECRET = re.compile(f"(?:{_SECRET_CODES})=".encode())
+_NO_ENTRY = re.compile(
+    rb"<body[^>]*>\s*</body>|password|log ?in|\A\s*\Z", re.IGNORECASE
+)
+
+
+class _Trace(Trace):
+    """Keeps no reply about a password: a garbled one would slip past any pattern."""
+
+    def __init__(self, password: str | None) -> None:
+        pattern = rf"(?<=\?P=)[^&]*|(?<=(?:{_SECRET_CODES})=)[^;&]*"
+        super().__init__(secrets=[password or ""], pattern=pattern)
+
+    @override
+    def record(self, sent: bytes, received: bytes, error: str | None = None) -> None:
+        if received and _HAS_SECRET.search(sent):
+            received = REDACTED.encode()
+        super().record(sent, received, error)
+
+
+class Wire(ABC):
+    """One way to talk to a board."""
+
+    link: Link
+    takes_many = False
+    """One request can carry several commands."""
+    keys: tuple[str, ...] = ()
+    """The settings whose change may lock this very connection out at once."""
+
+    def batches(self, commands: Sequence[Command]) -> Iterator[Sequence[Command]]:
+        """Divide commands into requests."""
+        return ((command,) for command in commands)
+
+    @abstractmethod
+    async def exchange(self, batch: Sequence[Command]) -> Sequence[Answer]:
+        """Send one request, once, and return an answer for each command in it."""
+
+    async def explain(self, silence: NoReplyError) -> BoardError:
+        """Find the likely cause of a board's not saying who it is."""
+        return silence
+
+
+class _StreamWire(Wire):
+    """One command at a time, on a connection that may send our own bytes back.
+
+    A write's reply is the same text as its echo. A read's is not, so reads tell whether
+    there is an echo to skip.
+    """
+
+    link: StreamLink
+
+    def __init__(
+        self,
+        pool: Pool,
+        dialect: Socket | Telnet | SerialPort,
+        *,
+        timeout: float,
+        gap: float = 0,
+    ) -> None:
+        """Join the bus. Nothing is sent yet."""
+        trace = _Trace(getattr(dialect, "password", None))
+        self.link = StreamLink(pool, dialect, trace=trace, timeout=timeout, gap=gap)
+        self.echo: int | None = None
+
+    def _encode(self, command: Command) -> bytes:
+        return f"{command};".encode()
+
+    def _decode(self, command: Command, frame: bytes) -> Answer:
+        """Return the answer in a frame. Raises `ValueError` if it holds none."""
+        return command.answer(frame[:-1].decode("ascii"))
+
+    @override
+    async def exchange(self, batch: Sequence[Command]) -> Sequence[Answer]:
+        (command,) = batch
+        is_read = command.data == "?"
+        if self.echo is None and not is_read:
+            await self.exchange([Command("MFV")])
+        request = self._encode(command)
+        heard: list[bytes] = []
+
+        def match(frame: bytes) -> tuple[Answer] | None:
+            is_echo = frame == request and (is_read or self.echo) and frame not in heard
+            heard.append(frame)
+            try:
+                answer = None if is_echo else (self._decode(command, frame),)
+            except ValueError:
+                return None
+            return answer
+
+        try:
+            answers = await self.link.exchange(request, match)
+        except BadReplyError as err:
+            if heard and all(frame == request or is_frame(frame) for frame in heard):
+                raise NoReplyError("the bus is alive, and this board silent") from err
+            raise
+        if is_read:
+            self.echo = (
+                ECHO_MEMORY if request in heard else max((self.echo or 0) - 1, 0)
+            )
+        if isinstance(answers[0], ChecksumError):
+            raise answers[0]
+        return answers
+
+
+class TelnetWire(_StreamWire):
+    """Telnet, which reaches only the board that serves it."""
+
+    keys = ("MPT", "MET")
+
+
+class BusWire(_StreamWire):
+    """The socket or a serial port, where each frame names a board.
+
+    With the address `FF`, the board that answers first gives the wire its own. On a
+    serial port, a board that disagrees about checksums says so, and the wire follows.
+    """
+
+    def __init__(
+        self,
+        pool: Pool,
+        dialect: Socket | SerialPort,
+        address: int,
+        *,
+        timeout: float,
+        gap: float = 0,
+    ) -> None:
+        """Join the bus. Nothing is sent yet."""
+        super().__init__(pool, dialect, timeout=timeout, gap=gap)
+        self.address = address
+        self.crc = False
+        self._is_serial = isinstance(dialect, SerialPort)
+        self.keys = ("SAD",) if self._is_serial else ("SAD", "MP4", "ME4")
+
+    @override
+    def _encode(self, command: Command) -> bytes:
+        frame = f"{self.address:02X}{command}".encode()
+        return frame + (checksum(frame) if self.crc else b"") + b";"
+
+    @override
+    def _decode(self, command: Command, frame: bytes) -> Answer:
+        sender = int(frame[:2], 16) if is_frame(frame) else None
+        if sender is None or self.address not in (sender, BROADCAST):
+            raise ValueError
+        pdu = frame[2:-1].decode()
+        is_checked = len(pdu) >= 6 and checksum(frame[:-5]) == frame[-5:-1]
+        if self._is_serial and is_checked != self.crc and (self.crc or pdu[:2] == "E3"):
+            self.crc = is_checked
+            return ChecksumError(
+                f"the checksum of {command.code} or its reply was wrong"
+            )
+        try:
+            answer = command.answer(pdu[:-4] if is_checked else pdu)
+        except ValueError:
+            if self.crc:
+                raise
+            # The last four digits of a value can pass for a checksum.
+            answer = command.answer(pdu)
+        self.address = sender
+        return answer
+
+    @override
+    async def explain(self, silence: NoReplyError) -> BoardError:
+        """Ask whether any board at all understands us."""
+        if self.link.others_answer:
+            return silence
+        address, self.address = self.address, BROADCAST
+        try:
+            await self.link.open()
+            await self.exchange([Command("MMC")])
+        except ChecksumError:
+            return silence
+        except (NoReplyError, UnreachableError) as err:
+            return silence if self._is_serial else _socket_trouble(err, silence)
+        finally:
+            found, self.address = self.address, address
+        if address in (found, BROADCAST):
+            return silence
+        return NoReplyError(
+            f"no board at address {address:02X}, but one at {found:02X}"
+        )
+
+
+def _socket_trouble(err: BoardError, silence: NoReplyError) -> BoardError:
+    """Return what it means that not even the board with the socket answers."""
+    if isinstance(err, UnreachableError):
+        return silence
+    if isinstance(err, ClosedError):
+        return turned_away()
+    if isinstance(err, BadReplyError) and not isinstance(err, NoiseError):
+        return err
+    return AuthenticationError(
+        "it takes the connection and gives no readable reply, "
+        "as with a wrong RC4 password"
+    )
+
+
+class HttpWire(Wire):
+    """The HTTP API, which takes as many commands as fit into one query."""
+
+    link: HttpLink
+    takes_many = True
+    keys = ("MPA",)
+
+    def __init__(
+        self,
+        session: aiohttp.ClientSession,
+        host: str,
+        port: int,
+        password: str,
+        *,
+        timeout: float,
+    ) -> None:
+        """Prepare to talk to a board. Nothing is sent yet."""
+        check_password(password)
+        self.link = HttpLink(
+            session, host, port, trace=_Trace(password), timeout=timeout
+        )
+        self._login = f"P={quote(password, safe='')}&"
+        self._pages = ["command.html", "Command.html"]
+
+    @override
+    def batches(self, commands: Sequence[Command]) -> Iterator[Sequence[Command]]:
+        start, size = 0, len(self._login)
+        for index, command in enumerate(commands):
+            length = len(str(command)) + 1
+            if size + length > MAX_QUERY:
+                yield commands[start:index]
+                start, size = index, len(self._login)
+            size += length
+        if commands:
+            yield commands[start:]
+
+    @override
+    async def exchange(self, batch: Sequence[Command]) -> Sequence[Answer]:
+        query = self._login + "".join(f"{command}&" for command in batch)
+        reply = await self.link.get(f"/{self._pages[0]}?{query}")
+        if reply.status == HTTPStatus.NOT_FOUND:
+            self._pages.reverse()
+            reply = await self.link.get(f"/{self._pages[0]}?{query}")
+        if reply.status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+            raise AuthenticationError(f"HTTP status {reply.status}")
+        if reply.status != HTTPStatus.OK:
+            raise BadReplyError(f"HTTP status {reply.status}")
+        return page_answers(reply.body, batch)
+
+    @override
+    async def explain(self, silence: NoReplyError) -> BoardError:
+        """Ask whether the web server is there while the API ignores us."""
+        refusal = AuthenticationError("its web server answers, and the API does not")
+        try:
+            await self.link.get("/")
+        except BoardError:
+            return silence
+        try:
+            reply = await self.link.get(f"/{self._pages[0]}?{self._login}MMC=?&")
+        except NoReplyError:
+            return refusal
+        is_refusal = reply.status < HTTPStatus.BAD_REQUEST and _NO_ENTRY.search(
+            reply.body
+        )
+        return refusal if is_refusal else silence

@@ -1,0 +1,45 @@
+"""Starting an emulated DAEnetIP3, and adding it by any of its transports."""
+
+import re
+
+import pytest
+
+from ethernet_io_emulator import DAEnetIP3
+from tests.integration.common import add_board
+
+TRANSPORTS = ("tcp", "http", "telnet", "serial")
+each_transport = pytest.mark.parametrize("transport", TRANSPORTS)
+
+
+async def start(emulator, **settings):
+    """Start a board whose inputs show at once."""
+    return await emulator.start(DAEnetIP3(**{"filters": False} | settings))
+
+
+def place(board, transport):
+    """Return the fields that tell a form where a board is."""
+    if transport == "serial":
+        return {"device": board.device}
+    return {"host": "127.0.0.1", "port": board.ports[transport]}
+
+
+async def add(hass, board, transport="tcp", options=None, **fields):
+    """Add a board. Unless options say so, only `refresh` polls its channels."""
+    slow = {"scan_interval": 3600}
+    if transport != "http":
+        slow["analog_interval"] = 3600
+    return await add_board(
+        hass,
+        f"daenetip3_{transport}",
+        slow | (options or {}),
+        **place(board, transport) | fields,
+    )
+
+
+def writes(board):
+    """Return the commands that were not reads, in the order the board got them."""
+    found = (
+        re.findall(r"([A-Z][A-Z0-9]{2}=[^?;&]*)[;&]", item.request.decode("latin-1"))
+        for item in board.commands
+    )
+    return [command for commands in found for command in commands]

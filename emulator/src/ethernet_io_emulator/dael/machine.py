@@ -6,6 +6,9 @@ from enum import Enum, auto
 from .code import Code, Instruction, Memory, Op
 from .errors import ExecutionError
 
+# A loop that has not repeated itself by then is working, and is not worth watching.
+_WATCHED_ROUNDS = 16
+
 
 class Stop(Enum):
     """Why the machine has returned."""
@@ -54,7 +57,7 @@ class Machine:
                 return Stop.DELAY
             if breakpoints and self.line in breakpoints:
                 return Stop.BREAKPOINT
-            if self._at <= before:
+            if self._at <= before and len(seen) < _WATCHED_ROUNDS:
                 state = self._at, self._memory.fingerprint()
                 if state in seen:
                     return Stop.IDLE

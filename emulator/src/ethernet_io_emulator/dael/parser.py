@@ -78,7 +78,8 @@ def parse(source: str) -> Tree[Token]:
     else:
         return tree
     accepted = parser.accepts()
-    if "PLUS" in accepted and place.line > _after(last).line:
+    if "IF" not in accepted and place.line > _after(last).line:
+        # What is missing belongs at the end of the unfinished line.
         place, found = _after(last), f"{found} on line {place.line}"
     message = f"expected {_expected(accepted)}, found {found}"
     raise SourceError(place, f"{message}; {hint}" if hint else message)

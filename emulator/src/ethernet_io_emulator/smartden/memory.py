@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..dael.values import Number, Type, present, single, wrap
 from ..dael.variables import CLOCK, CUSTOM, VARIABLES
+from .schedule import until_next_minute
 from .settings import MAX_COUNT
 
 if TYPE_CHECKING:
@@ -21,7 +22,11 @@ def _bits(levels: Mapping[int, bool]) -> int:
 
 
 class BoardMemory:
-    """The program's view of the board: a reader and a writer for each variable."""
+    """The program's view of the board: a reader and a writer for each variable.
+
+    Its time stands still between calls of `read_clock`, so that a tick cannot slip in
+    between a program's last look at the time and its falling asleep.
+    """
 
     def __init__(self, board: "SmartDEN") -> None:
         """Start with the custom variables at zero."""
@@ -29,6 +34,7 @@ class BoardMemory:
         self._custom: dict[str, Number] = {}
         self._timer_ends = self._moves = 0.0
         self.clear()
+        self.read_clock()
         board.watchers.append(self._count_move)
         readers: dict[str, Callable[[int], Number]] = {
             "DIN": lambda n: int(board.digital.levels[n]),
@@ -55,7 +61,7 @@ class BoardMemory:
                 fit = single if variable.type is Type.FLOAT else wrap
                 self.write[name] = partial(self._set_custom, name, fit)
             elif name in CLOCK:
-                self.read[name] = partial(self._read_clock, name)
+                self.read[name] = partial(self._calendar, name)
             else:
                 self.read[name] = partial(readers[variable.family], variable.number)
                 if variable.writable:
@@ -68,19 +74,25 @@ class BoardMemory:
         for name in CUSTOM:
             self._custom[name] = 0.0 if VARIABLES[name].type is Type.FLOAT else 0
 
+    def read_clock(self) -> None:
+        """Catch up with the board's clock."""
+        self._now, self._wall = self._board.clock.now(), self._board.clock.wall()
+
     def fingerprint(self) -> Hashable:
         """Return a value that changes whenever a write has an effect."""
         counters = self._board.counters.values()
         return (self._moves, self._timer(), *self._custom.values(), *counters)
 
-    def until_tick(self) -> float | None:
-        """Return the seconds until TIMER next changes, or None if it stands at zero."""
+    def until_tick(self) -> float:
+        """Return the seconds until TIMER or TIME next changes."""
+        minute = until_next_minute(self._wall)
         if ticks := self._timer():
-            return self._timer_ends - (ticks - 1) / 10 - self._board.clock.now()
-        return None
+            return min(minute, self._timer_ends - (ticks - 1) / 10 - self._now)
+        return minute
 
     def shown(self) -> dict[str, Number | str]:
         """Return every variable as the board's pages show it."""
+        self.read_clock()
         return {
             name: present(variable.type, self.read[name](), unsigned=variable.unsigned)
             for name, variable in VARIABLES.items()
@@ -92,12 +104,12 @@ class BoardMemory:
     def _set_custom(self, name: str, fit: Callable[[Any], Number], x: Number) -> None:
         self._custom[name] = fit(x)
 
-    def _read_clock(self, name: str) -> int:
-        return CLOCK[name](self._board.clock.wall())
+    def _calendar(self, name: str) -> int:
+        return CLOCK[name](self._wall)
 
     def _timer(self) -> int:
-        left = self._timer_ends - self._board.clock.now()
+        left = self._timer_ends - self._now
         return math.ceil(round(left * 10, _DIGITS)) if left > 0 else 0
 
     def _set_timer(self, tenths: int) -> None:
-        self._timer_ends = self._board.clock.now() + tenths / 10
+        self._timer_ends = self._now + tenths / 10

@@ -9,7 +9,6 @@ from ..dael.errors import ExecutionError
 from ..dael.machine import Machine, Stop
 from ..errors import EmulatorError
 from .memory import BoardMemory
-from .schedule import until_next_minute
 
 if TYPE_CHECKING:
     from .board import SmartDEN
@@ -107,7 +106,8 @@ class Program:
             self.state = state
             self._board.relays.release("program_end")
             self._board.dac.release("program_end")
-            self._board.relays.follow_analog()
+            if self._board.running:
+                self._board.relays.follow_analog()
 
     def power_on(self) -> None:
         """Start again if the program was running when the power was cut."""
@@ -177,6 +177,7 @@ class Program:
             self._run()
 
     def _execute(self, budget: int) -> Stop:
+        self.memory.read_clock()
         try:
             reason = self._machine.run(budget, self.breakpoints)
         except ExecutionError as err:
@@ -200,7 +201,6 @@ class Program:
                 self._idle = True
 
     def _until_time_matters(self) -> float:
-        minute = until_next_minute(self._board.clock.wall())
+        tick = self.memory.until_tick()
         # A loop that keeps writing 1 to a relay in pulse mode keeps renewing its pulse.
-        renewal = SLICE_SECONDS / 2 if self._board.relays.pulses else minute
-        return min(minute, renewal, self.memory.until_tick() or minute)
+        return min(tick, SLICE_SECONDS / 2) if self._board.relays.pulses else tick

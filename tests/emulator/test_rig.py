@@ -57,7 +57,7 @@ VARIANTS = {
     "bom": codecs.BOM_UTF8 + TEXT.encode(),
     "utf-16": TEXT.replace("\n", "\r\n").encode("utf-16"),
     "utf-16-be without a mark": TEXT.encode("utf-16-be"),
-    "windows-1252": TEXT.encode("cp1252"),
+    "a comment in a code page": b"# Gr\xfc\xdfe\n" + TEXT.encode(),
     "cr": TEXT.replace("\n", "\r").encode(),
     "capitals": shouted(TEXT).encode(),
     "one header in capitals": TEXT.replace("[[board]]", "[[Board]]", 1).encode(),
@@ -140,7 +140,7 @@ def test_errors_do_not_repeat_a_password(value):
     ("data", "cause"),
     [
         (b"#" * (MAX_FILE_SIZE + 1), "larger than 1 MB"),
-        (b"version = 1\n\x81", "line 2 is not readable text"),
+        (TEXT.encode("cp1252"), "line 14: .* save the file as UTF-8"),
         (b"a = " + b"[" * 5000, "nested too deeply"),
         (b"a = " + b"1" * 5000, "too long"),
     ],
@@ -148,7 +148,7 @@ def test_errors_do_not_repeat_a_password(value):
 )
 def test_unreadable_files_are_named(tmp_path, data, cause):
     (path := tmp_path / "rig.toml").write_bytes(data)
-    with pytest.raises(EmulatorError, match=rf"rig\.toml: .*{cause}"):
+    with pytest.raises(EmulatorError, match=rf"rig\.toml.*{cause}"):
         load_rig(path)
 
 
@@ -187,11 +187,7 @@ def loads_or_explains(text):
 
 @given(st.binary(max_size=60))
 def test_any_bytes_give_a_rig_or_our_error(data):
-    try:
-        text = decode(data)
-    except EmulatorError:
-        return
-    assert loads_or_explains(text)
+    assert loads_or_explains(decode(data, guess=False))
 
 
 @given(

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Sequence
 from importlib.metadata import version
+import io
 import sys
 
 from . import serve
@@ -34,6 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     serve.add_parser(subparsers)
     dael.add_parser(subparsers)
     args = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name may hold characters that the console lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return int(args.run(args))
     except EmulatorError as err:

@@ -32,11 +32,14 @@ def _plain_lines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def decode(data: bytes) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252; every line ends in a line feed."""
+def decode(data: bytes, *, guess: bool = True) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252; every line ends in a line feed.
+
+    No file tells its code page. Without `guess`, such characters become U+FFFD.
+    """
     for encoding in _encodings(data):
         try:
-            text = data.decode(encoding)
+            text = data.decode(encoding, "strict" if guess else "replace")
         except UnicodeDecodeError as err:
             before = _plain_lines(data[: err.start].decode(encoding, "replace"))
         else:
@@ -46,14 +49,14 @@ def decode(data: bytes) -> str:
     raise EmulatorError(f"line {line} is not readable text; save the file as UTF-8")
 
 
-def read_text(path: Path | str) -> str:
+def read_text(path: Path | str, *, guess: bool = True) -> str:
     """Read and decode a file, or raise an error that names it."""
     try:
         with Path(path).open("rb") as file:
             data = file.read(MAX_FILE_SIZE + 1)
         if len(data) > MAX_FILE_SIZE:
             raise EmulatorError("the file is larger than 1 MB")
-        return decode(data)
+        return decode(data, guess=guess)
     except OSError as err:
         raise EmulatorError(f"{path}: {err.strerror}") from err
     except (EmulatorError, ValueError) as err:

@@ -14,7 +14,7 @@ from ..schema import normal_key
 # Each may end early, as the parser will then complain.
 _TOKEN = re.compile(
     r"""
-    \#[^\n]*
+    (?P<comment> \#[^\n]* )
     | \"{3} (?: \\. | [^\\] )*? (?: \"{3,5} | \\?\Z )
     | '{3} .*? (?: '{3,5} | \Z )
     | " (?: \\[^\n] | [^"\\\n] )* "?
@@ -29,6 +29,7 @@ _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
 _HINTS = (
     (r"[\u2018-\u201f]", 'use straight quotes (") in place of curly ones'),
     (r'"[^"]*\\', "put text with backslashes in 'single quotes'"),
+    (r"^\s*```", "remove the lines with ```"),
     (r"^\s*(;|//)", "a comment starts with #"),
     (r"^\s*[\w.-]+\s*:", "write key = value"),
     (r"=\s*-?\d+,\d", "write decimals with a point, as in 0.5"),
@@ -39,7 +40,9 @@ _HINTS = (
 
 
 def _tidy(token: re.Match[str]) -> str:
-    """Mend capitals that TOML minds, and spaces that word processors leave."""
+    """Mend capitals that TOML minds and word processors' spaces; drop comments."""
+    if token["comment"]:
+        return ""
     if token["word"]:
         return token[0].lower()
     return " " if token["space"] else token[0]
@@ -66,6 +69,10 @@ class Document:
         """Parse the text, or raise an error that names the line."""
         self._name = name
         self._text = _TOKEN.sub(_tidy, text)
+        before, unreadable, _ = self._text.partition("\ufffd")
+        if unreadable:
+            cause = "a character is not readable; save the file as UTF-8"
+            raise self._error(before.count("\n") + 1, cause)
         try:
             self.data = tomllib.loads(self._text)
         except tomllib.TOMLDecodeError as err:

@@ -107,16 +107,14 @@ class Rig(Emulator):
         if len(self.boards) + (count or 1) > MAX_BOARDS:
             raise SettingError(f"a rig holds {MAX_BOARDS} boards at most", "count")
         for copy in range(1, (count or 1) + 1):
-            settings = {
+            settings: Table = {
                 key: self._folder / value if isinstance(value, Path) else value
                 for key, value in arguments(kind.settings_type, table).items()
             }
             if copy > 1:
                 _refuse_shared_addresses(settings)
-            if count and settings.get("name"):
-                settings["name"] += f"-{copy}"
-            elif count:
-                settings["name"] = f"{kind.kind}-{copy}"
+            if count:
+                settings["name"] = f"{settings.get('name') or kind.kind}-{copy}"
             board = self.add(kind(clock=self.clock, **settings))
             self._tables[board.name] = index
             self._add_moves(board, _tables(moves))
@@ -172,7 +170,8 @@ def parse_rig(text: str, *, manual_clock: bool = False) -> Rig:
 
 def load_rig(path: Path | str, *, manual_clock: bool = False) -> Rig:
     """Build a rig from a file; file names in it count from the file's folder."""
-    return Rig(Document(read_text(path), str(path)), Path(path).parent, manual_clock)
+    document = Document(read_text(path, guess=False), str(path))
+    return Rig(document, Path(path).parent, manual_clock)
 
 
 def default_rig(*, manual_clock: bool = False) -> Rig:

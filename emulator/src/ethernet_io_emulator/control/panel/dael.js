@@ -46,6 +46,10 @@ export function daelEditor({ name }) {
   const variables = variableTable(act);
   const isDraft = () => source.value !== loaded;
 
+  async function readLoaded() {
+    loaded = (await act("program")).source.replace(/\r\n?/g, "\n");
+  }
+
   function drawLines() {
     const count = Math.max(source.value.split("\n").length, source.value ? 1 : 4);
     source.rows = count + 1;
@@ -94,6 +98,7 @@ export function daelEditor({ name }) {
   }
 
   async function loadThen(action) {
+    await readLoaded();
     if (isDraft()) {
       const [text, wanted] = [source.value, [...breakpoints]];
       if (!report(await act("load", { source: text }))) return;
@@ -113,8 +118,8 @@ export function daelEditor({ name }) {
   }
 
   async function revert() {
-    source.value = (await act("program")).source;
-    loaded = source.value;
+    await readLoaded();
+    source.value = loaded;
     problems = [];
     messages.replaceChildren();
   }

@@ -100,5 +100,8 @@ for (const button of document.querySelectorAll("[data-advance]")) {
   set(button, { click: () => post("clock", { advance: Number(button.dataset.advance) }) });
 }
 for (const event of ["hashchange", "written", "visibilitychange"]) addEventListener(event, () => wake());
-addEventListener("unhandledrejection", ({ reason }) => showError(reason.message));
+addEventListener("unhandledrejection", (event) => {
+  event.preventDefault();
+  showError(event.reason.message);
+});
 poll();

@@ -49,8 +49,6 @@ class ED549Coordinator(BoardCoordinator):
     ) -> None:
         """Take over the client."""
         super().__init__(hass, entry, client.link)
-        # Until it is heard, a module gets no more of the bus than a dead one.
-        client.link.answers = False
         self.client = client
         self.features = features
         self.manufacturer = "Brainboxes" if Feature.ED549 in features else None
@@ -89,7 +87,9 @@ class ED549Coordinator(BoardCoordinator):
     async def _greet(self) -> None:
         """Drain late replies, and follow a checksum that was switched on the board."""
         if not self._was_heard:
-            await self.client.detect_checksum()
+            # As a poll, it waits less for a dead module while others use the bus.
+            with self.link.line.polling():
+                await self.client.detect_checksum()
             self._was_heard = True
             return
         try:

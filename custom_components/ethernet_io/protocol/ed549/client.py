@@ -122,7 +122,7 @@ class ED549(Station):
         command = commands.calibrate(channel, point)
         async with self.link.line.turn():
             # Other modules have zero and span the other way round.
-            if not (await self.ask(commands.MODEL)).startswith(MODEL):
+            if not (await self._try(commands.MODEL) or "").startswith(MODEL):
                 raise InvalidValueError(f"only an {MODEL} can be calibrated")
             self.may_be_unlocked = True
             try:

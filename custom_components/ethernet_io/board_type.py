@@ -36,6 +36,8 @@ class Probe:
 
     title: str
     mac: str | None = None
+    is_host: bool = True
+    """False for a module that is reached through another board's address."""
     detected: Mapping[str, Any] = field(default_factory=dict)
     """Settings to store with the entry, such as whether the board wants a checksum."""
 

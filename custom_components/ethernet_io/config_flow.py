@@ -174,7 +174,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         data, probe = found
         # A discovered MAC holds only for the host that it was discovered at.
         discovered = self._known.get(CONF_HOST) == data.get(CONF_HOST)
-        mac = probe.mac or (self.unique_id if discovered else None)
+        mac = probe.mac or (self.unique_id if discovered and probe.is_host else None)
         if entry := await self.async_set_unique_id(mac, raise_on_progress=False):
             if entry.data.get(CONF_TYPE) == form.key:
                 async_update(self.hass, entry, data)

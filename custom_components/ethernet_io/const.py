@@ -9,5 +9,6 @@ LOGGER = logging.getLogger(__package__)
 CONF_COUNTER_EDGE: Final = "counter_edge"
 CONF_DEADBAND: Final = "deadband"
 CONF_INVERTED_INPUTS: Final = "inverted_inputs"
+CONF_WEB_PORT: Final = "web_port"
 
 DEFAULT_DEADBAND: Final = 1

@@ -24,7 +24,7 @@ import probatio
 
 from .address import parse_bus_address, parse_host
 from .board_type import Field, SetupForm
-from .const import CONF_DEADBAND, CONF_INVERTED_INPUTS, DEFAULT_DEADBAND
+from .const import CONF_DEADBAND, CONF_INVERTED_INPUTS, CONF_WEB_PORT, DEFAULT_DEADBAND
 from .coordinator import BoardCoordinator
 
 
@@ -89,6 +89,8 @@ def candidates(
         ports = [port]
     elif host.is_url and not form.is_web:
         # A URL from the browser names the web page's port, which may not be ours.
+        if CONF_WEB_PORT in data:
+            data[CONF_WEB_PORT] = host.port
         ports = [host.port, port] if port == offered_port else [port]
     else:
         ports = [host.port]

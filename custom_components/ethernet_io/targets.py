@@ -15,10 +15,12 @@ from .errors import invalid
 DEVICE_FIELD: VolDictType = {probatio.Required(ATTR_DEVICE_ID): cv.string}
 
 
-def board_of[B: BoardCoordinator](call: ServiceCall, kind: type[B]) -> B:
-    """Return the loaded board behind the call's `device_id`."""
+def board_of[B: BoardCoordinator](
+    call: ServiceCall, kind: type[B], device_id: str | None = None
+) -> B:
+    """Return the loaded board behind a device, by default the call's."""
     _, entry = service.async_get_device_and_config_entry(
-        call.hass, DOMAIN, call.data[ATTR_DEVICE_ID]
+        call.hass, DOMAIN, device_id or call.data[ATTR_DEVICE_ID]
     )
     return require(call, cast("BoardConfigEntry", entry).runtime_data, kind)
 

@@ -25,7 +25,7 @@ _UNITS: tuple[tuple[str, Class | None, str], ...] = (
     ("bar", Class.PRESSURE, ""),
     ("psi", Class.PRESSURE, ""),
     ("lx", Class.ILLUMINANCE, "lux"),
-    ("g", Class.WEIGHT, ""),
+    ("g", Class.WEIGHT, "gr"),
     ("kg", Class.WEIGHT, ""),
     ("L", Class.VOLUME_STORAGE, "liter liters litre litres"),
     ("Hz", Class.FREQUENCY, ""),

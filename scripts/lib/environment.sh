@@ -56,7 +56,7 @@ use_environment() {
   if [[ $(cat "$VIRTUAL_ENV/inputs" 2>/dev/null) != "$inputs" ]]; then
     python=$(unset VIRTUAL_ENV && python314)
     say "Installing the $1 environment (once; a minute or two)"
-    uv venv -q --clear --no-project --python "$python" "$VIRTUAL_ENV"
+    uv venv -q --allow-existing --no-project --python "$python" "$VIRTUAL_ENV"
     PATH=$VIRTUAL_ENV/bin:$PATH "install_$1"
     echo "$inputs" >"$VIRTUAL_ENV/inputs"
   fi

@@ -33,7 +33,9 @@ from ..values import Identity, Report, Value
 from .polling import Poll, PollTimer
 from .state import BoardState
 
+# Between two tries of a dead board the line rests, unless one try takes long itself.
 RETRY_INTERVAL = 1.0
+MAX_RETRY_PERIOD = 4.0
 SETTINGS_INTERVAL = 120.0
 # A board is gone after this many failures in a row, or two that took this long.
 MAX_FAILURES = 3
@@ -44,7 +46,7 @@ class BoardConnection(BoardState):
     """Polls a board and judges its health."""
 
     config_entry: ConfigEntry
-    manufacturer: str
+    manufacturer: str | None
     identity: Identity
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, link: Link) -> None:
@@ -174,14 +176,14 @@ class BoardConnection(BoardState):
         wanted = not (self.paused or self.config_entry.pref_disable_polling)
         if not (wanted or poll.keep_alive):
             return poll.interval
-        is_heartbeat = poll is self._polls[0]
+        is_heartbeat, began = poll is self._polls[0], self.hass.loop.time()
         if is_heartbeat and not self.in_step:
             await self.async_refresh()
         elif self.in_step or (poll.keep_alive and not wanted):
             with self.link.line.polling():
                 await self._try(poll)
         if is_heartbeat and not self.last_update_success:
-            return RETRY_INTERVAL
+            return min(self.hass.loop.time() - began + RETRY_INTERVAL, MAX_RETRY_PERIOD)
         if 0 < self._failures[poll] < MAX_FAILURES:
             return min(poll.interval, RETRY_INTERVAL)
         return poll.interval

@@ -43,7 +43,7 @@ async def check(api: Api, rig: Rig, entries: Mapping[str, str]) -> None:
 
 
 async def _check_thermostat(api: Api, rig: Rig, entities: Mapping[str, str]) -> None:
-    for degrees, on in ((35, True), (5, False)):
+    for degrees, on in ((35, True), (5, False), (35, True)):
         await api.act("number.set_value", entities["var_f_1"], value=degrees)
 
         async def follows(on: bool = on) -> bool:
@@ -52,8 +52,10 @@ async def _check_thermostat(api: Api, rig: Rig, entities: Mapping[str, str]) -> 
         await until(f"the thermostat follows a set-point of {degrees}", follows)
     print("ok: the DAEL thermostat follows its set-point")
     try:
-        await api.act("switch.turn_on", entities[f"relay_{HEATER}"])
+        await api.act("switch.turn_off", entities[f"relay_{HEATER}"])
     except LabError as err:
+        if "locked" not in str(err):
+            raise
         print(f"ok: its relay refuses to be switched ({err})")
     else:
         raise LabError("switching the program's locked relay gave no error")

@@ -15,7 +15,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import BoardConfigEntry
 from .things.const import CONF_MAX_RUN_TIME, CONF_RELAY
-from .things.thing import OVERDUE, Thing, ThingEntity, async_add_things
+from .things.thing import OVERDUE, Thing, ThingEntity, async_add_things, is_in_doubt
 from .values import Pulse
 
 # The coordinator queues writes itself, and merges those that arrive together.
@@ -91,13 +91,13 @@ class Valve(ThingEntity, ValveEntity):
         seconds = round(self.thing.settings[CONF_MAX_RUN_TIME], 1)
         async with self._lock:
             if self.thing.recall():
-                await self.thing.async_read_back(self._relay)
+                await self.coordinator.async_read_now()
                 if not self.is_closed:
                     return
             try:
                 await self.thing.async_write({self._relay: Pulse(seconds)})
             except HomeAssistantError as err:
-                if err.translation_key == "outcome_unknown":
+                if is_in_doubt(err):
                     self._async_watch(time.time() + seconds)
                 raise
             self._async_watch(time.time() + seconds)

@@ -19,6 +19,7 @@ from homeassistant.components.cover import (
 )
 from homeassistant.const import CONF_DEVICE_CLASS
 from homeassistant.core import callback
+from homeassistant.exceptions import HomeAssistantError
 
 from ..errors import failure, invalid
 from ..values import Pulse
@@ -29,7 +30,7 @@ from .const import (
     CONF_OPEN_TIME,
     CONF_REVERSE_PAUSE,
 )
-from .thing import OVERDUE, Thing, ThingEntity
+from .thing import OVERDUE, Thing, ThingEntity, is_in_doubt
 
 OPEN, CLOSED = 100, 0
 # A run to an end lasts this share of the travel time longer, which undoes any drift.
@@ -45,10 +46,19 @@ class _Run:
     """The position that the motor heads for."""
     began: float = 0
     """Seconds since the epoch, so that it holds after a restart."""
+    sent: float | None = None
+    """When we asked for the run. We hear later that it has begun."""
     target: int | None = None
     """Where we have sent the blind. None in someone else's run."""
     limit: float | None = None
     """Seconds after which the board ends the run by itself."""
+
+    def seconds(self) -> float:
+        """Return how long the motor has run, if it has not been stopped before now."""
+        now = time.time()
+        if self.sent and self.limit and now >= self.sent + self.limit:
+            return self.limit
+        return max(now - self.began, 0)
 
 
 class Blind(ThingEntity, CoverEntity):
@@ -98,8 +108,7 @@ class Blind(ThingEntity, CoverEntity):
     def _position(self) -> float | None:
         if (run := self._run) is None:
             return self._rest_position
-        seconds = max(time.time() - run.began, 0)
-        moved = OPEN * min(seconds, run.limit or seconds) / self._travel[run.end]
+        moved = OPEN * run.seconds() / self._travel[run.end]
         if self._rest_position is None:
             return run.end if moved >= OPEN else None
         if run.end == OPEN:
@@ -183,10 +192,7 @@ class Blind(ThingEntity, CoverEntity):
     @override
     async def async_set_cover_position(self, **kwargs: Any) -> None:
         """Move to a position."""
-        target = kwargs[ATTR_POSITION]
-        if target not in self._relays and self._position() is None:
-            raise invalid("position_unknown", name=self.thing.name)
-        await self._async_go(target)
+        await self._async_go(kwargs[ATTR_POSITION])
 
     @override
     async def async_stop_cover(self, **kwargs: Any) -> None:
@@ -203,18 +209,18 @@ class Blind(ThingEntity, CoverEntity):
 
     async def _async_halt(self) -> None:
         await self.thing.async_write(dict.fromkeys(self._relays.values(), False))
-        if self._driven():
-            await self.thing.async_read_back(*self._relays.values())
 
     async def _async_go(self, target: int) -> None:
         overtaken = self._overtake()
         async with self._lock:
             if overtaken.is_set():
                 return
-            # A motor that someone has started since the last poll needs its pause, too.
-            await self.thing.async_read_back(*self._relays.values())
+            # A motor that someone started since the last poll needs its pause, too.
+            await self.coordinator.async_read_now()
             if self._run is not None and self._run.target == target:
                 return
+            if target not in self._relays and self._position() is None:
+                raise invalid("position_unknown", name=self.thing.name)
             await self._async_halt()
             end, seconds = self._plan(target)
             if seconds and await self._async_clear_way(end, overtaken):
@@ -238,7 +244,7 @@ class Blind(ThingEntity, CoverEntity):
             with suppress(TimeoutError):
                 await asyncio.wait_for(overtaken.wait(), pause)
                 return False
-            await self.thing.async_read_back(*self._relays.values())
+            await self.coordinator.async_read_now()
         if self.thing.is_on(self._relays[OPEN - end]) is not False:
             raise failure("interlock", name=self.thing.name)
         return not overtaken.is_set()
@@ -246,11 +252,17 @@ class Blind(ThingEntity, CoverEntity):
     async def _async_drive(self, end: int, seconds: float, target: int) -> None:
         relay = self._relays[end]
         limit = seconds if self.coordinator.times_pulse(relay, seconds) else None
-        self._planned = _Run(end=end, target=target, limit=limit)
+        self._planned = run = _Run(
+            end=end, sent=time.time(), target=target, limit=limit
+        )
         try:
             await self.thing.async_write({relay: Pulse(seconds)})
-            if not self._planned.began:
-                await self.thing.async_read_back(relay)
+        except HomeAssistantError as err:
+            if is_in_doubt(err) and not run.began:
+                # The whole run may have passed unseen.
+                self._rest_position = None
+                self._handle_coordinator_update()
+            raise
         finally:
             self._planned = None
             # Also after an error: the motor may have started all the same.

@@ -27,7 +27,7 @@ from .const import (
     CONF_RELAY,
     CONF_TRAVEL_TIME,
 )
-from .thing import Thing, ThingEntity
+from .thing import Thing, ThingEntity, is_in_doubt
 
 OPEN, CLOSED = CoverState.OPEN, CoverState.CLOSED
 _OTHER = {OPEN: CLOSED, CLOSED: OPEN}
@@ -178,7 +178,7 @@ class GarageDoor(ThingEntity, CoverEntity):
                 {relay: Pulse(round(settings[CONF_PULSE_TIME], 1))}
             )
         except HomeAssistantError as err:
-            if err.translation_key != "outcome_unknown" and self._trip is trip:
+            if not is_in_doubt(err) and self._trip is trip:
                 self._trip = before
             raise
         else:

@@ -6,6 +6,7 @@ from typing import cast, override
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
@@ -22,6 +23,11 @@ from .memory import DATA_MEMORY, Record
 
 # How long after its time a relay that the board times may still be seen on.
 OVERDUE = 1.0
+
+
+def is_in_doubt(err: HomeAssistantError) -> bool:
+    """Tell whether the board may have carried out a write that failed."""
+    return err.translation_key == "outcome_unknown"
 
 
 class Thing:
@@ -52,12 +58,6 @@ class Thing:
     async def async_write(self, writes: Writes) -> None:
         """Write the thing's own outputs."""
         await self.board.async_write(writes, owner=self.id)
-
-    async def async_read_back(self, *keys: str) -> None:
-        """Ask the board how these outputs are right now."""
-        board = self.board
-        async with board.command(), board.link.line.turn():
-            board.async_publish(await board.async_read_back(keys))
 
     def recall(self) -> Record:
         """Return what the thing has stored."""

@@ -1,0 +1,148 @@
+"""The blueprints, and the documented automation, as a user installs them."""
+
+from datetime import timedelta
+from pathlib import Path
+import re
+import shutil
+
+from homeassistant.components import persistent_notification
+from homeassistant.core import CoreState
+from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util, yaml
+import pytest
+from pytest_homeassistant_custom_component.common import (
+    async_fire_time_changed,
+    async_mock_service,
+)
+
+from tests.integration.things.common import Rig
+
+ROOT = Path(__file__).parents[2]
+TO_PHONE = [
+    {"action": "test.phone", "data": {"title": "{{ title }}", "text": "{{ message }}"}}
+]
+
+
+@pytest.fixture
+def start(hass, emulator):
+    return lambda form="smartden", **settings: Rig.start(
+        hass, emulator, form, {"scan_interval": 3600}, settings
+    )
+
+
+@pytest.fixture
+def use(hass, tmp_path):
+    shutil.copytree(ROOT / "blueprints", tmp_path / "blueprints")
+    hass.config.config_dir = str(tmp_path)
+
+    async def use_blueprint(name, **inputs):
+        blueprint = {"path": f"ethernet_io/{name}.yaml", "input": inputs}
+        await automate(hass, {"use_blueprint": blueprint})
+
+    return use_blueprint
+
+
+@pytest.fixture
+def notifications(hass):
+    shown = {}
+
+    def update(change, items):
+        for key, item in items.items():
+            if change == "removed":
+                del shown[key]
+            else:
+                shown[key] = item["message"]
+
+    persistent_notification.async_register_callback(hass, update)
+    return shown
+
+
+@pytest.fixture
+def phone(hass):
+    return async_mock_service(hass, "test", "phone")
+
+
+async def automate(hass, automation):
+    assert await async_setup_component(hass, "persistent_notification", {})
+    assert await async_setup_component(hass, "automation", {"automation": automation})
+    assert [state.state for state in hass.states.async_all("automation")] == ["on"]
+
+
+async def poll(rig, then=0):
+    """Poll, let so many seconds pass, and let automations finish."""
+    await rig.refresh()
+    await rig.hass.async_block_till_done()
+    async_fire_time_changed(rig.hass, dt_util.utcnow() + timedelta(seconds=then))
+    await rig.hass.async_block_till_done()
+
+
+async def test_wall_button(start, use):
+    rig = await start()
+    light = rig.entity_id(await rig.add("light", relay="relay_1"))
+    button = rig.entity_id("input_event_1")
+    await use("wall_button", button=button, light={"entity_id": light})
+    for presses in (1, 2):
+        for level in (True, False) * presses:
+            rig.set_input(1, level)
+        await poll(rig)
+    await rig.restart()
+    assert rig.moves == [(1, True), (1, False), (1, True)]
+
+
+async def test_dael_fault(start, use, notifications, phone):
+    rig = await start(program="while (1) { VAR_I1 = 1 / (1 - DIN1); }")
+    sensor = rig.entity_id("program_problem")
+    await use("dael_fault", sensors=[sensor], actions=TO_PHONE)
+    await poll(rig)
+    assert not notifications
+
+    rig.set_input(1, True)
+    while rig.state("program_problem") == "off":
+        await poll(rig)
+    assert "The program on smartDEN IP-PLC has failed" in notifications[sensor]
+    assert [call.data for call in phone] == [
+        {"title": "DAEL program fault", "text": notifications[sensor]}
+    ]
+
+    rig.set_input(1, False)
+    await rig.act("program", "turn_on")
+    await poll(rig)
+    assert (notifications, len(phone)) == ({}, 1)
+
+
+async def test_a_fault_that_is_there_at_start_up(hass, start, use, notifications):
+    rig = await start(program="while (1) {}")
+    rig.board.editor.corrupt("machine")
+    await poll(rig)
+    hass.set_state(CoreState.not_running)
+    await use("dael_fault", sensors=[rig.entity_id("program_problem")])
+    await hass.async_start()
+    await hass.async_block_till_done()
+    assert list(notifications) == [rig.entity_id("program_problem")]
+
+
+async def test_analog_fault(start, use, notifications, phone):
+    rig = await start("ed549", ranges={0: "07", 1: "0D"}, analog={0: 12, 1: 12})
+    tank = await rig.add(
+        "scaled_sensor", "Tank", input="analog_1", input_low=4, input_high=20
+    )
+    sensors = [rig.entity_id("fault_0"), rig.entity_id(f"{tank}_fault")]
+    await use("analog_fault", sensors=sensors, actions=TO_PHONE)
+
+    for current, seconds, alerts in ((0, 5, 0), (12, 11, 0), (0, 11, 2), (12, 0, 0)):
+        for channel in (0, 1):
+            rig.board.set_analog(channel, current)
+        await poll(rig, then=seconds)
+        assert set(notifications) == set(sensors[:alerts])
+    assert len(phone) == 2
+    assert any(call.data["text"].startswith("Tank Signal fault: ") for call in phone)
+
+
+async def test_the_documented_automation(hass, start, notifications):
+    rig = await start()
+    page = (ROOT / "docs/subentries.md").read_text()
+    (example,) = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
+    await automate(hass, yaml.parse_yaml(example))
+    rig.set_input(1, True)
+    await poll(rig)
+    assert list(notifications.values()) == ["Someone is at the door."]

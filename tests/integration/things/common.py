@@ -1,0 +1,171 @@
+"""A board of any kind in Home Assistant, and the things built on it."""
+
+import asyncio
+from dataclasses import dataclass
+
+from homeassistant.config_entries import SOURCE_USER
+from homeassistant.core import callback
+from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.helpers.event import async_track_state_change_event
+import pytest
+
+from custom_components.ethernet_io.things.memory import memory_store
+from ethernet_io_emulator import ED549, DAEnetIP3, IpEther232, SmartDEN
+from tests.integration import common
+
+# By form: the emulated board, its settings, and which of its ports each field takes.
+_BOARDS = {
+    "smartden": (SmartDEN, {}, {"port": "http"}),
+    "daenetip3_tcp": (DAEnetIP3, {"filters": False}, {"port": "tcp"}),
+    "ed549": (ED549, {}, {"port": "tcp", "web_port": "http"}),
+    "ipether232": (
+        IpEther232,
+        {"has_output": True, "greets": True, "transmit_rate": 100},
+        {"port": "control"},
+    ),
+}
+_TYPES = {"garage_door": "cover", "blind": "cover"} | dict.fromkeys(
+    ("energy", "water", "gas"), "meter"
+)
+
+
+def on_boards(*forms):
+    """Run a test with each of these boards as its `rig`, not only the smartDEN."""
+    return pytest.mark.parametrize("form", forms)
+
+
+with_relays = on_boards("smartden", "daenetip3_tcp", "ipether232")
+with_counters = on_boards("smartden", "ipether232")
+unpolled = pytest.mark.parametrize("options", [{"scan_interval": 3600}], ids=[""])
+
+
+@dataclass
+class Rig:
+    """An emulated board and its entry. A thing's key is the id of its subentry."""
+
+    hass: object
+    board: object
+    entry: object
+
+    @classmethod
+    async def start(cls, hass, emulator, form, options, settings):
+        kind, defaults, ports = _BOARDS[form]
+        board = await emulator.start(kind(**defaults | settings))
+        fields = {field: board.ports[name] for field, name in ports.items()}
+        if kind is IpEther232:
+            options = {k: v for k, v in options.items() if k != "scan_interval"}
+        return cls(hass, board, await common.add_board(hass, form, options, **fields))
+
+    @property
+    def relays(self):
+        """The numbers of two relays. Every board with relays has number 1."""
+        return 1, 2 if isinstance(self.board, SmartDEN) else 0
+
+    async def open_form(self, kind):
+        """Click "Add …", and through the menu."""
+        flow = self.hass.config_entries.subentries
+        result = await flow.async_init(
+            (self.entry.entry_id, _TYPES.get(kind, kind)),
+            context={"source": SOURCE_USER},
+        )
+        if kind in _TYPES:
+            return await self.submit(result, next_step_id=kind)
+        return result
+
+    async def submit(self, form, /, **fields):
+        flow = self.hass.config_entries.subentries
+        result = await flow.async_configure(form["flow_id"], fields)
+        await self.hass.async_block_till_done()
+        return result
+
+    async def add(self, kind, name="Thing", **fields):
+        before = set(self.entry.subentries)
+        result = await self.submit(await self.open_form(kind), name=name, **fields)
+        assert result["type"] is FlowResultType.CREATE_ENTRY, result
+        (key,) = set(self.entry.subentries) - before
+        return key
+
+    async def open_reconfigure(self, key):
+        return await self.hass.config_entries.subentries.async_init(
+            (self.entry.entry_id, self.entry.subentries[key].subentry_type),
+            context={"source": "reconfigure", "subentry_id": key},
+        )
+
+    async def change(self, key, **fields):
+        """Submit a thing's form as it is filled in, but for these fields."""
+        form = await self.open_reconfigure(key)
+        result = await self.submit(form, **suggested(form) | fields)
+        assert result["reason"] == "reconfigure_successful"
+
+    async def unload(self):
+        assert await self.hass.config_entries.async_unload(self.entry.entry_id)
+
+    async def load(self):
+        assert await self.hass.config_entries.async_setup(self.entry.entry_id)
+        await self.hass.async_block_till_done()
+
+    async def restart(self):
+        await self.unload()
+        await self.load()
+
+    @property
+    def store(self):
+        return memory_store(self.hass, self.entry.entry_id)
+
+    async def refresh(self):
+        await common.refresh(self.entry)
+
+    def set_input(self, number, level):
+        """Apply a level, with no time for bouncing."""
+        if not isinstance(self.board, IpEther232):
+            self.board.set_input(number, level)
+        elif self.board.inputs[number] != level:
+            self.board.toggle(number)
+
+    def entity_id(self, key):
+        return common.entity_id(self.hass, self.entry, key)
+
+    def state(self, key):
+        return common.state(self.hass, self.entry, key)
+
+    def attributes(self, key):
+        return self.hass.states.get(self.entity_id(key)).attributes
+
+    async def until(self, key, wanted):
+        await common.until_state(self.hass, self.entry, key, wanted)
+
+    async def act(self, key, action, **data):
+        await common.act(self.hass, self.entry, key, action, **data)
+
+    async def act_together(self, key, *actions):
+        await asyncio.gather(*(self.act(key, action) for action in actions))
+
+    def record(self, key):
+        """Return a list that gets each new state of an entity."""
+        seen = []
+
+        @callback
+        def note(event):
+            if (new := event.data["new_state"]) is not None:
+                seen.append(new.state)
+
+        async_track_state_change_event(self.hass, self.entity_id(key), note)
+        return seen
+
+    @property
+    def moves(self):
+        return common.moves(self.board)
+
+    @property
+    def started(self):
+        """The outputs that went on, in order."""
+        return [output for output, value in self.moves if value]
+
+
+def suggested(form):
+    """Return what a form is filled in with."""
+    return {
+        str(field): field.description["suggested_value"]
+        for field in form["data_schema"].schema
+        if field.description
+    }

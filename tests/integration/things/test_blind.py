@@ -1,0 +1,216 @@
+"""A blind never has both relays on, and knows where it is."""
+
+import asyncio
+from contextlib import suppress
+from itertools import pairwise
+import random
+
+from homeassistant.exceptions import HomeAssistantError
+import pytest
+
+from custom_components.ethernet_io.things import blind as module
+from tests.integration.common import raises, requests, set_options, until
+
+from .common import unpolled, with_relays
+
+PAUSE = 0.1
+
+
+async def add_blind(rig, travel=600, position=None, **fields):
+    """Add a blind; with a position, as if it had been left there."""
+    up, down = (f"relay_{n}" for n in rig.relays)
+    times = {"open_time": travel, "close_time": travel, "reverse_pause": PAUSE}
+    key = await rig.add("blind", open_relay=up, close_relay=down, **times | fields)
+    if position is not None:
+        await rig.unload()
+        await rig.store.async_save({key: {"position": position, "run": None}})
+        await rig.load()
+    return key
+
+
+def position(rig, key):
+    return rig.attributes(key).get("current_position")
+
+
+def assert_interlocked(rig):
+    """Go through the board's own record: one relay at a time, and a rest between."""
+    for before, change in pairwise(rig.board.history):
+        assert change.value != before.value
+        if change.output != before.output:
+            assert change.value
+            assert change.time - before.time >= PAUSE
+
+
+@with_relays
+async def test_a_full_run_finds_the_position(rig):
+    blind = await add_blind(rig, travel=0.5)
+    assert (rig.state(blind), position(rig, blind)) == ("unknown", None)
+    with raises("position_unknown"):
+        await rig.act(blind, "set_cover_position", position=50)
+
+    seen = rig.record(blind)
+    await rig.act(blind, "close_cover")
+    await rig.until(blind, "closed")
+    assert seen[0] == "closing"
+    await rig.restart()
+    assert (rig.state(blind), position(rig, blind)) == ("closed", 0)
+    assert rig.moves == [(rig.relays[1], True), (rig.relays[1], False)]
+
+
+async def test_positions_are_pulses_that_the_board_times(rig):
+    blind = await add_blind(rig, position=50, open_time=2, close_time=4)
+    for target in (60, 55, 55):
+        await rig.act(blind, "set_cover_position", position=target)
+        await rig.until(blind, "open")
+        assert position(rig, blind) == target
+    await rig.restart()
+    assert position(rig, blind) == 55
+    await rig.act(blind, "open_cover")
+    sent = [
+        request.split(b"&")[-1].split()[0] for request in requests(rig.board, b"Pul")
+    ]
+    assert sent == [b"Pulse1=2", b"Pulse2=2", b"Pulse1=11"]
+
+
+@with_relays
+async def test_reversing_and_stopping(rig):
+    up, down = rig.relays
+    blind = await add_blind(rig, position=50)
+    await rig.act(blind, "open_cover")
+    await rig.act(blind, "open_cover")
+    assert rig.state(blind) == "opening"
+    await rig.act(blind, "close_cover")
+    assert rig.state(blind) == "closing"
+    await rig.act(blind, "stop_cover")
+    assert rig.state(blind) == "open"
+    assert position(rig, blind) == pytest.approx(50, abs=2)
+    assert rig.moves == [(up, True), (up, False), (down, True), (down, False)]
+    assert_interlocked(rig)
+
+
+@with_relays
+async def test_of_simultaneous_orders_the_last_wins(rig):
+    blind = await add_blind(rig, position=50)
+    await rig.act_together(blind, "close_cover", "open_cover", "stop_cover")
+    assert not any(rig.board.outputs.values())
+    await rig.act_together(blind, *("open_cover", "close_cover") * 3)
+    assert (rig.state(blind), rig.started[-1]) == ("closing", rig.relays[1])
+    assert_interlocked(rig)
+
+
+@pytest.mark.parametrize("unload", [False, True])
+async def test_an_order_that_waits_to_reverse_is_dropped(rig, unload):
+    blind = await add_blind(rig, reverse_pause=10)
+    rig.board.drive(1, True, "test")
+    order = asyncio.create_task(rig.act(blind, "close_cover"))
+    await until(lambda: not rig.board.outputs[1] and rig.state("relay_1") == "off")
+    await (rig.unload() if unload else rig.act(blind, "stop_cover"))
+    await order
+    assert rig.started == [1]
+
+
+@unpolled
+async def test_a_relay_that_went_on_since_the_last_poll(rig):
+    blind = await add_blind(rig)
+    await rig.act(blind, "close_cover")
+    await rig.act(blind, "stop_cover")
+    rig.board.history.clear()
+    rig.board.drive(1, True, "test")
+    await rig.act(blind, "close_cover")
+    assert rig.moves == [(1, True), (1, False), (2, True)]
+    assert_interlocked(rig)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"program": "lock(REL1); REL1 = 1; while (1) {}"}]
+)
+async def test_a_relay_that_does_not_go_off(rig):
+    blind = await add_blind(rig)
+    with raises("locked_by_program"):
+        await rig.act(blind, "close_cover")
+    assert rig.moves == [(1, True)]
+
+
+@unpolled
+async def test_a_relay_that_comes_back_on_in_the_pause(rig):
+    blind = await add_blind(rig, reverse_pause=0.5)
+    rig.board.drive(1, True, "test")
+    loop = asyncio.get_running_loop()
+    rig.board.watchers.append(
+        lambda _: loop.call_soon(rig.board.drive, 1, True, "test")
+    )
+    with raises("interlock"):
+        await rig.act(blind, "close_cover")
+    assert set(rig.started) == {1}
+
+
+async def test_our_run_gives_way_to_someone_elses(rig):
+    blind = await add_blind(rig)
+    await rig.act(blind, "open_cover")
+    rig.board.drive(2, True, "test")
+    await rig.until(blind, "closing")
+    assert rig.moves == [(1, True), (2, True), (1, False)]
+
+
+async def test_someone_elses_run_moves_the_position(rig, monkeypatch):
+    monkeypatch.setattr(module, "TICK", 0.05)
+    blind = await add_blind(rig, travel=0.5, position=0)
+    rig.board.drive(1, True, "test")
+    await until(lambda: position(rig, blind) == 100)
+    assert rig.moves == [(1, True)]
+
+
+async def test_a_run_that_ends_while_home_assistant_is_down(rig):
+    blind = await add_blind(rig, travel=1, position=0)
+    await rig.act(blind, "set_cover_position", position=40)
+    await rig.unload()
+    await until(lambda: not rig.board.outputs[1])
+    await rig.load()
+    assert (rig.state(blind), position(rig, blind)) == ("open", 40)
+    assert [change.cause for change in rig.board.history] == ["command", "pulse_end"]
+
+
+async def test_a_run_that_the_board_fails_to_end(rig, monkeypatch):
+    monkeypatch.setattr(module, "OVERDUE", 0)
+    monkeypatch.setattr(module, "TICK", 0.05)
+    blind = await add_blind(rig, travel=1, position=0)
+    monkeypatch.setattr(rig.board.clock, "call_later", lambda *_: asyncio.Future())
+    await rig.act(blind, "set_cover_position", position=10)
+    await rig.until(blind, "open")
+    assert [change.cause for change in rig.board.history] == ["command", "command"]
+
+
+@unpolled
+async def test_a_run_in_doubt_makes_the_position_unknown(rig):
+    blind = await add_blind(rig, position=50)
+    rig.board.faults.next("reboot", match="Pulse")
+    with raises("outcome_unknown"):
+        await rig.act(blind, "open_cover")
+    assert position(rig, blind) is None
+
+
+@with_relays
+async def test_random_orders_under_faults(hass, rig):
+    blind = await add_blind(rig, travel=2, position=50)
+    await set_options(hass, rig.entry, timeout=0.1)
+    rig.board.faults.set(
+        seed=1,
+        jitter=0.01,
+        late_by=0.15,
+        **dict.fromkeys(("lost_request", "lost_reply", "late_reply", "garbage"), 0.02),
+        **dict.fromkeys(("udp_loss", "udp_repeat", "udp_reorder", "split"), 0.05),
+    )
+    dice = random.Random(1)
+    orders = [("open_cover", {}), ("close_cover", {}), ("stop_cover", {})]
+    orders += [("set_cover_position", {"position": n}) for n in (30, 70)]
+
+    async def user():
+        while sum(a != b for a, b in pairwise(rig.started)) < 6:
+            action, data = dice.choice(orders)
+            with suppress(HomeAssistantError):
+                await rig.act(blind, action, **data)
+            await asyncio.sleep(dice.uniform(0, 0.3))
+
+    await asyncio.gather(user(), user())
+    assert rig.board.faults.injected
+    assert_interlocked(rig)

@@ -1,0 +1,92 @@
+"""A valve is never open for longer than its maximum run time."""
+
+import pytest
+
+from custom_components.ethernet_io import valve as module
+from ethernet_io_emulator import ManualClock
+from tests.integration.common import raises, requests, until
+
+from .common import on_boards, unpolled, with_relays
+
+ON_AND_OFF = [(1, True), (1, False)]
+
+
+@pytest.fixture
+def stopped_clock(settings, monkeypatch):
+    """Let the board never end a pulse, as after a reboot that restores its outputs."""
+    monkeypatch.setattr(module, "OVERDUE", 0)
+    settings["clock"] = ManualClock()
+
+
+@with_relays
+async def test_open_and_close(rig):
+    valve = await rig.add("valve", relay="relay_1")
+    assert rig.state(valve) == "closed"
+    await rig.act(valve, "open_valve")
+    assert rig.state(valve) == "open"
+    await rig.act(valve, "close_valve")
+    assert (rig.state(valve), rig.moves) == ("closed", ON_AND_OFF)
+
+    await rig.change(valve, max_run_time=0.3)
+    await rig.act(valve, "open_valve")
+    await rig.until(valve, "closed")
+    assert rig.moves == ON_AND_OFF * 2
+
+
+@pytest.mark.parametrize("settings", [{"clock": ManualClock()}], ids=[""])
+async def test_the_board_keeps_the_time_and_opening_again_adds_none(rig):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=600)
+    await rig.act_together(valve, "open_valve", "open_valve")
+    rig.board.clock.advance(599)
+    await rig.restart()
+    await rig.act(valve, "open_valve")
+    await rig.unload()
+    assert rig.board.outputs[1]
+    rig.board.clock.advance(1)
+    assert rig.moves == ON_AND_OFF
+
+
+@on_boards("daenetip3_tcp")
+async def test_a_run_that_home_assistant_times_ends_with_it(rig):
+    valve = await rig.add("valve", relay="relay_1")
+    await rig.act(valve, "open_valve")
+    await rig.restart()
+    assert (rig.state(valve), rig.moves) == ("closed", ON_AND_OFF)
+
+
+@unpolled
+async def test_opening_just_after_a_run_has_ended(rig):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=0.1)
+    for _ in range(2):
+        await rig.act(valve, "open_valve")
+        await until(lambda: not rig.board.outputs[1])
+    assert rig.moves == ON_AND_OFF * 2
+
+
+@pytest.mark.parametrize("restart", [False, True])
+async def test_a_board_that_has_lost_its_timer(stopped_clock, rig, restart):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=0.3)
+    await rig.act(valve, "open_valve")
+    if restart:
+        await rig.restart()
+    await rig.until(valve, "closed")
+    assert rig.moves == ON_AND_OFF
+
+
+@unpolled
+async def test_a_run_in_doubt_is_ended_all_the_same(stopped_clock, rig):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=0.1)
+    rig.board.faults.next("garbage", match="Pulse")
+    rig.board.watchers.append(lambda c: c.value and rig.board.faults.next("garbage"))
+    with raises("outcome_unknown"):
+        await rig.act(valve, "open_valve")
+    await until(lambda: rig.moves == ON_AND_OFF)
+
+
+async def test_someone_elses_run_is_left_alone(rig):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=0.1)
+    rig.board.drive(1, True, "test")
+    await rig.until(valve, "open")
+    await rig.restart()
+    assert await rig.store.async_load() is None
+    assert requests(rig.board, b"Relay") == []

@@ -1,12 +1,14 @@
 """An emulated ipEther232.IO, added to Home Assistant."""
 
-from ethernet_io_emulator import IpEther232
+from homeassistant.core import callback
+from homeassistant.helpers.event import async_track_state_change_event
 import pytest
 
 from custom_components.ethernet_io.boards import ipether232
 from custom_components.ethernet_io.boards.ipether232 import coordinator
 from custom_components.ethernet_io.protocol.ipether232 import client, feed
-from tests.integration.common import add_board
+from ethernet_io_emulator import IpEther232
+from tests.integration.common import add_board, entity_id
 
 
 @pytest.fixture(autouse=True)
@@ -39,3 +41,21 @@ def add(hass, emulator):
         return board, await add_board(hass, "ipether232", options, port=port, **fields)
 
     return start_and_add
+
+
+@pytest.fixture
+def record(hass):
+    """Give a function that lists, from now on, each (key, state) of some entities."""
+
+    def start(entry, *keys):
+        names = {entity_id(hass, entry, key): key for key in keys}
+        seen = []
+
+        @callback
+        def note(event):
+            seen.append((names[event.data["entity_id"]], event.data["new_state"]))
+
+        async_track_state_change_event(hass, names, note)
+        return seen
+
+    return start

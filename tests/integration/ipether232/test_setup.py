@@ -5,7 +5,6 @@ from datetime import timedelta
 import json
 import socket
 
-from ethernet_io_emulator import IpEther232
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import device_registry as dr
 from homeassistant.util import dt as dt_util
@@ -14,11 +13,13 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.ethernet_io.const import DOMAIN
 from custom_components.ethernet_io.diagnostics import async_get_config_entry_diagnostics
+from ethernet_io_emulator import IpEther232
 from tests.integration.common import (
     HOST,
     act,
     device_id,
     overview,
+    requests,
     state,
     submit,
     until,
@@ -49,10 +50,6 @@ def reauth_flows(hass, entry):
     return list(entry.async_get_active_flows(hass, {"reauth"}))
 
 
-def sent(board):
-    return [command.request for command in board.commands]
-
-
 async def test_entities(hass, add, snapshot):
     _, entry = await add(inputs={3: True}, counters={4: 1234})
     assert overview(hass, entry) == snapshot
@@ -77,8 +74,8 @@ async def test_old_firmware_has_inputs_only(hass, add, impatient, ignores_unknow
 async def test_set_up_and_unload_change_nothing(hass, add):
     board, entry = await add()
     assert await hass.config_entries.async_unload(entry.entry_id)
-    assert not [request for request in sent(board) if b" " in request]
-    assert sent(board)[-1] == b"Close"
+    assert not requests(board, b" ")
+    assert requests(board)[-1] == b"Close"
     assert not board.clients
 
 
@@ -150,8 +147,8 @@ async def test_connection_is_kept_alive_without_polling(hass, add):
     board, entry = await add(transmit_rate=0)
     hass.config_entries.async_update_entry(entry, pref_disable_polling=True)
     await hass.async_block_till_done()
-    opened = sent(board).count(b"Open")
-    await until(lambda: sent(board).count(b"Open") >= opened + 2)
+    opened = requests(board).count(b"Open")
+    await until(lambda: requests(board).count(b"Open") >= opened + 2)
     assert len(board.clients) == 1
 
 

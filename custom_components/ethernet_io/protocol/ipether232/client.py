@@ -118,6 +118,9 @@ class Client:
     async def read(self, setting: Setting) -> int:
         """Read a setting."""
         value = await self.link.ask(setting.command, setting.decode)
+        if value != self.settings.get(setting, value) and self.link.is_shaky:
+            # That may have been a late reply, from before the last change.
+            value = await self.link.ask(setting.command, setting.decode)
         self._note(setting, value)
         return value
 

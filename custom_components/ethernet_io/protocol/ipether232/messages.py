@@ -174,16 +174,28 @@ def _events(
     if not _STATES.keys() >= set(states):
         raise BadReplyError("an event's state is neither 0 nor 1")
     return tuple(
-        Event(_event_number(number), _integer(pin, PINS, "a pin"), _STATES[state])
-        for number, pin, state in zip(numbers, pins, states, strict=True)
+        Event(number, _integer(pin, PINS, "a pin"), _STATES[state])
+        for number, pin, state in zip(
+            _event_numbers(numbers), pins, states, strict=True
+        )
     )
+
+
+def _event_numbers(texts: list[str]) -> list[EventNumber]:
+    """Keep only the readings that fit all of a message's event numbers."""
+    numbers = [_event_number(text) for text in texts]
+    if any(number.decimal is None for number in numbers):
+        numbers = [number._replace(decimal=None) for number in numbers]
+    if any(number.hexadecimal is None for number in numbers):
+        numbers = [number._replace(hexadecimal=None) for number in numbers]
+    if EventNumber(None, None) in numbers:
+        raise BadReplyError("the events are not numbered in one way from 0 to 0xFF")
+    return numbers
 
 
 def _event_number(text: str) -> EventNumber:
     is_hexadecimal = re.fullmatch(r"(?:0x0{0,2}|00)?[0-9a-f]{1,2}", text)
     is_decimal = re.fullmatch(r"[0-9]{1,3}", text) and int(text) < EVENT_NUMBERS
-    if not (is_hexadecimal or is_decimal):
-        raise BadReplyError("an event's number is not between 0 and 0xFF")
     return EventNumber(
         int(text, 16) if is_hexadecimal else None, int(text) if is_decimal else None
     )

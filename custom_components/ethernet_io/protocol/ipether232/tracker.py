@@ -15,6 +15,8 @@ from .messages import MESSAGE_NUMBERS, Event, EventNumber, Message
 
 # More unreported pulses than this are a meter's, or a counter being set: not presses.
 MAX_RECOVERED = 10
+# A longer leap of the message number is a restart that went unseen.
+MAX_LOST = 1000
 
 type Edge = tuple[int, bool]
 
@@ -53,6 +55,9 @@ class Tracker:
         step = (message.number - last.number) % MESSAGE_NUMBERS if last else 1
         if not 0 < step < MESSAGE_NUMBERS // 2:
             return None
+        if step > MAX_LOST:
+            self.restart()
+            return self.feed(message)
         self.last = message
         events, lost_events = self._new_events(message.events)
         self.lost_messages += step - 1
@@ -73,10 +78,10 @@ class Tracker:
         seen, self._last_event = self._last_event, events[-1].number
         if seen is None:
             return events, 0
-        numbers = [event.number for event in events]
-        if seen in numbers:
-            return events[numbers.index(seen) + 1 :], 0
-        return events, max(seen.steps_to(numbers[0]) - 1, 0)
+        steps = [seen.steps_to(event.number) for event in events]
+        if 0 in steps:
+            return events[steps.index(0) + 1 :], 0
+        return events, steps[0] - 1
 
     def _unreported(self, old: Message, new: Message, edges: list[Edge]) -> list[Edge]:
         """Return the pulses that only the counters tell of."""

@@ -1,0 +1,91 @@
+"""The I/O message, in layouts that the reference's field list allows."""
+
+from hypothesis import given, strategies as st
+import pytest
+
+from custom_components.ethernet_io.protocol.errors import BadReplyError
+from custom_components.ethernet_io.protocol.ipether232.messages import (
+    MAX_MESSAGE,
+    decode_message,
+)
+
+HEAD = (
+    b"[Header]\nVersion=1\nMessageNumber=0x001A\nPattern=100001\nRX=0x7000\nTX=0x400\n"
+)
+LAYOUTS = [
+    HEAD
+    + b"[Counter]\n"
+    + b"".join(b"Counter%d=%d\n" % (pin, pin * 10) for pin in range(6))
+    + b"[Event]\nNumber=0xFF\nPin=5\nState=1\n[Event]\nNumber=0x00\nPin=2\nState=0\n",
+    b"[info]\r\nmessage number = 001a\r\npattern = 1 0 0 0 0 1\r\n[counters]\r\n"
+    + b"".join(b"pin_%d = 0x%X\r\n" % (pin, pin * 10) for pin in reversed(range(6)))
+    + b"[events]\r\nevent number = FF\r\npin = 5\r\nstate = on\r\n"
+    b"event number = 00\r\npin = 2\r\nstate = off\r\n",
+    b"[IO]\nMSG:1A\nPAT:100001\nCNT:0,10,20,30,40,50\nEV:FF,5,1\nEV:00,2,0\n\0",
+    HEAD + b"Counters=0 10 20 30 40 50\n[Events]\n0xFF=5,1\n0x00=2,0\n",
+    HEAD + b"Count=0;10;20;30;40;50\nEvent=255 Pin=5 State=1\nEvent=0 Pin=2 State=0",
+]
+
+
+@pytest.mark.parametrize("datagram", LAYOUTS)
+def test_layouts_mean_the_same(datagram):
+    message = decode_message(datagram)
+    assert message.number == 0x1A
+    assert message.levels == (True, False, False, False, False, True)
+    assert message.counters == (0, 10, 20, 30, 40, 50)
+    assert [(e.pin, e.state) for e in message.events] == [(5, True), (2, False)]
+    assert message.events[0].number.steps_to(message.events[1].number) == 1
+
+
+def test_counters_and_events_may_be_switched_off():
+    message = decode_message(HEAD + b"Uptime=5\n")
+    assert (message.counters, message.events) == (None, ())
+
+
+@pytest.mark.parametrize(
+    ("datagram", "problem"),
+    [
+        (b"", "pattern"),
+        (HEAD.replace(b"100001", b"10000"), "pattern"),
+        (HEAD + b"Pattern=000000", "pattern"),
+        (HEAD.replace(b"Version=1", b"Version=2"), "version"),
+        (HEAD.replace(b"0x001A", b"0x1001A"), "number"),
+        (HEAD + b"words", "neither"),
+        (HEAD + b"Counter0=1", "pins 0 to 5"),
+        (HEAD + b"Counters=0,0,0,0,0,4294967296", "a counter"),
+        (HEAD + b"Counters=0,0,0,0,0,00000010", "a counter"),
+        (HEAD + b"[Counter]\nTotal=1", "unknown key"),
+        (HEAD + b"Event=1,2", "not a number, a pin and a state"),
+        (HEAD + b"Event=1\nPin=2", "lacks"),
+        (HEAD + b"Event=1,6,1", "a pin"),
+        (HEAD + b"Event=1,2,2", "neither 0 nor 1"),
+        (HEAD + b"Event=256,2,1", "0xFF"),
+        pytest.param(HEAD + b"\n" * MAX_MESSAGE, "longer", id="oversized"),
+    ],
+)
+def test_what_is_not_certain_is_refused(datagram, problem):
+    with pytest.raises(BadReplyError, match=problem):
+        decode_message(datagram)
+
+
+@st.composite
+def damaged(draw):
+    datagram = draw(st.sampled_from(LAYOUTS))
+    start = draw(st.integers(0, len(datagram)))
+    end = start + draw(st.sampled_from([0, 1, 2, 10, 1000]))
+    noise = st.binary(max_size=4) | st.from_regex(
+        rb"[0-9a-fx=:,\n\[\] ]{0,6}", fullmatch=True
+    )
+    return datagram[:start] + draw(noise) + datagram[end:]
+
+
+@given(st.binary() | damaged())
+def test_any_bytes_give_a_message_or_our_error(datagram):
+    try:
+        message = decode_message(datagram)
+    except BadReplyError:
+        return
+    assert message.number in range(0x10000)
+    assert len(message.levels) == 6
+    assert message.counters is None or len(message.counters) == 6
+    assert all(event.pin in range(6) for event in message.events)

@@ -4,6 +4,7 @@ import argparse
 from dataclasses import asdict
 from datetime import datetime, timedelta
 import json
+import os
 from pathlib import Path
 import re
 import sys
@@ -120,10 +121,14 @@ def _run(args: argparse.Namespace) -> int:
     except EmulatorError as err:
         _complain(err)
         return _USAGE_ERROR
-    if args.json:
-        print(json.dumps(_result(plc)))
-    else:
-        _print_result(plc, start)
+    try:
+        if args.json:
+            print(json.dumps(_result(plc)))
+        else:
+            _print_result(plc, start)
+    except BrokenPipeError:
+        # A pager has seen enough. Without this, the flush at exit fails again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 

@@ -52,7 +52,8 @@ def hint_for_word(word: str) -> str | None:
         return f"keywords are lower case: write {word.lower()}"
     if hint := _FOREIGN_WORDS.get(word.lower()):
         return hint
-    stem = word.upper().rstrip("0123456789").replace("OUT", "REL", word[:3] == "OUT")
+    # program.json calls the relays OUT1 to OUT8.
+    stem = re.sub("^OUT", "REL", word.upper()).rstrip("0123456789")
     if family := [n for n, x in VARIABLES.items() if x.number and x.family == stem]:
         return f"there are {family[0]} to {family[-1]}"
     close = difflib.get_close_matches(word, [*VARIABLES, *_KEYWORDS], 1, 0.75)

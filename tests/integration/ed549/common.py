@@ -1,11 +1,7 @@
 """Helpers for the ED-549's tests."""
 
-from contextlib import contextmanager
-
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import callback
-from homeassistant.exceptions import HomeAssistantError
-import pytest
 
 from tests.integration.common import add_board, entity_id, state
 
@@ -49,11 +45,3 @@ def sent(board, since=0):
     """Return the ASCII commands that reached the board, from the `since`th on."""
     requests = [c.request for c in board.commands if c.port == "tcp"]
     return [request.decode().rstrip("\r") for request in requests[since:]]
-
-
-@contextmanager
-def fails(key):
-    """Expect the error that has this translation."""
-    with pytest.raises(HomeAssistantError) as caught:
-        yield
-    assert caught.value.translation_key == key

@@ -5,9 +5,9 @@ import asyncio
 from homeassistant.helpers import entity_registry as er
 import pytest
 
-from tests.integration.common import act, entity_id, refresh, state, until_state
+from tests.integration.common import act, entity_id, raises, refresh, state, until_state
 
-from .common import add, fails, numbers, record, sent, shown
+from .common import add, numbers, record, sent, shown
 
 STYLES = [{"disabled_style": style} for style in ("omitted", "zeros", "blanks")]
 
@@ -64,6 +64,15 @@ async def test_unit_follows_the_range_without_a_reload(hass, board, entry):
     assert entry.runtime_data is coordinator
 
 
+async def test_range_changed_while_unloaded(hass, board, entry):
+    await hass.config_entries.async_unload(entry.entry_id)
+    board.configure(ranges={0: "0B", 1: "0D"})
+    board.set_analog(0, 0.125)
+    await hass.config_entries.async_setup(entry.entry_id)
+    assert shown(hass, entry, "analog_0") == ("125.0", "mV")
+    assert shown(hass, entry, "analog_1") == ("2.0", "mA")
+
+
 @pytest.mark.parametrize("settings", [{"data_format": "percent"}])
 async def test_range_changed_on_the_web_page(hass, board, entry):
     seen = record(hass, entry, "analog_1")
@@ -112,7 +121,7 @@ async def test_a_setting_survives_a_lost_message(hass, board, fault):
     "settings", [{"missing": ["$AA7CiRrr"], "refuses_missing": True}]
 )
 async def test_a_refused_range_is_an_error(hass, entry):
-    with fails("rejected"):
+    with raises("rejected"):
         await act(hass, entry, "range_0", "select_option", option="5_v")
 
     assert state(hass, entry, "range_0") == "10_v"

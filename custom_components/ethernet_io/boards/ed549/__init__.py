@@ -19,6 +19,7 @@ from ...board_type import (
     address_field,
     timing_options,
 )
+from ...const import CONF_WEB_PORT
 from ...coordinator import BoardConfigEntry, async_get_pool
 from ...protocol.ed549 import ED549, Feature, Scanner, commands
 from ...protocol.ed549.client import MODEL
@@ -30,7 +31,7 @@ from ...protocol.errors import (
 )
 from .actions import async_setup_actions
 from .coordinator import ED549Coordinator
-from .web import CONF_GATEWAY_MAC, CONF_WEB_PORT, DEFAULT_WEB_PORT, WebPage
+from .web import CONF_GATEWAY_MAC, DEFAULT_WEB_PORT, WebPage
 
 CONF_CHECKSUM = "checksum"
 CONF_FEATURES = "features"
@@ -73,6 +74,7 @@ async def _probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
     return Probe(
         title=(name or MODEL) if is_gateway else f"{name} at {client.address:02X}",
         mac=mac if is_gateway else None,
+        is_host=is_gateway,
         detected={
             CONF_CHECKSUM: client.checksum,
             CONF_FEATURES: sorted(feature.value for feature in features),

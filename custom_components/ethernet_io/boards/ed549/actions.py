@@ -2,7 +2,6 @@
 
 import asyncio
 from functools import partial
-from typing import cast
 
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import (
@@ -18,10 +17,9 @@ from homeassistant.util.json import JsonObjectType
 import probatio
 
 from ...const import DOMAIN
-from ...coordinator import BoardConfigEntry
 from ...errors import invalid
 from ...protocol.ed549 import CHANNELS, Calibration, Feature, Scan, commands
-from ...targets import DEVICE_FIELD, board_of, require
+from ...targets import DEVICE_FIELD, board_of
 from .coordinator import ED549Coordinator
 
 _CHANNEL: VolDictType = {
@@ -59,7 +57,10 @@ def async_setup_actions(hass: HomeAssistant) -> None:
 
 
 async def _sample(one_at_a_time: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
-    boards = {device: _board(call, device) for device in call.data[ATTR_DEVICE_ID]}
+    boards = {
+        device: board_of(call, ED549Coordinator, device)
+        for device in call.data[ATTR_DEVICE_ID]
+    }
     # A module stores one sample, and every module on its bus hears the command.
     async with one_at_a_time:
         for board in boards.values():
@@ -74,11 +75,6 @@ async def _sample(one_at_a_time: asyncio.Lock, call: ServiceCall) -> ServiceResp
             async with board.command():
                 samples[device] = _response(await board.scanner.sample())
     return samples
-
-
-def _board(call: ServiceCall, device_id: str) -> ED549Coordinator:
-    _, entry = service.async_get_device_and_config_entry(call.hass, DOMAIN, device_id)
-    return require(call, cast("BoardConfigEntry", entry).runtime_data, ED549Coordinator)
 
 
 def _response(scan: Scan) -> JsonObjectType:

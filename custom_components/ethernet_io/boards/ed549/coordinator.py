@@ -18,6 +18,7 @@ from ...protocol.errors import (
     BoardError,
     InvalidValueError,
     NoReplyError,
+    RejectedError,
     UnreachableError,
     WrongBoardError,
 )
@@ -75,7 +76,12 @@ class ED549Coordinator(BoardCoordinator):
         await self._greet()
         await self._web.async_check_mac(self._mac)
         has_model = Feature.MODEL in self.features
-        model = await self.client.ask(commands.MODEL if has_model else commands.NAME)
+        try:
+            model = await self.client.ask(
+                commands.MODEL if has_model else commands.NAME
+            )
+        except RejectedError as err:
+            raise WrongBoardError("it does not tell its model") from err
         firmware = await self.client.ask(commands.FIRMWARE)
         if Feature.ED549 not in self.features:
             return Identity(model=model, firmware=firmware)

@@ -8,13 +8,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
 from homeassistant.helpers.device_registry import format_mac
 
+from ...const import CONF_WEB_PORT
 from ...protocol.ed549 import DeviceInfo, read_device_info
 from ...protocol.errors import BoardError, UnreachableError, WrongBoardError
 from ...protocol.http import HttpLink
 from ...protocol.link import Link
 
 CONF_GATEWAY_MAC = "gateway_mac"
-CONF_WEB_PORT = "web_port"
 DEFAULT_WEB_PORT = 80
 
 

@@ -91,7 +91,7 @@ class Command[T]:
         """Return the data in a reply, or None if it does not answer this command."""
         if reply == frame("?aa", address):
             request = frame(self.text, address).decode()
-            raise RejectedError(f"{request} is not valid for this module")
+            raise RejectedError(f"it calls {request} invalid")
         lead = frame(self.lead, address)
         if not reply.startswith(lead):
             return None

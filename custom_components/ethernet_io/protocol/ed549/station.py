@@ -95,13 +95,12 @@ class Station:
             checked = without_checksum(reply) if self.checksum else reply
             return None if checked is None else command.data(self.address, checked)
 
-        async with self.link.line.turn():
-            try:
-                return await self.link.exchange(self._frame(command.text), match)
-            finally:
-                if not self.link.answers:
-                    for sender in (self.address, self._sender(command)):
-                        self._owed[sender] = time.monotonic() + LATE_WINDOW
+        try:
+            return await self.link.exchange(self._frame(command.text), match)
+        finally:
+            if not self.link.answers:
+                for sender in (self.address, self._sender(command)):
+                    self._owed[sender] = time.monotonic() + LATE_WINDOW
 
     def _frame(self, text: str) -> bytes:
         request = frame(text, self.address)

@@ -1,0 +1,143 @@
+"""How long a command or an input takes to show, in round trips of the wire."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+import socket
+from statistics import median, quantiles
+import time
+
+from homeassistant.core import HomeAssistant
+
+from .. import HOST
+from .baseline import add_baseline
+from .bench import Bench, Board, bench, chance, report, rig_entry
+
+RIG = (
+    rig_entry("smartden", "smartden"),
+    # A real board serves about two; the baseline's scene needs eight and a poll.
+    rig_entry("smartden", "baseline", connections=16),
+    rig_entry("daenetip3", "daenetip3_tcp", rc4=False),
+    rig_entry("daenetip3", "daenetip3_http", faults={"latency": 0.1}),
+    rig_entry("ed549", "ed549"),
+    rig_entry("ipether232", "ipether232"),
+    rig_entry("ipether232", "push", faults={}, transmit_rate=0),
+)
+_PAGE = b"GET /current_state.json?pw=admin HTTP/1.1\r\n\r\n"
+# By board: its port, a request to time a bare round trip with, and its poll interval.
+WIRES = {
+    "smartden": ("http", _PAGE, 1),
+    "baseline": ("http", _PAGE, 1),
+    "daenetip3_tcp": ("tcp", b"00ASG=?;", 0.25),
+    "daenetip3_http": ("http", b"GET /command.html?P=admin&ASG=?& HTTP/1.1\r\n\r\n", 1),
+    "ed549": ("tcp", b"#01\r", 1),
+    "ipether232": ("control", b"Open", 0),
+}
+
+
+def _round_trip(port: int, name: str, request: bytes) -> float:
+    """Time a request on a plain socket. HTTP includes its connection, as it must."""
+    kind = socket.SOCK_DGRAM if name == "control" else socket.SOCK_STREAM
+    times = []
+    for _ in range(3 if name == "control" else 15):
+        with socket.socket(type=kind) as wire:
+            began = time.monotonic()
+            wire.connect((HOST, port))
+            if name != "http":
+                time.sleep(0.01)
+                began = time.monotonic()
+            wire.send(request)
+            while wire.recv(4096) and name == "http":
+                pass
+            times.append(time.monotonic() - began)
+            if name == "control":
+                wire.send(b"Close")
+    return median(times)
+
+
+async def _samples(
+    count: float, pause: float, take: Callable[[], Awaitable[float]]
+) -> list[float]:
+    """Take samples at random moments of the poll's cycle."""
+    samples = []
+    for _ in range(max(2, round(count))):
+        await asyncio.sleep(chance.uniform(0.1, 1.1) * pause)
+        samples.append(await take())
+    return samples
+
+
+def _relays(board: Board) -> list[str]:
+    return [entity for key, entity in board.entities.items() if key[:6] == "relay_"]
+
+
+async def _writes(on: Bench, board: Board, trip: float, effort: float) -> None:
+    def trips(seconds: float) -> str:
+        return f"{seconds / trip:.2f} round trips ({seconds * 1000:.1f} ms)"
+
+    if not (relays := _relays(board)):
+        return
+    if board.entry:
+        await on.set_polling(board, on=False)
+    one = await _samples(30 * effort, 0.05, lambda: on.time_switching(relays[:1]))
+    report("one relay, idle line, median", trips(median(one)))
+    if len(relays) > 2:
+        scene = await _samples(20 * effort, 0.05, lambda: on.time_switching(relays))
+        report(f"scene of {len(relays)} relays, median", trips(median(scene)))
+    if board.entry and (interval := WIRES[board.name][2]):
+        await on.set_polling(board, on=True)
+        busy = await _samples(
+            40 * effort, interval, lambda: on.time_switching(relays[:1])
+        )
+        report("one relay while polling, longest wait", trips(max(busy) - median(one)))
+
+
+async def _time_input(on: Bench, board: Board) -> float:
+    if entity := board.entities.get("input_1"):
+        state = on.opposite(entity)
+        path, value = "inputs/1", float(state == "on")
+    else:
+        entity, path = board.entities["analog_1"], "analog/1"
+        value = 2.5 if on.hass.states.is_state(entity, "1.5") else 1.5
+        state = str(value)
+    level = bool(value) if path == "inputs/1" else value
+    change = asyncio.ensure_future(on.rig.post(board.name, path, value=level))
+    return await on.when({entity: state}, change) - float(change.result()["time"])
+
+
+async def _pushes(on: Bench, effort: float) -> None:
+    entity = (await on.add("push")).entities["input_2"]
+    times, seen = [], 0
+    for _ in range(round(1000 * effort)):
+        toggle = on.rig.post("push", "actions/toggle", pin=2)
+        shown = await on.when({entity: on.opposite(entity)}, toggle)
+        log = (await on.rig.get("push", f"log?after={seen}"))["log"]
+        seen = log[-1]["number"]
+        sent = max(f["time"] for f in log if f["port"] == "io" and f["time"] < shown)
+        times.append((shown - sent) * 1000)
+        await asyncio.sleep(0.01)
+    p99 = quantiles(times, n=100)[98]
+    print("ipether232, no latency")
+    report("datagram to state", f"median {median(times):.2f} ms, p99 {p99:.2f} ms")
+
+
+async def measure(hass: HomeAssistant, effort: float) -> None:
+    """Measure one board after the other; the baseline last, as it cannot be removed."""
+    async with bench(hass, *RIG) as on:
+        await _pushes(on, effort)
+        for name in sorted(WIRES, key="baseline".__eq__):
+            port, request, interval = WIRES[name]
+            number = on.rig.boards[name]["ports"][port]
+            trip = await asyncio.to_thread(_round_trip, number, port, request)
+            print(f"{name}, bare round trip {trip * 1000:.1f} ms")
+            if name == "baseline":
+                (board,) = await add_baseline(on, [name])
+            else:
+                board = await on.add(name, http=name.endswith("http"))
+            await _writes(on, board, trip, effort)
+            if interval:
+                take = partial(_time_input, on, board)
+                worst = max(await _samples(40 * effort, interval, take))
+                beyond = f"{interval} s {(worst - interval) / trip:+.2f} round trips"
+                report("input to state, longest", f"{beyond} ({worst * 1000:.0f} ms)")
+            if board.entry:
+                await hass.config_entries.async_unload(board.entry.entry_id)

@@ -1,0 +1,59 @@
+"""Running the commands that a user would."""
+
+import json
+import os
+import subprocess
+
+from lab import INTEGRATION, ROOT
+
+# Seconds that one step may take. Only a failing test waits this long.
+PATIENCE = 600
+MANIFEST = json.loads((INTEGRATION / "manifest.json").read_text(encoding="utf-8"))
+# What points into the checkout, and could stand in for a file that an install lacks.
+_OURS = ("PYTHONPATH", "VIRTUAL_ENV")
+OUTSIDE = {name: value for name, value in os.environ.items() if name not in _OURS}
+
+
+def run(*command, cwd, env=OUTSIDE):
+    """Run a command that must succeed, and return its output."""
+    done = subprocess.run(
+        command,
+        cwd=cwd,
+        env=env,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+        check=False,
+    )
+    assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
+    return done.stdout
+
+
+def project_files():
+    """List the files that a commit of the working tree would hold."""
+    command = ("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard")
+    names = run(*command, cwd=ROOT).split("\0")
+    return [name for name in names if (ROOT / name).is_file()]
+
+
+class Venv:
+    """A new virtual environment."""
+
+    def __init__(self, path, python):
+        run("uv", "venv", "--no-project", "--python", python, path, cwd=path.parent)
+        self.path = path
+        self.python = path / "bin/python"
+
+    def pip(self, *arguments):
+        return run("uv", "pip", *arguments, "--python", self.python, cwd=self.path)
+
+    def packages(self):
+        return {row["name"] for row in json.loads(self.pip("list", "--format=json"))}
+
+
+def build_wheel(source, target):
+    """Build a wheel by way of the source distribution, which must be whole too."""
+    run("uv", "build", "--out-dir", target, source, cwd=target)
+    (wheel,) = target.glob("*.whl")
+    return wheel

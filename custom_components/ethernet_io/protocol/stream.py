@@ -215,13 +215,10 @@ class StreamLink(Link):
         self._quiet_until = 0.0
         self.dialect = dialect
         self.round_trip: float | None = None
+        self.answers = True
+        """The last request got its reply. If not, the next is given little time."""
         self._misses = 0
         self._rest_until = 0.0
-
-    @property
-    def answers(self) -> bool:
-        """Tell whether the last request, if there was one, got its reply."""
-        return not self._misses
 
     @property
     def is_alive(self) -> bool:
@@ -230,8 +227,12 @@ class StreamLink(Link):
 
     @property
     def others_answer(self) -> bool:
-        """Tell whether another board on the bus is alive."""
-        return any(link.is_alive for link in self._bus.links if link is not self)
+        """Tell whether another board on this connection is alive."""
+        return any(
+            link.is_alive and link.dialect == self.dialect
+            for link in self._bus.links
+            if link is not self
+        )
 
     @property
     def _connection(self) -> _Connection | None:
@@ -315,19 +316,20 @@ class StreamLink(Link):
                 reply = await connection.ask(request, match)
             except BoardError as err:
                 error = str(err)
-                self._misses = self._misses + 1 if isinstance(err, NoReplyError) else 0
+                self.answers = not isinstance(err, NoReplyError)
                 raise
             except asyncio.CancelledError:
-                self._misses += 1
+                self.answers = False
                 raise
             else:
-                error, self._misses = None, 0
+                error, self.answers = None, True
                 self.round_trip = max(loop.time() - began, (self.round_trip or 0) * 0.9)
                 return reply
             finally:
                 alarm.cancel()
                 self.trace.record(shown or request, connection.heard, error)
                 self._quiet_until = loop.time() + self._gap
+                self._misses = 0 if self.answers else self._misses + 1
                 if not self.answers:
                     connection.overdue[self] = partial(self._notice, match, began)
                     await self._give_up(connection, patience)

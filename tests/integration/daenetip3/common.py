@@ -3,7 +3,9 @@
 import re
 
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.ethernet_io.const import DOMAIN
 from ethernet_io_emulator import DAEnetIP3
 from tests.integration.common import add_board
 
@@ -23,16 +25,59 @@ def place(board, transport):
     return {"host": "127.0.0.1", "port": board.ports[transport]}
 
 
+def _slow(transport):
+    analog = {} if transport == "http" else {"analog_interval": 3600}
+    return {"scan_interval": 3600} | analog
+
+
 async def add(hass, board, transport="tcp", options=None, **fields):
-    """Add a board. Unless options say so, only `refresh` polls its channels."""
-    slow = {"scan_interval": 3600}
-    if transport != "http":
-        slow["analog_interval"] = 3600
+    """Add a board by its form. Unless options say so, only `refresh` polls it."""
     return await add_board(
         hass,
         f"daenetip3_{transport}",
-        slow | (options or {}),
+        _slow(transport) | (options or {}),
         **place(board, transport) | fields,
+    )
+
+
+async def load(hass, board, transport="tcp", options=None, *, via=None, **data):
+    """Load a stored entry, as at start-up. That takes half the time of `add`."""
+    stored = {
+        "tcp": {"password": "admin", "address": 0, "rc4": True},
+        "serial": {
+            "address": 0,
+            "baud_rate": "9600",
+            "parity": "none",
+            "data_bits": "8",
+        },
+    }.get(transport, {"password": "admin"})
+    mac = board.mac.lower()
+    entry = MockConfigEntry(
+        domain=DOMAIN,
+        title="DAEnetIP3",
+        unique_id=mac,
+        data={"type": f"daenetip3_{transport}", "mac": mac}
+        | place(via or board, transport)
+        | stored
+        | data,
+        options=_slow(transport) | (options or {}),
+    )
+    entry.add_to_hass(hass)
+    await hass.config_entries.async_setup(entry.entry_id)
+    await hass.async_block_till_done()
+    return entry
+
+
+def lose(board, fault, match, count=1):
+    """Lose requests or replies along with their connection, to spare the time-out."""
+    board.faults.next(fault, count, match=match)
+    board.faults.next("dropped_connection", count, match=match)
+
+
+def reauths(hass):
+    """Return the flows that ask for a password."""
+    return hass.config_entries.flow.async_progress_by_handler(
+        DOMAIN, match_context={"source": "reauth"}
     )
 
 

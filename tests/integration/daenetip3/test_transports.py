@@ -17,15 +17,27 @@ from tests.integration.common import (
     until_state,
 )
 
-from .common import add, each_transport, start, writes
+from .common import add, each_transport, load, start, writes
 
 SCALED = {"CC1": "Boiler", "CI1": "-50", "CA1": "150", "CS1": "C"}
+QUIRKS = {
+    "tcp": {"crc": True, "tcp_crc": True, "bus_traffic": ["07ASG=FFFF", "07E1"]},
+    "http": {"misprinted_replies": True},
+    "telnet": {"echo": True, "misprinted_replies": True},
+    "serial": {"crc": True, "echo": True},
+}
 
 
 @each_transport
 async def test_scenario(hass, emulator, transport):
     codes = {"AC0": "Well_pump", "AM2": "1", "AM3": "5"} | SCALED
-    board = await start(emulator, codes=codes, outputs={15: True}, password="s3cr.t")
+    board = await start(
+        emulator,
+        codes=codes,
+        outputs={15: True},
+        password="s3cr.t",
+        **QUIRKS[transport],
+    )
     secret = {} if transport == "serial" else {"password": "s3cr.t"}
     entry = await add(hass, board, transport, {"scan_interval": 0.05}, **secret)
     assert writes(board) == []
@@ -62,6 +74,7 @@ async def test_scenario(hass, emulator, transport):
     saved = await act_on_board(hass, entry, "get_settings", response=True)
     assert saved["settings"]["AC4"] == board.codes["AC4"] == "Gate"
 
+    entry.runtime_data.link.timeout = 0.3
     await board.stop()
     await until_state(hass, entry, "relay_0", "unavailable")
     await board.start()
@@ -72,7 +85,7 @@ async def test_scenario(hass, emulator, transport):
 @each_transport
 async def test_a_confirmed_write_is_one_round_trip(hass, emulator, transport):
     board = await start(emulator)
-    entry = await add(hass, board, transport)
+    entry = await load(hass, board, transport)
     board.commands.clear()
 
     await act(hass, entry, "relay_11", "turn_on")
@@ -84,7 +97,7 @@ async def test_a_confirmed_write_is_one_round_trip(hass, emulator, transport):
 
 async def test_a_scene_of_16_outputs_is_one_http_request(hass, emulator):
     board = await start(emulator, password="ten_chars_")
-    entry = await add(hass, board, "http", password="ten_chars_")
+    entry = await load(hass, board, "http", password="ten_chars_")
     relays = [entity_id(hass, entry, f"relay_{n}") for n in range(16)]
     board.commands.clear()
 
@@ -99,7 +112,7 @@ async def test_a_scene_of_16_outputs_is_one_http_request(hass, emulator):
 
 async def test_an_http_poll_is_one_request_and_writes_no_state(hass, emulator):
     board = await start(emulator)
-    entry = await add(hass, board, "http", {"scan_interval": 0.05})
+    entry = await load(hass, board, "http", {"scan_interval": 0.05})
     reported = [item.last_reported for item in hass.states.async_all()]
     board.commands.clear()
 
@@ -113,7 +126,7 @@ async def test_an_http_poll_is_one_request_and_writes_no_state(hass, emulator):
 
 async def test_polls_skip_disabled_analog_inputs(hass, emulator, entity_registry):
     board = await start(emulator)
-    entry = await add(hass, board, options={"analog_interval": 0.05})
+    entry = await load(hass, board, options={"analog_interval": 0.05})
     for n in range(1, 8):
         entity_registry.async_update_entity(
             entity_id(hass, entry, f"analog_{n}"),

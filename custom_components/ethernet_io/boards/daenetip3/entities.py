@@ -1,6 +1,6 @@
 """The DAEnetIP3's entities, and their values in what the board says."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Awaitable, Callable, Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -23,7 +23,7 @@ from ...descriptions import (
 from ...protocol.daenetip3 import Info, Scale
 from ...protocol.daenetip3.codes import INPUTS, OUTPUT_MODES, OUTPUTS, code_of
 from ...protocol.daenetip3.models import FACTORY_LABEL
-from ...values import Sample, Value
+from ...values import Report, Sample, Value
 
 type Known = Mapping[str, Any]
 
@@ -44,8 +44,8 @@ THRESHOLD_CODES = {
 DIAGNOSTIC_CODES = {"wifi_signal": "WHS", "clock_drift": "RTC", "last_ntp_sync": "RLS"}
 
 _OPTIONAL: dict[str, Any] = {"entity_registry_enabled_default": False}
-_DIAGNOSTIC = _OPTIONAL | {"entity_category": EntityCategory.DIAGNOSTIC}
-_CONFIG = _OPTIONAL | {"entity_category": EntityCategory.CONFIG}
+_DIAGNOSTIC: dict[str, Any] = _OPTIONAL | {"entity_category": EntityCategory.DIAGNOSTIC}
+_CONFIG: dict[str, Any] = _OPTIONAL | {"entity_category": EntityCategory.CONFIG}
 
 _DIAGNOSTICS = (
     Sensor(
@@ -94,7 +94,7 @@ _BUTTONS = (
 )
 
 
-def _setter(prefix: str) -> Any:
+def _setter(prefix: str) -> Callable[[Any, int, Value], Awaitable[Report]]:
     return lambda board, n, value: board.async_set_code(code_of(prefix, n), value)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from contextlib import AsyncExitStack
 from typing import Any
 
-from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import ServiceCall, ServiceResponse
 from homeassistant.helpers import config_validation as cv
 import probatio
@@ -45,10 +44,8 @@ FIELDS = {
 async def async_link(call: ServiceCall) -> ServiceResponse:
     """Set up both ends of a link, once the changes to both have been checked."""
     source = board_of(call, DAEnetIP3Coordinator)
-    aimed = ServiceCall(
-        call.hass, call.domain, call.service, {ATTR_DEVICE_ID: call.data["target"]}
-    )
-    if (target := board_of(aimed, DAEnetIP3Coordinator)) is source:
+    target = board_of(call, DAEnetIP3Coordinator, call.data["target"])
+    if target is source:
         raise invalid("link_to_itself")
     mode = {code_of("AM", call.data["output"]): f"{call.data['behaviour']}_remote"}
     async with AsyncExitStack() as stack:

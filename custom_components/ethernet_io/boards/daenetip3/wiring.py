@@ -112,5 +112,5 @@ def async_share_key(hass: HomeAssistant, entry: ConfigEntry) -> None:
         ):
             hass.config_entries.async_update_entry(other, data=other.data | key)
             # A loaded entry reloads by itself when it changes.
-            if other.state is ConfigEntryState.SETUP_ERROR:
+            if other.state is ConfigEntryState.SETUP_RETRY:
                 hass.config_entries.async_schedule_reload(other.entry_id)

@@ -19,7 +19,7 @@ from .settings import Settings
 VERSION = 1
 BOARD = "daenetip3"
 MAX_SIZE = 65536
-"""Bytes or characters. A whole backup takes 7 kB, and 14 kB as UTF-16."""
+"""Bytes or characters. A whole backup takes 6 kB, and 12 kB as UTF-16."""
 
 _FACTS = ("FIRMWARE", "MAC")
 

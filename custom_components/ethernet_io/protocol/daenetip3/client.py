@@ -50,10 +50,10 @@ class DAEnetIP3:
     async def identify(self) -> Info:
         """Ask which board this is, and which codes it has."""
         mac = await self.mac()
-        firmware, wifi_mac = await self._ask([_READS["MFV"], _READS["WMC"]])
+        firmware, signal = await self._ask([_READS["MFV"], _READS["WHS"]])
         if isinstance(firmware, BoardError):
             raise firmware
-        self.info = Info(mac, str(firmware), not isinstance(wifi_mac, BoardError))
+        self.info = Info(mac, str(firmware), not isinstance(signal, BoardError))
         self.known = {c: value for c, value in self.known.items() if self.info.has(c)}
         return self.info
 
@@ -85,7 +85,7 @@ class DAEnetIP3:
     ) -> dict[str, Any]:
         """Write the levels of some outputs, and no others; then read some codes.
 
-        Returns the answers by code. A code that the board refused is left out.
+        Returns the answers by code. One that was not confirmed is left out.
         """
         commands = [
             Command(code_of("AS", channel), str(int(level)))
@@ -94,7 +94,7 @@ class DAEnetIP3:
         return {
             command.code: answer
             for command, answer in zip(commands, await self._ask(commands), strict=True)
-            if not isinstance(answer, RejectedError)
+            if not isinstance(answer, RejectedError | None)
         }
 
     async def _ask(
@@ -136,7 +136,7 @@ async def find[W: Wire](wires: Sequence[W]) -> tuple[W, DAEnetIP3]:
             await wire.link.open()
             try:
                 await client.identify()
-            except NoReplyError as err:
+            except (NoReplyError, UnreachableError) as err:
                 silences.append(err)
             else:
                 return wire, client

@@ -1,7 +1,4 @@
-"""Every function code of the board (manual, 17.8), with its type, range and access.
-
-Where chapters 7 and 9 give a narrower range than 17.8, the narrower one holds.
-"""
+"""Every function code of the board (manual, 17.8), with its type, range and access."""
 
 from dataclasses import dataclass
 from enum import Flag, auto
@@ -61,7 +58,7 @@ _CUTS, _V2, _WIFI = Trait.CONNECTION, Trait.FIRMWARE_2, Trait.WIFI
 
 _FLAG, _PIN, _IP = kinds.Flag(), kinds.Pin(), kinds.IpAddress()
 _TIME, _MOMENT, _FIXED = kinds.TimeOfDay(), kinds.Moment(), kinds.Fixed()
-_SPAN, _PORT = Whole(1, 99), Whole(1, 65535)
+_SPAN, _PORT = Whole(0, 99), Whole(1, 65535)
 _LABEL, _MAIL = Text(10), Text(30, marks="_.@")
 _PASSWORD = Text(10, secret=True)
 _MAC = kinds.Pattern(r"[\dA-F]{2}(:[\dA-F]{2}){5}")
@@ -93,10 +90,10 @@ _ROWS: tuple[tuple[range | None, tuple[tuple[str, str, Kind, Trait], ...]], ...]
         ("CD", "scaled", kinds.Measure(), _READ | _V2),
         ("CM", "mode", Choice(("none", "low", "high", "low_high", "acc")), _KEPT),
         ("CF", "refresh", _SPAN, _KEPT),
-        ("CL", "low_threshold", Whole(1, 1023), _KEPT),
-        ("CH", "high_threshold", Whole(1, 1023), _KEPT),
-        ("CO", "low_hysteresis", Whole(1, 512), _KEPT),
-        ("CG", "high_hysteresis", Whole(1, 512), _KEPT),
+        ("CL", "low_threshold", Whole(0, 1023), _KEPT),
+        ("CH", "high_threshold", Whole(0, 1023), _KEPT),
+        ("CO", "low_hysteresis", Whole(0, 512), _KEPT),
+        ("CG", "high_hysteresis", Whole(0, 512), _KEPT),
         ("CP", "output", _PIN, _KEPT),
         ("CR", "remote", _FLAG, _KEPT),
         ("CI", "minimum", _FIXED, _KEPT | _V2),
@@ -132,7 +129,7 @@ _ROWS: tuple[tuple[range | None, tuple[tuple[str, str, Kind, Trait], ...]], ...]
         ("MN2", "e-mail on digital events", _FLAG, _KEPT | _V2),
         ("MN3", "e-mail on boot", _FLAG, _KEPT | _V2),
         ("MN4", "e-mail on NTP sync", _FLAG, _KEPT | _V2),
-        ("MN5", "minutes between keep-alive e-mails", Whole(0, 99), _KEPT | _V2),
+        ("MN5", "minutes between keep-alive e-mails", _SPAN, _KEPT | _V2),
         ("MPW", "web password", _PASSWORD, _SECRET),
         ("SBR", "baud rate", Choice(BAUD_RATES, BAUD_RATES), _KEPT | _CUTS),
         ("SPT", "parity", Choice(PARITIES, "12345"), _KEPT | _CUTS),

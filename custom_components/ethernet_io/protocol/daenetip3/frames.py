@@ -36,6 +36,9 @@ _TELNET_OPTION_START = re.compile(rb"\xff(?:[\xfb-\xfe]|\xfa.*)?\Z", re.DOTALL)
 _REFUSALS = {b"\xfb": b"\xff\xfe", b"\xfd": b"\xff\xfc"}  # WILL: DONT, and DO: WONT
 _BODY = re.compile(rb"<body[^>]*>(.*?)</body>", re.DOTALL | re.IGNORECASE)
 
+# The manual's examples have these codes in reply to others. Their data gives them away.
+_MISPRINTS = {"ASG": "AS0", "BVG": "BV0", "CD0": "CC1"}
+
 PASSWORD_PROMPT = b"Password:"
 WELCOME = b"WELCOME"
 
@@ -51,11 +54,20 @@ class Command(NamedTuple):
         return f"{self.code}={self.data}"
 
     def answer(self, pdu: str) -> Answer:
-        """Return the value or error in a reply. Raises `ValueError` if it is none."""
+        """Return the value or error in a reply. Raises `ValueError` if it is none.
+
+        The manual has `AS0` in reply to a write to any output. That ends the wait, but
+        its value is None: it may as well be a late word about output 0.
+        """
         if pdu in ("E1", "E2", "E3"):
             return board_error(pdu, self.code)
         code, equals, data = pdu.partition("=")
-        if code.rstrip() != self.code or not equals or data == "?":
+        code = code.rstrip()
+        if not equals or data == "?":
+            raise ValueError
+        if code == "AS0" != self.code and self.code[:2] == "AS" and self.data != "?":
+            return None
+        if code not in (self.code, _MISPRINTS.get(self.code)):
             raise ValueError
         return CODES[self.code].kind.parse(data.strip())
 

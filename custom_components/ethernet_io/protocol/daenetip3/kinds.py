@@ -1,7 +1,7 @@
 """The types of data that function codes carry.
 
 Each type reads what the board sends, reads what a person typed, and writes for the
-board. Both readers raise `ValueError`. The first is the more lenient about ranges and
+board. Both readers raise `ValueError`. The first is the more lenient about
 characters, because the board's web page can store what its commands would refuse.
 """
 
@@ -55,8 +55,7 @@ class Whole(Kind):
 
     @override
     def parse(self, text: str) -> int:
-        number = int(_match(r"[+-]?\d{1,6}", text)[0])
-        return _within(number, min(self.low, 0), self.high)
+        return _within(int(_match(r"[+-]?\d{1,6}", text)[0]), self.low, self.high)
 
     @override
     def accept(self, typed: object) -> int:

@@ -47,9 +47,9 @@ async def plan(client: DAEnetIP3, typed: Mapping[str, object]) -> Settings:
         related.append("WOD")
     now = await client.read(dict.fromkeys((*wanted, *related)), ATTEMPTS)
 
-    after = now | wanted
+    after: dict[str, Any] = now | wanted
     for channel in limited:
-        check_limits(channel, *(after[code_of(p, channel)] for p in _LIMITS))
+        _check_limits(channel, *(after[code_of(p, channel)] for p in _LIMITS))
     if "WEP" in wanted:
         _check_wifi_password(after["WOD"], after["WEP"])
     changed = [code for code in wanted if wanted[code] != now[code]]
@@ -57,7 +57,7 @@ async def plan(client: DAEnetIP3, typed: Mapping[str, object]) -> Settings:
     return {code: wanted[code] for code in changed}
 
 
-def check_limits(
+def _check_limits(
     channel: int, low: int, low_hysteresis: int, high: int, high_hysteresis: int
 ) -> None:
     """Hold an analog input's thresholds to the three rules of the manual's 9.8."""

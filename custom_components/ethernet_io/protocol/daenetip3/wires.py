@@ -14,6 +14,7 @@ from ..errors import (
     BadReplyError,
     BoardError,
     NoReplyError,
+    RejectedError,
     UnreachableError,
 )
 from ..http import HttpLink
@@ -67,7 +68,7 @@ class Wire(ABC):
     async def exchange(self, batch: Sequence[Command]) -> Sequence[Answer]:
         """Send one request, once, and return an answer for each command in it."""
 
-    async def explain(self, silence: NoReplyError) -> BoardError:
+    async def explain(self, silence: BoardError) -> BoardError:
         """Find the likely cause of a board's not saying who it is."""
         return silence
 
@@ -114,15 +115,14 @@ class _StreamWire(Wire):
             is_echo = frame == request and (is_read or self.echo) and frame not in heard
             heard.append(frame)
             try:
-                answer = None if is_echo else (self._decode(command, frame),)
+                return None if is_echo else (self._decode(command, frame),)
             except ValueError:
                 return None
-            return answer
 
         try:
             answers = await self.link.exchange(request, match)
         except BadReplyError as err:
-            if heard and all(frame == request or is_frame(frame) for frame in heard):
+            if heard and all(is_frame(frame) for frame in heard):
                 raise NoReplyError("the bus is alive, and this board silent") from err
             raise
         if is_read:
@@ -191,7 +191,7 @@ class BusWire(_StreamWire):
         return answer
 
     @override
-    async def explain(self, silence: NoReplyError) -> BoardError:
+    async def explain(self, silence: BoardError) -> BoardError:
         """Ask whether any board at all understands us."""
         if self.link.others_answer:
             return silence
@@ -202,7 +202,7 @@ class BusWire(_StreamWire):
         except ChecksumError:
             return silence
         except (NoReplyError, UnreachableError) as err:
-            return silence if self._is_serial else _socket_trouble(err, silence)
+            return silence if self._is_serial else await self._trouble(err, silence)
         finally:
             found, self.address = self.address, address
         if address in (found, BROADCAST):
@@ -211,15 +211,30 @@ class BusWire(_StreamWire):
             f"no board at address {address:02X}, but one at {found:02X}"
         )
 
+    async def _trouble(self, err: BoardError, silence: BoardError) -> BoardError:
+        """Return what it means that not even the board with the socket answers."""
+        if isinstance(err, ClosedError | UnreachableError):
+            return await self._hang_up(silence)
+        if isinstance(err, BadReplyError) and not isinstance(err, NoiseError):
+            return err
+        return _locked_out()
 
-def _socket_trouble(err: BoardError, silence: NoReplyError) -> BoardError:
-    """Return what it means that not even the board with the socket answers."""
-    if isinstance(err, UnreachableError):
-        return silence
-    if isinstance(err, ClosedError):
-        return turned_away()
-    if isinstance(err, BadReplyError) and not isinstance(err, NoiseError):
-        return err
+    async def _hang_up(self, silence: BoardError) -> BoardError:
+        """Tell a board that hangs up on everyone from one that does on our words."""
+        try:
+            await self.link.open()
+        except UnreachableError:
+            return silence
+        try:
+            await self.link.exchange(b"", lambda _: None)
+        except ClosedError, UnreachableError:
+            return turned_away()
+        except NoReplyError:
+            pass
+        return _locked_out()
+
+
+def _locked_out() -> AuthenticationError:
     return AuthenticationError(
         "it takes the connection and gives no readable reply, "
         "as with a wrong RC4 password"
@@ -273,10 +288,14 @@ class HttpWire(Wire):
             raise AuthenticationError(f"HTTP status {reply.status}")
         if reply.status != HTTPStatus.OK:
             raise BadReplyError(f"HTTP status {reply.status}")
-        return page_answers(reply.body, batch)
+        answers = page_answers(reply.body, batch)
+        # Every board has a MAC, so it is not the command that is being refused.
+        if batch[0].code == "MMC" and isinstance(answers[0], RejectedError):
+            raise AuthenticationError("it answers with an error code")
+        return answers
 
     @override
-    async def explain(self, silence: NoReplyError) -> BoardError:
+    async def explain(self, silence: BoardError) -> BoardError:
         """Ask whether the web server is there while the API ignores us."""
         refusal = AuthenticationError("its web server answers, and the API does not")
         try:

@@ -1,0 +1,192 @@
+"""Reading a DAEnetIP3: who it is, its settings and its channels."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, override
+
+from homeassistant.const import CONF_HOST, CONF_SCAN_INTERVAL
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import (
+    ConfigEntryAuthFailed,
+    ConfigEntryNotReady,
+)
+from yarl import URL
+
+from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
+from ...descriptions import BoardDescription
+from ...protocol.daenetip3 import BusWire, DAEnetIP3, HttpWire, Output, Scale
+from ...protocol.daenetip3.client import ATTEMPTS
+from ...protocol.daenetip3.codes import INPUTS, OUTPUTS, code_of, codes_of
+from ...protocol.errors import BoardError, NoReplyError
+from ...values import Identity, Report
+from . import entities
+from .const import CONF_ANALOG_INTERVAL, MODEL
+from .wiring import async_share_key
+
+# The board echoes a command that an output's mode ignores, and the mode can be changed
+# on its web page. So modes are read more often than the other settings.
+MODES_INTERVAL = 10.0
+DIAGNOSTICS_INTERVAL = 60.0
+
+_SETTINGS = codes_of("AM", "AC", "BC", "CC", "CI", "CA", "CS")
+_ANALOG_KEYS = {code_of("CV", n): (f"analog_{n}", f"analog_raw_{n}") for n in INPUTS}
+
+
+class DAEnetIP3Reader(BoardCoordinator):
+    """The half of the coordinator that never writes."""
+
+    manufacturer = "Denkovi"
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: BoardConfigEntry,
+        client: DAEnetIP3,
+        options: Mapping[str, Any],
+    ) -> None:
+        """Take over the client."""
+        super().__init__(hass, entry, client.link)
+        self.client = client
+        client.reconnect = self._reconnect
+        # An earlier attempt at set-up may have asked.
+        self._asked_for_password = True
+        self._options = options
+        self._scales: list[Scale] = []
+
+    @override
+    async def async_config_entry_first_refresh(self) -> None:
+        """Ask for the password, but keep trying: a stalled board looks locked too."""
+        try:
+            await super().async_config_entry_first_refresh()
+        except ConfigEntryAuthFailed as err:
+            self.config_entry.async_start_reauth(self.hass)
+            raise ConfigEntryNotReady(
+                translation_domain=err.translation_domain,
+                translation_key=err.translation_key,
+                translation_placeholders=err.translation_placeholders,
+            ) from err
+
+    async def _reconnect(self, err: BoardError) -> None:
+        self.async_doubt(err)
+        await self.async_verify()
+
+    @override
+    async def async_identify(self) -> Identity:
+        client = self.client
+        if self.in_step:
+            self.check_mac(await client.mac())
+            return self.identity
+        try:
+            info = await client.identify()
+        except NoReplyError as err:
+            raise await client.wire.explain(err) from None
+        self.check_mac(info.mac)
+        async_share_key(self.hass, self.config_entry)
+        return Identity(
+            model=MODEL, mac=info.mac, firmware=info.firmware, url=await self._url()
+        )
+
+    async def _url(self) -> str | None:
+        if isinstance(self.client.wire, HttpWire):
+            return str(self.client.wire.link.url)
+        if (host := self.config_entry.data.get(CONF_HOST)) is None:
+            return None
+        port = (await self.client.read(["MPH"]))["MPH"]
+        return str(URL.build(scheme="http", host=host, port=port))
+
+    @override
+    async def async_read_settings(self) -> Report:
+        thresholds = self._wanted(entities.THRESHOLD_CODES)
+        await self._read_codes([*_SETTINGS, *thresholds], ATTEMPTS)
+        await self._read_timers(OUTPUTS)
+        return self._take_settings()
+
+    def _take_settings(self) -> Report:
+        known, before = self.client.known, self._scales
+        self._scales = [Scale.of(known, n) for n in INPUTS]
+        self.async_settings_changed()
+        # As bare numbers, or the deadband might keep a value on the old scale.
+        rescaled = {
+            f"analog_{n}": new.value(known[f"CV{n}"])
+            for n, (old, new) in enumerate(zip(before, self._scales, strict=False))
+            if new != old and f"CV{n}" in known
+        }
+        return entities.setting_values(known) | rescaled
+
+    @override
+    def describe(self) -> Iterable[BoardDescription]:
+        return entities.describe(self.client.info, self.client.known)
+
+    @override
+    def polls(self) -> Sequence[Poll]:
+        polls = [
+            Poll(read=self._read_ports, interval=self._options[CONF_SCAN_INTERVAL]),
+            Poll(read=self._read_modes, interval=MODES_INTERVAL),
+            Poll(read=self._read_diagnostics, interval=DIAGNOSTICS_INTERVAL),
+        ]
+        if not self.client.wire.takes_many:
+            interval = self._options[CONF_ANALOG_INTERVAL]
+            polls.insert(1, Poll(read=self._read_analog, interval=interval))
+        return polls
+
+    def _wanted(self, codes: Mapping[str, str]) -> list[str]:
+        """Return the codes of the keys in use; all, until entities have said which."""
+        everything = not self.in_step
+        return [
+            code for key, code in codes.items() if everything or self.is_wanted(key)
+        ]
+
+    def _analog_codes(self) -> list[str]:
+        return [
+            code
+            for code, keys in _ANALOG_KEYS.items()
+            if not self.in_step or self.is_wanted(*keys)
+        ]
+
+    async def _read_codes(self, codes: list[str], attempts: int = 1) -> dict[str, Any]:
+        """Read those of some codes that this board has."""
+        return await self.client.read(filter(self.client.info.has, codes), attempts)
+
+    async def _read_ports(self) -> Report:
+        # With no connection to lose, only the MAC would tell of another board.
+        more = [*self._analog_codes(), "MMC"] if self.client.wire.takes_many else []
+        said = await self.client.read(["ASG", "BVG", *more])
+        self.check_mac(said.get("MMC"))
+        return (
+            entities.analog_values(said, self._scales if more else [])
+            | entities.relay_values(said["ASG"])
+            | entities.input_values(said["BVG"])
+        )
+
+    async def _read_analog(self) -> Report:
+        said = await self.client.read(self._analog_codes())
+        return entities.analog_values(said, self._scales)
+
+    async def _read_modes(self) -> Report:
+        if self.in_step:
+            self.check_mac((await self.client.read(["MMC", *codes_of("AM")]))["MMC"])
+            await self._read_timers(OUTPUTS)
+        return entities.setting_values(self.client.known)
+
+    async def _read_timers(self, channels: Iterable[int]) -> None:
+        await self._read_delays(n for n in channels if self._output(n).mode == "timer")
+
+    async def _read_delays(self, channels: Iterable[int]) -> None:
+        codes = [code_of(prefix, n) for n in channels for prefix in ("AD", "AT")]
+        await self._read_codes(codes, ATTEMPTS)
+
+    async def _read_diagnostics(self) -> Report:
+        codes = self._wanted(entities.DIAGNOSTIC_CODES)
+        return entities.diagnostic_values(await self._read_codes(codes))
+
+    def _output(self, channel: int) -> Output:
+        return Output.of(self.client.known, channel)
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        wire = self.client.wire
+        found = (
+            {"crc": wire.crc, "echo": bool(wire.echo)}
+            if isinstance(wire, BusWire)
+            else {}
+        )
+        return found | {"codes": self.client.known}

@@ -1,0 +1,133 @@
+"""Nothing misfires when requests and replies are lost, late or garbled."""
+
+import random
+
+from homeassistant.exceptions import HomeAssistantError
+import pytest
+
+from ethernet_io_emulator import ManualClock
+from tests.integration.common import (
+    act,
+    act_on_board,
+    moves,
+    raises,
+    refresh,
+    state,
+    until_state,
+)
+
+from .common import each_transport, load, lose, start, writes
+
+MODES = {"AM1": "5", "AM2": "A", "AM3": "F"}
+
+
+@pytest.mark.parametrize("transport", ["tcp", "http"])
+async def test_a_command_whose_reply_is_lost_runs_once(hass, emulator, transport):
+    board = await start(emulator, clock=ManualClock(), codes=MODES)
+    entry = await load(hass, board, transport)
+
+    for n in range(4):
+        lose(board, "lost_reply", f"AS{n}=1")
+        await act(hass, entry, f"relay_{n}", "turn_on")
+        assert state(hass, entry, f"relay_{n}") == "on"
+    lose(board, "lost_reply", "AS3=1")
+    with raises("outcome_unknown"):
+        await act(hass, entry, "relay_3", "ethernet_io.pulse", duration=5)
+
+    assert writes(board) == ["AS0=1", "AS1=1", "AS2=1", "AS3=1", "AS3=1"]
+
+
+async def test_of_lost_requests_only_a_harmless_off_is_repeated(hass, emulator):
+    clock = ManualClock()
+    board = await start(
+        emulator, clock=clock, codes=MODES, outputs=dict.fromkeys(range(3), True)
+    )
+    entry = await load(hass, board)
+    clock.advance(1.5)
+    for pattern in ("AS0=0", "AS1=1", "AS2=0", "AS4=1"):
+        lose(board, "lost_request", pattern)
+
+    await act(hass, entry, "relay_0", "turn_off")
+    await act(hass, entry, "relay_2", "turn_off")
+    with raises("outcome_unknown"):
+        await act(hass, entry, "relay_1", "turn_off")
+    with raises("outcome_unknown"):
+        await act(hass, entry, "relay_4", "turn_on")
+    lose(board, "lost_reply", "AM1", 3)
+    with raises("cannot_connect"):
+        await act(hass, entry, "relay_1", "turn_off")
+
+    assert writes(board) == ["AS0=0", "AS2=0"]
+    clock.advance(1)
+    assert [board.outputs[n] for n in range(5)] == [False, True, False, False, False]
+
+
+async def test_set_up_survives_lost_replies(hass, emulator):
+    board = await start(emulator, codes={"AC9": "Gate"})
+    for code in ("AM3", "AC9", "CS7"):
+        lose(board, "lost_reply", code, 2)
+
+    await load(hass, board)
+
+    assert hass.states.get("switch.daenetip3_gate").state == "off"
+
+
+@pytest.mark.parametrize("transport", ["tcp", "http"])
+async def test_another_board_at_the_address_is_not_ours(hass, emulator, transport):
+    board = await start(emulator)
+    entry = await load(hass, board, transport)
+    board.mac = "00:11:22:33:44:55"
+    await board.reboot()
+
+    await refresh(entry)
+    await refresh(entry)
+
+    assert state(hass, entry, "relay_0") == "unavailable"
+    with raises("wrong_board"):
+        await act_on_board(hass, entry, "set_relays", turn_on=[0])
+    assert writes(board) == []
+
+
+@each_transport
+async def test_random_commands_under_random_faults(hass, emulator, transport):
+    codes = {"AM1": "5", "AM3": "5"}
+    board = await start(emulator, codes=codes, echo=transport == "serial")
+    for n in range(8):
+        board.set_raw(n, 111 * (n + 1))
+    options = {"scan_interval": 0.2, "analog_interval": 0.5}
+    entry = await load(hass, board, transport, options)
+    readings = []
+    hass.bus.async_listen("state_changed", readings.append)
+    right = {f"analog_{n}": state(hass, entry, f"analog_{n}") for n in range(8)}
+    entry.runtime_data.link.timeout = 0.06
+    chances = dict.fromkeys(
+        ("lost_request", "lost_reply", "late_reply", "garbage"), 0.03
+    )
+    board.faults.set(seed=3, late_by=0.09, split=0.1, **chances)
+    dice, confirmed = random.Random(3), 0
+
+    while confirmed < 25:
+        n, on = dice.randrange(4), dice.random() < 0.5
+        board.history.clear()
+        try:
+            await act(hass, entry, f"relay_{n}", "turn_on" if on else "turn_off")
+        except HomeAssistantError:
+            entry.runtime_data.link.timeout *= 1.02
+            await refresh(entry)
+        else:
+            if state(hass, entry, f"relay_{n}") != "unavailable":
+                confirmed += 1
+                assert board.outputs[n] == on
+                assert state(hass, entry, f"relay_{n}") == ("on" if on else "off")
+            else:
+                await refresh(entry)
+        assert moves(board) in ([], [(n, on)])
+
+    assert sum(board.faults.injected[fault] for fault in chances) > 0
+    for event in readings:
+        if "analog" in (entity := event.data["entity_id"]):
+            allowed = (right[f"analog_{entity[-1]}"], "unknown", "unavailable")
+            assert event.data["new_state"].state in allowed
+    board.faults.clear()
+    entry.runtime_data.link.timeout = 10
+    await until_state(hass, entry, "analog_7", right["analog_7"])

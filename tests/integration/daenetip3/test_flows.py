@@ -1,0 +1,134 @@
+"""What the four forms detect, and what they say when they fail."""
+
+import asyncio
+from datetime import timedelta
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.util import dt as dt_util
+import pytest
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
+
+from custom_components.ethernet_io.boards.daenetip3 import const
+from tests.integration.common import act, add_board, moves, state, submit, until
+
+from .common import load, place, reauths, start
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    for name in ("TIMEOUT", "HTTP_TIMEOUT"):
+        monkeypatch.setattr(const, name, 0.25)
+
+
+async def error(hass, board, transport, **fields):
+    where = place(board, transport) | fields
+    result = await submit(hass, f"daenetip3_{transport}", **where)
+    return result["errors"]["base"], result["description_placeholders"]["error"]
+
+
+async def test_rc4_off_and_the_address_are_found(hass, emulator):
+    board = await start(emulator, rc4=False, address=0x1E, codes={"MNA": "Barn"})
+
+    entry = await add_board(hass, "daenetip3_tcp", **place(board, "tcp"), address="ff")
+
+    assert (entry.title, entry.data["rc4"], entry.data["address"]) == (
+        "Barn",
+        False,
+        30,
+    )
+    result = await submit(hass, "daenetip3_http", **place(board, "http"))
+    assert result["reason"] == "already_configured"
+
+
+async def test_a_serial_board_is_followed_when_its_checksum_goes_off(hass, emulator):
+    board = await start(emulator, crc=True, address=5, firmware="1.0.0")
+    entry = await add_board(
+        hass, "daenetip3_serial", device=board.device, address="FF", baud_rate="115200"
+    )
+    assert (entry.title, entry.data["address"]) == ("DAEnetIP3 05", 5)
+
+    board.configure({"S16": "0"})
+    await board.reboot()
+    await until(lambda: not entry.runtime_data.diagnostics()["crc"])
+
+    await act(hass, entry, "relay_0", "turn_on")
+    assert moves(board) == [(0, True)]
+
+
+@pytest.mark.usefixtures("impatient")
+@pytest.mark.parametrize(
+    ("transport", "reactions"),
+    [
+        ("tcp", ["silence"]),
+        ("tcp", ["error"]),
+        ("http", ["ask_again", "silence", "hang_up", "error", "empty"]),
+        ("telnet", ["ask_again", "silence", "hang_up", "error"]),
+    ],
+)
+async def test_wrong_password(hass, emulator, transport, reactions, caplog):
+    for reaction in reactions:
+        board = await start(emulator, wrong_password=reaction)
+        reason, told = await error(hass, board, transport, password="hunter2&")
+        assert reason == "invalid_auth", reaction
+        assert "hunter2" not in told + caplog.text
+
+
+async def test_impossible_passwords_are_not_sent(hass, emulator):
+    board = await start(emulator)
+    for transport, password in (
+        ("tcp", "x" * 11),
+        ("http", ""),
+        ("telnet", "a\rYDF=1;"),
+    ):
+        reason, _ = await error(hass, board, transport, password=password)
+        assert reason == "invalid_value"
+    assert not board.log
+
+
+@pytest.mark.usefixtures("impatient")
+async def test_wrong_address_names_the_right_one(hass, emulator):
+    board = await start(emulator, address=0x0A, echo=True)
+    told = ("cannot_connect", "no board at address 00, but one at 0A")
+    assert await error(hass, board, "tcp") == told
+    assert await error(hass, board, "serial") == told
+
+
+async def test_busy_and_absent(hass, emulator, tmp_path):
+    board = await start(emulator, faults={"connection_limit": 0})
+    for transport in ("tcp", "telnet"):
+        assert (await error(hass, board, transport))[0] == "busy"
+    await board.stop()
+    for transport in ("tcp", "http", "telnet"):
+        assert (await error(hass, board, transport))[0] == "cannot_connect"
+    reason, told = await error(hass, board, "serial", device=str(tmp_path / "none"))
+    assert (reason, "No such file" in told) == ("cannot_connect", True)
+
+
+async def test_another_kind_of_device(hass):
+    async def serve(reader, writer):
+        writer.write(b"HTTP/1.0 200 OK\r\n\r\n<body>A printer</body>")
+        writer.write_eof()
+        await reader.read()
+        writer.close()
+
+    async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
+        where = {"host": "127.0.0.1", "port": server.sockets[0].getsockname()[1]}
+        for transport in ("tcp", "http", "telnet"):
+            result = await submit(hass, f"daenetip3_{transport}", **where)
+            assert result["errors"] == {"base": "bad_reply"}, transport
+
+
+async def test_a_board_that_seemed_locked_at_start_up_comes_back_unaided(
+    hass, emulator
+):
+    board = await start(emulator, password="other")
+    entry = await load(hass, board, "telnet")
+    assert entry.state is ConfigEntryState.SETUP_RETRY
+    assert len(reauths(hass)) == 1
+
+    board.password = "admin"
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=10))
+    await until(lambda: entry.state is ConfigEntryState.LOADED)
+
+    assert state(hass, entry, "relay_0") == "off"
+    assert reauths(hass) == []

@@ -21,11 +21,11 @@ def _quick(monkeypatch):
 @pytest.fixture
 def impatient(monkeypatch):
     """Shorten the time-out, for tests that have to sit through it."""
-    monkeypatch.setattr(ipether232, "DEFAULT_TIMEOUT", 0.3)
+    monkeypatch.setattr(ipether232, "DEFAULT_TIMEOUT", 0.2)
     monkeypatch.setitem(
         ipether232.BOARD.forms[0].options,
         "timeout",
-        ipether232.timing_options(None, 0.3)["timeout"],
+        ipether232.timing_options(None, 0.2)["timeout"],
     )
 
 

@@ -19,12 +19,16 @@ from tests.integration.common import (
 PULSE = "ethernet_io.pulse"
 
 
+def output_commands(board):
+    return [request for request in requests(board) if request.startswith(b"Out")]
+
+
 async def test_reply_alone_sets_the_state(hass, add):
     board, entry = await add(on_change=False, transmit_rate=0)
     for action, level in (("turn_on", "on"), ("turn_off", "off"), ("turn_on", "on")):
         await act(hass, entry, "relay_1", action)
         assert state(hass, entry, "relay_1") == level
-    assert requests(board, b"Out") == [b"Output 1 1", b"Output 1 0", b"Output 1 1"]
+    assert output_commands(board) == [b"Output 1 1", b"Output 1 0", b"Output 1 1"]
     assert (board.outputs[0], board.outputs[1]) == (False, True)
 
 
@@ -48,7 +52,7 @@ async def test_board_times_the_pulse_and_its_end_shows(hass, add, settings):
     await until(lambda: len(board.history) == 2)
     await until_state(hass, entry, "relay_0", "off")
     await until_state(hass, entry, "counter_0", "1")
-    assert requests(board, b"Out") == [b"OutPulse 0 250"]
+    assert output_commands(board) == [b"OutPulse 0 250"]
 
 
 async def test_long_pulses(hass, add):
@@ -57,7 +61,7 @@ async def test_long_pulses(hass, add):
     await act(hass, entry, "relay_1", PULSE, duration=66)
     assert state(hass, entry, "relay_0") == state(hass, entry, "relay_1") == "on"
     assert await hass.config_entries.async_unload(entry.entry_id)
-    assert requests(board, b"Out") == [
+    assert output_commands(board) == [
         b"OutPulse 0 65535",
         b"Output 1 1",
         b"Output 1 0",
@@ -66,17 +70,17 @@ async def test_long_pulses(hass, add):
 
 async def test_lost_echo_is_settled_by_a_message(hass, add, impatient):
     board, entry = await add(transmit_rate=50)
-    board.faults.next("lost_reply", 2, match="Out")
+    board.faults.next("lost_reply", 2, match="^Out")
     await act(hass, entry, "relay_0", "turn_on")
     await act(hass, entry, "relay_1", PULSE, duration=0.1)
-    assert requests(board, b"Out") == [b"Output 0 1", b"OutPulse 1 100"]
+    assert output_commands(board) == [b"Output 0 1", b"OutPulse 1 100"]
 
 
 async def test_only_off_is_sent_again(hass, add, impatient):
     board, entry = await add(transmit_rate=50)
     await act(hass, entry, "relay_0", "turn_on")
-    board.faults.next("lost_request", 2, match="Out")
-    with pytest.raises(HomeAssistantError, match="Outcome unknown"):
+    board.faults.next("lost_request", 2, match="^Out")
+    with pytest.raises(HomeAssistantError, match="^Outcome unknown"):
         await act(hass, entry, "relay_1", PULSE, duration=0.1)
     await act(hass, entry, "relay_0", "turn_off")
     assert moves(board) == [(0, True), (0, False)]
@@ -84,16 +88,37 @@ async def test_only_off_is_sent_again(hass, add, impatient):
 
 async def test_old_echo_does_not_confirm_a_lost_command(hass, add, impatient):
     board, entry = await add(transmit_rate=50)
-    board.faults.next("udp_repeat", match="Output")
+    board.faults.next("udp_repeat", match="^Output")
     await act(hass, entry, "relay_0", "turn_on")
     await act(hass, entry, "relay_0", "turn_off")
-    board.faults.next("lost_request", match="Output")
+    board.faults.next("lost_request", match="^Output")
     action = hass.async_create_task(act(hass, entry, "relay_0", "turn_on"))
     await until(lambda: board.faults.injected["lost_request"])
     board.listening["control"].send(b"Output 0 1", *board.clients)
-    with pytest.raises(HomeAssistantError, match="Outcome unknown"):
+    with pytest.raises(HomeAssistantError, match="^Outcome unknown"):
         await action
     assert state(hass, entry, "relay_0") == "off"
+
+
+@pytest.mark.parametrize(
+    ("action", "data"), [("turn_on", {}), (PULSE, {"duration": 9})]
+)
+async def test_old_message_does_not_confirm_a_lost_command(
+    hass, add, impatient, action, data
+):
+    board, entry = await add(on_change=False, transmit_rate=0)
+    await act(hass, entry, "relay_0", "turn_on")
+    await until(lambda: board.pins.counters[0])
+    board.faults.next("udp_loss", port="io")
+    board.transmit()
+    delayed = board.log[-1].data
+    await act(hass, entry, "relay_0", "turn_off")
+    board.faults.next("lost_request", match="^Out")
+    lost = hass.async_create_task(act(hass, entry, "relay_0", action, **data))
+    await until(lambda: board.faults.injected["lost_request"])
+    board.send_io(delayed)
+    with pytest.raises(HomeAssistantError, match="^Outcome unknown"):
+        await lost
 
 
 async def test_nothing_misfires_on_a_bad_network(hass, add, impatient):
@@ -105,7 +130,7 @@ async def test_nothing_misfires_on_a_bad_network(hass, add, impatient):
     for _ in range(25):
         pin, action = rng.randrange(2), rng.choice(("turn_on", "turn_off", PULSE))
         wanted = action != "turn_off"
-        commands, before = len(requests(board, b"Out")), len(board.history)
+        commands, before = len(output_commands(board)), len(board.history)
         data = {"duration": 60} if action == PULSE else {}
         with suppress(HomeAssistantError):
             await act(hass, entry, f"relay_{pin}", action, **data)
@@ -113,7 +138,7 @@ async def test_nothing_misfires_on_a_bad_network(hass, add, impatient):
                 confirmed += 1
                 assert board.outputs[pin] == wanted
                 assert (state(hass, entry, f"relay_{pin}") == "on") == wanted
-        assert len(requests(board, b"Out")) - commands <= (1 if wanted else 2)
+        assert len(output_commands(board)) - commands <= (1 if wanted else 2)
         assert moves(board)[before:] in ([], [(pin, wanted)])
     assert confirmed > 10
     assert board.faults.injected.total() > 10

@@ -112,9 +112,12 @@ async def test_unload_ends_the_users_connection(hass, offer):
     _, entry, url = await offer()
     async with serialx.async_serial_for_url(url, baudrate=2400) as serial:
         serial.write_nowait(bytes(10000))
+        too_late = serialx.serial_for_url(url).prepare()
         assert await hass.config_entries.async_unload(entry.entry_id)
         with pytest.raises(OSError, match="unloaded"):
             await serial.read(1)
+    with pytest.raises(OSError, match="unloaded"):
+        await asyncio.wrap_future(too_late.open())
 
 
 async def test_user_can_still_switch_off_when_home_assistant_stops(hass, offer):
@@ -139,6 +142,11 @@ async def test_flow_control_towards_the_user(hass, offer):
         await until(lambda: transport.serial.num_unread_bytes() == 1000)
         transport.resume_reading()
         assert await serial.readexactly(1000) == bytes(1000)
+        serial.write_nowait(bytes(10**6))
+        await until(lambda: len(board.serial_out) > 1000)
+        transport.serial.reset_write_buffer()
+        await serial.write(b"!")
+        await until(lambda: board.serial_out.endswith(b"!"))
         serial.write_nowait(bytes(10**6))
         serial.abort()
     assert len(board.serial_out) < 10**6

@@ -237,7 +237,7 @@ class Client:
         async with self.link.line.turn():
             in_doubt = self._may_echo_again(request) and self.feed.level(pin) != on
             with self.feed.watch(lambda update: update.levels[pin] == on) as shown:
-                await self._switch(request, shown)
+                await self._switch(pin, request, shown)
                 if in_doubt:
                     await asyncio.wait([shown], timeout=self.link.timeout)
                     if not shown.done():
@@ -259,15 +259,19 @@ class Client:
             ends_at = time.monotonic() + milliseconds / 1000
             was_off = self.feed.level(pin) is False
             with self.feed.watch(lambda u: was_off and (pin, True) in u.edges) as shown:
-                await self._switch(encode_pulse(pin, milliseconds), shown)
+                await self._switch(pin, encode_pulse(pin, milliseconds), shown)
             left = ends_at - time.monotonic()
             if left > MIN_SHOWN_PULSE:
                 self.feed.hold(pin, True, left)
             self.feed.expect_change(pin, ends_at)
             return left > MIN_SHOWN_PULSE
 
-    async def _switch(self, request: str, shown: asyncio.Future[Update | None]) -> None:
+    async def _switch(
+        self, pin: int, request: str, shown: asyncio.Future[Update | None]
+    ) -> None:
         """Send an output command, which its echo or a message confirms."""
+        # Otherwise the message may be about an earlier command.
+        message_counts = self.feed.is_settled(pin)
         try:
             await self._send_once(request, words(request.encode()))
         except RejectedError:
@@ -275,7 +279,7 @@ class Client:
                 raise RejectedError("it is set to have no output module") from None
             raise NoReplyError("the error may belong to another command") from None
         except NoReplyError:
-            if not shown.done():
+            if not (message_counts and shown.done()):
                 raise
 
     async def set_counter(self, pin: int, value: int) -> None:

@@ -138,6 +138,10 @@ class Feed:
             return hold.level
         return self.tracker.last.levels[pin] if self.tracker.last else None
 
+    def is_settled(self, pin: int) -> bool:
+        """Tell whether messages have caught up with all earlier writes to a pin."""
+        return pin not in self._holds and pin not in self._changes_at
+
     def hold(self, pin: int, level: bool, seconds: float = HOLD) -> None:
         """Keep older messages from undoing a write that the board has confirmed."""
         now = time.monotonic()

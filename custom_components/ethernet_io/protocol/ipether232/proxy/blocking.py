@@ -5,7 +5,7 @@ from collections.abc import Buffer, Callable
 from concurrent.futures import Future
 from contextlib import suppress
 import threading
-from typing import override
+from typing import Any, override
 
 from serialx import BaseSerial, ModemPins, Parity, UnsupportedSetting
 from serialx.common import PortSettingsUpdate
@@ -62,8 +62,12 @@ class Inbox:
 class ProxySerial(BaseSerial):
     """An ipEther232.IO's RS232 port. It has no modem lines and no flow control."""
 
-    lease: Lease | None = None
-    inbox: Inbox
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        """Take serialx's settings, and start closed."""
+        self.lease: Lease | None = None
+        self.inbox = Inbox()
+        self._unwritten: dict[Future[None], int] = {}
+        super().__init__(*args, **kwargs)
 
     @property
     def mode(self) -> Mode:
@@ -85,7 +89,6 @@ class ProxySerial(BaseSerial):
         if self.lease is not None:
             raise PortError("the port is open already")
         self.inbox = Inbox()
-        self.unwritten: dict[Future[None], int] = {}
         self.lease = Lease(str(self.path), self.mode, self.inbox)
         return self.lease
 
@@ -97,10 +100,9 @@ class ProxySerial(BaseSerial):
 
     def send(self, data: bytes) -> Future[None]:
         """Order bytes to be sent, and count them until they are."""
-        unwritten = self.unwritten
         sent = self.held().send(data)
-        unwritten[sent] = len(data)
-        sent.add_done_callback(unwritten.pop)
+        self._unwritten[sent] = len(data)
+        sent.add_done_callback(self._unwritten.pop)
         return sent
 
     @property
@@ -160,7 +162,7 @@ class ProxySerial(BaseSerial):
 
     @override
     def num_unwritten_bytes(self) -> int:
-        return sum(self.unwritten.copy().values())
+        return sum(self._unwritten.copy().values())
 
     @override
     def _reset_read_buffer(self) -> None:
@@ -168,7 +170,7 @@ class ProxySerial(BaseSerial):
 
     @override
     def _reset_write_buffer(self) -> None:
-        for sent in self.unwritten.copy():
+        for sent in self._unwritten.copy():
             sent.cancel()
 
     @override

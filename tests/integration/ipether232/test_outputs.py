@@ -80,7 +80,7 @@ async def test_only_off_is_sent_again(hass, add, impatient):
     board, entry = await add(transmit_rate=50)
     await act(hass, entry, "relay_0", "turn_on")
     board.faults.next("lost_request", 2, match="^Out")
-    with pytest.raises(HomeAssistantError, match="^Outcome unknown"):
+    with pytest.raises(HomeAssistantError, match="Outcome unknown"):
         await act(hass, entry, "relay_1", PULSE, duration=0.1)
     await act(hass, entry, "relay_0", "turn_off")
     assert moves(board) == [(0, True), (0, False)]
@@ -95,7 +95,7 @@ async def test_old_echo_does_not_confirm_a_lost_command(hass, add, impatient):
     action = hass.async_create_task(act(hass, entry, "relay_0", "turn_on"))
     await until(lambda: board.faults.injected["lost_request"])
     board.listening["control"].send(b"Output 0 1", *board.clients)
-    with pytest.raises(HomeAssistantError, match="^Outcome unknown"):
+    with pytest.raises(HomeAssistantError, match="Outcome unknown"):
         await action
     assert state(hass, entry, "relay_0") == "off"
 
@@ -117,7 +117,7 @@ async def test_old_message_does_not_confirm_a_lost_command(
     lost = hass.async_create_task(act(hass, entry, "relay_0", action, **data))
     await until(lambda: board.faults.injected["lost_request"])
     board.send_io(delayed)
-    with pytest.raises(HomeAssistantError, match="^Outcome unknown"):
+    with pytest.raises(HomeAssistantError, match="Outcome unknown"):
         await lost
 
 

@@ -154,6 +154,7 @@ async def test_flow_control_towards_the_user(hass, offer):
 
 async def test_blocking_user_in_a_thread(hass, offer):
     board, entry, url = await offer(loopback=True)
+    hass.loop.set_debug(True)  # Has asyncio refuse calls from the wrong thread.
 
     def talk():
         with serialx.serial_for_url(url, baudrate=57600, read_timeout=20) as serial:
@@ -192,6 +193,7 @@ async def test_blocking_user_in_a_thread(hass, offer):
 
 async def test_user_with_an_event_loop_of_its_own(hass, offer):
     _, _, url = await offer(loopback=True)
+    hass.loop.set_debug(True)
 
     async def talk():
         async with serialx.async_serial_for_url(url, baudrate=9600) as serial:
@@ -199,7 +201,9 @@ async def test_user_with_an_event_loop_of_its_own(hass, offer):
             return await serial.readline()
 
     def run():
-        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        with asyncio.Runner(
+            debug=True, loop_factory=asyncio.SelectorEventLoop
+        ) as runner:
             return runner.run(talk())
 
     assert await hass.async_add_executor_job(run) == b"ping\n"

@@ -106,8 +106,8 @@ async def test_disabling_moves_no_value(hass, board, entry):
 
 
 @pytest.mark.parametrize("fault", ["lost_request", "lost_reply"])
-async def test_a_setting_survives_a_lost_message(hass, board, fault):
-    entry = await add(hass, board, timeout=0.4)
+async def test_a_setting_survives_a_lost_message(hass, board, entry, fault):
+    entry.runtime_data.link.timeout = 0.5
     board.faults.next(fault, match=r"\$017")
 
     await act(hass, entry, "range_4", "select_option", option="5_v")

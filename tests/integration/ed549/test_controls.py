@@ -89,6 +89,20 @@ async def test_watchdog_status_and_reset(hass, emulator):
     assert not board.own.watchdog.tripped
 
 
+async def test_a_reset_that_does_not_hold_is_an_error(hass, emulator):
+    clock = ManualClock()
+    board = await emulator.start(ED549(watchdog=True, clock=clock))
+    entry = await add(hass, board)
+    board.faults.set(latency=0.03)
+
+    press = hass.async_create_task(act(hass, entry, "watchdog_reset", "press"))
+    await until(lambda: "~011" in sent(board))
+    clock.advance(26)
+
+    with raises("watchdog_still_expired"):
+        await press
+
+
 async def test_name_location_and_restart(hass, board, entry):
     await act(hass, entry, "name", "set_value", value="Tank farm")
     await act(hass, entry, "location", "set_value", value="Room1")
@@ -194,9 +208,8 @@ async def test_the_examples_in_the_docs_run(hass, board, entry):
 
 
 @pytest.mark.parametrize("then", ["poll", "unload"])
-async def test_calibration_is_locked_once_the_board_answers(hass, board, then):
-    entry = await add(hass, board, timeout=0.3)
-    board.faults.next("lost_request", 3, match="~01E0")
+async def test_calibration_is_locked_once_the_board_answers(hass, board, entry, then):
+    board.faults.next("dropped_connection", 3, match=r"\$012")
 
     with raises("calibration_unlocked"):
         await act_on_board(hass, entry, "calibrate_zero", channel=0)

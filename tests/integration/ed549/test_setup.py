@@ -26,11 +26,6 @@ MAC = "00:0a:4f:05:22:78"
 OTHER_MAC = "00:0a:4f:05:22:79"
 
 
-@pytest.fixture
-def impatient(monkeypatch):
-    monkeypatch.setattr(ed549, "DEFAULT_TIMEOUT", 0.3)
-
-
 @pytest.mark.parametrize(
     "settings", [{"mac": MAC, "ranges": {1: "07", 2: "0B"}, "enabled": 0x7F}]
 )
@@ -63,7 +58,6 @@ async def test_takes_the_name_of_the_board(hass, board):
     assert numbers(hass, entry) == [1, 2, 3, 4, 5, 6, 7, 8]
 
 
-@pytest.mark.usefixtures("impatient")
 @pytest.mark.parametrize("page", ["not_found", "silent", "closed"])
 async def test_works_without_the_web_page(hass, emulator, page):
     board = await emulator.start(ED549(web=page))
@@ -87,12 +81,10 @@ async def test_default_web_port_may_lead_to_another_board(hass, emulator, monkey
     assert entry.unique_id is None
 
 
-@pytest.mark.usefixtures("impatient")
 @pytest.mark.parametrize(
     ("settings", "error"),
     [
         ({"protocol": "modbus"}, "modbus_mode"),
-        ({"address": 9, "gateway_timeout": 0.01}, "cannot_connect"),
         ({"missing": ["$AA6"], "refuses_missing": True}, "bad_reply"),
     ],
 )
@@ -100,6 +92,14 @@ async def test_each_failure_has_its_message(hass, board, error):
     result = await submit(hass, "ed549", host=HOST, **place(board))
 
     assert result["errors"] == {"base": error}
+
+
+async def test_a_wrong_address_gets_no_answer(hass, board, monkeypatch):
+    monkeypatch.setattr(ed549, "DEFAULT_TIMEOUT", 0.05)
+
+    result = await submit(hass, "ed549", host=HOST, address="09", **place(board))
+
+    assert result["errors"] == {"base": "cannot_connect"}
 
 
 async def test_modbus_mode_explains_a_failed_set_up(hass, board, entry):
@@ -111,13 +111,13 @@ async def test_modbus_mode_explains_a_failed_set_up(hass, board, entry):
     assert entry.error_reason_translation_key == "modbus_mode"
 
 
-@pytest.mark.usefixtures("impatient")
 @pytest.mark.parametrize("settings", [{"checksum": True}])
 async def test_checksum_is_detected_and_followed(hass, board):
-    entry = await add(hass, board, scan_interval=0.05, timeout=0.15)
+    entry = await add(hass, board, scan_interval=0.05)
     assert entry.data["checksum"] is True
-    await until_state(hass, entry, "analog_0", "1.0")
+    assert state(hass, entry, "analog_0") == "1.0"
 
+    entry.runtime_data.link.timeout = 0.1
     board.configure(checksum=False)
     board.set_analog(0, 2)
     await until_state(hass, entry, "analog_0", "2.0")

@@ -63,7 +63,7 @@ async def test_a_lost_reply_is_not_taken_for_a_missing_command(emulator, connect
 
 
 async def test_commands_that_get_silence_are_missing(emulator, connect, monkeypatch):
-    monkeypatch.setattr(client_module, "MIN_FEATURE_TIMEOUT", 0.15)
+    monkeypatch.setattr(client_module, "MIN_BRIEF_TIMEOUT", 0.15)
     board = await emulator.start(
         ED549(gateway_timeout=0.01, modules=[module(2, model="I-7017")])
     )

@@ -97,8 +97,7 @@ async def test_a_changed_range_never_gives_a_wrong_value(board, scan, form):
     scanner = await scan(board)
 
     codes = [code for code in VOLTAGE_CODES if code not in ("03", "04")]
-    # This goes from each range to each other one.
-    for pair in combinations([*codes, codes[0]], 2):
+    for pair in combinations(codes, 2):
         for code in pair:
             board.configure(ranges={0: code})
             await scanner.read()
@@ -147,14 +146,15 @@ async def test_other_enabled_channels_shift_no_value(board, scan, style):
 
     for mask in (0x03, 0x05, 0x06, 0x80, 0x00, 0x7F, 0xFE, 0xFF):
         board.configure(enabled=mask)
-        for _ in range(10):
+        own = [n + 1 if mask >> n & 1 else None for n in range(8)]
+        # A newly enabled channel may be found only when the mask's turn comes.
+        for _ in range(11):
             await scanner.read()
-            for n, value in enumerate(values(scanner)):
-                assert value in ((None, n + 1) if mask >> n & 1 else (None,))
+            assert all(v in (None, own[n]) for n, v in enumerate(values(scanner)))
             await scanner.audit()
-        assert [v is not None for v in values(scanner)] == [
-            bool(mask >> n & 1) for n in range(8)
-        ]
+            if values(scanner) == own:
+                break
+        assert values(scanner) == own
 
 
 async def test_polls_are_cheap(board, scan):

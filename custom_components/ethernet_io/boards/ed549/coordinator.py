@@ -17,7 +17,6 @@ from ...protocol.ed549.client import MODEL
 from ...protocol.errors import (
     BoardError,
     InvalidValueError,
-    NoReplyError,
     RejectedError,
     UnreachableError,
     WrongBoardError,
@@ -97,14 +96,10 @@ class ED549Coordinator(BoardCoordinator):
             with self.link.line.polling():
                 await self.client.detect_checksum()
             self._was_heard = True
-            return
-        try:
+        elif self.last_update_success:
             await self.client.ask(commands.CONFIGURATION)
-        except NoReplyError:
-            # One setting at a time, so that a dead module takes little of the bus.
-            if not self.last_update_success:
-                self.client.checksum = not self.client.checksum
-            raise
+        else:
+            await self.client.find_again()
 
     @override
     async def async_read_settings(self) -> Report:

@@ -22,8 +22,8 @@ MODEL = "ED-549"
 LOCK_ATTEMPTS = 3
 CALIBRATION_TIMEOUTS = 4
 # Modules meet a command that they lack with silence, which must not take long.
-MIN_FEATURE_TIMEOUT = 0.4
-FEATURE_ROUND_TRIPS = 4
+MIN_BRIEF_TIMEOUT = 0.4
+BRIEF_ROUND_TRIPS = 4
 
 
 class Feature(StrEnum):
@@ -49,6 +49,7 @@ class ED549(Station):
 
     may_be_unlocked = False
     """A calibration began, and the board has not confirmed that it is locked again."""
+    _is_other_checksums_turn = False
 
     async def detect_checksum(self) -> None:
         """Connect, and find the checksum setting under which the module answers."""
@@ -61,6 +62,29 @@ class ED549(Station):
         # The first reply may just have been lost.
         self.checksum = expected
         await self._greet()
+
+    async def find_again(self) -> None:
+        """Try once to reach a lost module, whose checksum may have been switched.
+
+        Every second try is under the other setting, and brief.
+        """
+        expected, is_other = self.checksum, self._is_other_checksums_turn
+        async with self._waiting(self._brief if is_other else self.link.timeout):
+            self.checksum = expected != is_other
+            try:
+                await self.ask(commands.CONFIGURATION)
+            except BoardError as err:
+                self.checksum = expected
+                if isinstance(err, NoReplyError):
+                    self._is_other_checksums_turn = not is_other
+                raise
+        self._is_other_checksums_turn = False
+
+    @property
+    def _brief(self) -> float:
+        """Return the time-out for a request that may well get silence."""
+        usual = BRIEF_ROUND_TRIPS * (self.link.round_trip or 0)
+        return min(self.link.timeout, max(MIN_BRIEF_TIMEOUT, usual))
 
     async def _greet(self) -> None:
         async with self.link.line.turn():
@@ -77,11 +101,9 @@ class ED549(Station):
 
     async def _try[T](self, command: Command[T]) -> T | None:
         """Ask what the module may not know. Silence counts only the second time."""
-        usual = FEATURE_ROUND_TRIPS * (self.link.round_trip or 0)
-        timeout = min(self.link.timeout, max(MIN_FEATURE_TIMEOUT, usual))
         for _ in range(2):
             try:
-                async with self._waiting(timeout):
+                async with self._waiting(self._brief):
                     return await self.ask(command)
             except RejectedError:
                 break

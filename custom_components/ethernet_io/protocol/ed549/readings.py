@@ -104,12 +104,13 @@ def majority(replies: Sequence[Sequence[str]], form: Format) -> list[str]:
     if len({len(fields) for fields in replies}) > 1:
         raise BadReplyError("a late reply came between the readings")
     return [
-        min(combinations(fields, 2), key=lambda pair: _distance(*pair, form))[1]
+        min(combinations(fields, 2), key=lambda pair: _distance(pair, form))[1]
         for fields in zip(*replies, strict=True)
     ]
 
 
-def _distance(one: str, other: str, form: Format) -> float:
+def _distance(pair: Sequence[str], form: Format) -> float:
+    one, other = pair
     if _IS_MARKER.fullmatch(one) or _IS_MARKER.fullmatch(other):
         return 0 if one == other else math.inf
     if form is Format.HEX:

@@ -67,23 +67,26 @@ class Thermostat(ThingEntity, ClimateEntity):
         self._attr_target_temperature_step = 1 if self._is_whole else 0.5
 
     @property
-    @override
-    def temperature_unit(self) -> str:
+    def native_temperature_unit(self) -> str:
         """Return the probe's unit, which the program also compares in."""
         unit = unit_of(self.coordinator, self.thing.settings[CONF_PROBE])
         return unit or UnitOfTemperature.CELSIUS
 
     @property
-    @override
-    def current_temperature(self) -> float | None:
+    def native_current_temperature(self) -> float | None:
         """Return the probe's reading."""
         return self.thing.number(self.thing.settings[CONF_PROBE])
 
     @property
-    @override
-    def target_temperature(self) -> float | None:
+    def native_target_temperature(self) -> float | None:
         """Return the set-point."""
         return self.thing.number(self._setpoint)
+
+    if not hasattr(ClimateEntity, "native_temperature_unit"):
+        # Home Assistant 2026.10 asks by these names; 2026.12 warns of them.
+        temperature_unit = native_temperature_unit
+        current_temperature = native_current_temperature
+        target_temperature = native_target_temperature
 
     @property
     @override

@@ -14,7 +14,7 @@ from .entity import BoardEntity, async_add_described
 PARALLEL_UPDATES = 0
 
 COUNTER_RANGE = 2**32
-# No finger presses more often between two polls: that is a meter, or a counter being set.
+# More than this between two polls is no finger, but a meter or a counter being set.
 MAX_PRESSES = 10
 
 _INVERTED = {Edge.RISING: Edge.FALLING, Edge.FALLING: Edge.RISING, Edge.BOTH: Edge.BOTH}

@@ -3,6 +3,7 @@
 from homeassistant.setup import async_setup_component
 import pytest
 
+from ethernet_io_emulator import IpEther232
 from tests.integration.common import until
 from tests.integration.things.common import Rig
 
@@ -27,11 +28,11 @@ class Button:
     async def presses(self):
         """Poll, and return how often the automation has run since the last time."""
         await self.rig.refresh()
-        # Whatever a board pushes about input 3 comes after what it did about input 2.
-        level = not self.rig.board.inputs[3]
-        self.rig.set_input(3, level)
-        await self.rig.refresh()
-        await self.rig.until("input_3", "on" if level else "off")
+        if isinstance(self.rig.board, IpEther232):
+            # What it pushes about input 3 comes after all that it did about input 2.
+            level = not self.rig.board.inputs[3]
+            self.rig.set_input(3, level)
+            await self.rig.until("input_3", "on" if level else "off")
         await self.rig.hass.async_block_till_done()
         fired, self.fired[:] = len(self.fired), []
         return fired
@@ -118,6 +119,7 @@ async def test_one_lost_poll_loses_no_press(wire):
     button = await wire()
     button.press()
     button.rig.board.faults.next("dropped_connection")
+    assert await button.presses() == 0
     assert await button.presses() == 1
 
 

@@ -35,6 +35,8 @@ from .thing import OVERDUE, Thing, ThingEntity, is_in_doubt
 OPEN, CLOSED = 100, 0
 # A run to an end lasts this share of the travel time longer, which undoes any drift.
 OVERRUN = 0.1
+# How long a request that got no reply may still be on its way to the board.
+LATE_REQUEST = 5.0
 TICK = 1.0
 
 
@@ -89,6 +91,7 @@ class Blind(ThingEntity, CoverEntity):
         self._planned: _Run | None = None
         # A motor may have been running until just before a reload.
         self._last_on = dict.fromkeys(self._relays, time.monotonic())
+        """By end, the latest time at which its relay was on, or may yet go on."""
         self._lock = asyncio.Lock()
         self._overtaken = asyncio.Event()
         self._tick = self._new_alarm(self._handle_coordinator_update)
@@ -159,7 +162,7 @@ class Blind(ThingEntity, CoverEntity):
                 # Someone else has switched the other relay on. Ours gives way.
                 self.coordinator.timed_runs.async_start(self._relays[run.end], 0)
             self._rest_position, self._run = self._position(), None
-            self._last_on[run.end] = time.monotonic()
+            self._note_on(run.end)
         if self._run is None and len(driven) == 1:
             plan = self._planned
             self._run = plan if plan and plan.end in driven else _Run(end=driven[0])
@@ -259,11 +262,15 @@ class Blind(ThingEntity, CoverEntity):
             await self.thing.async_write({relay: Pulse(seconds)})
         except HomeAssistantError as err:
             if is_in_doubt(err) and not run.began:
-                # The whole run may have passed unseen.
+                # The run may have passed unseen, or have yet to begin.
+                self._note_on(end, LATE_REQUEST)
                 self._rest_position = None
                 self._handle_coordinator_update()
             raise
         finally:
             self._planned = None
             # Also after an error: the motor may have started all the same.
-            self._last_on[end] = time.monotonic()
+            self._note_on(end)
+
+    def _note_on(self, end: int, ahead: float = 0) -> None:
+        self._last_on[end] = max(self._last_on[end], time.monotonic() + ahead)

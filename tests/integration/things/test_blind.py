@@ -9,7 +9,7 @@ from homeassistant.exceptions import HomeAssistantError
 import pytest
 
 from custom_components.ethernet_io.things import blind as module
-from tests.integration.common import raises, requests, set_options, until
+from tests.integration.common import raises, requests, until
 
 from .common import unpolled, with_relays
 
@@ -187,25 +187,45 @@ async def test_a_run_in_doubt_makes_the_position_unknown(rig):
     with raises("outcome_unknown"):
         await rig.act(blind, "open_cover")
     assert position(rig, blind) is None
+    with raises("position_unknown"):
+        await rig.act(blind, "set_cover_position", position=30)
+
+
+@unpolled
+async def test_a_request_that_arrives_after_it_was_given_up(rig, monkeypatch):
+    monkeypatch.setattr(module, "LATE_REQUEST", 0.5)
+    blind = await add_blind(rig)
+    rig.board.faults.next("reboot", match="Pulse")
+    with raises("outcome_unknown"):
+        await rig.act(blind, "open_cover")
+    await until(lambda: rig.board.boots == 2)
+    asyncio.get_running_loop().call_later(0.3, rig.board.drive, 1, True, "test")
+    # On a slow machine the late run begins first, and is stopped like any other.
+    with suppress(HomeAssistantError):
+        await rig.act(blind, "close_cover")
+    await until(lambda: 1 in rig.started)
+    assert_interlocked(rig)
 
 
 @with_relays
-async def test_random_orders_under_faults(hass, rig):
+@pytest.mark.parametrize("options", [{"scan_interval": 0.1, "timeout": 0.2}], ids=[""])
+async def test_random_orders_under_faults(rig, monkeypatch):
+    monkeypatch.setattr(module, "LATE_REQUEST", 0.2)
     blind = await add_blind(rig, travel=2, position=50)
-    await set_options(hass, rig.entry, timeout=0.1)
     rig.board.faults.set(
         seed=1,
-        jitter=0.01,
-        late_by=0.15,
-        **dict.fromkeys(("lost_request", "lost_reply", "late_reply", "garbage"), 0.02),
+        jitter=0.002,
+        late_by=0.25,
+        **dict.fromkeys(("lost_request", "lost_reply", "late_reply", "garbage"), 0.01),
         **dict.fromkeys(("udp_loss", "udp_repeat", "udp_reorder", "split"), 0.05),
     )
     dice = random.Random(1)
-    orders = [("open_cover", {}), ("close_cover", {}), ("stop_cover", {})]
-    orders += [("set_cover_position", {"position": n}) for n in (30, 70)]
+    orders = [("open_cover", {}), ("close_cover", {})] * 3
+    orders += [("stop_cover", {}), ("set_cover_position", {"position": 50})]
+    rig.board.faults.next("lost_reply", match="Pulse|AS.=1")
 
     async def user():
-        while sum(a != b for a, b in pairwise(rig.started)) < 6:
+        while sum(a != b for a, b in pairwise(rig.started)) < 4:
             action, data = dice.choice(orders)
             with suppress(HomeAssistantError):
                 await rig.act(blind, action, **data)

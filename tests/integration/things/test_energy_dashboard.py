@@ -1,15 +1,18 @@
 """Home Assistant's own check of what the Energy dashboard is given."""
 
+import logging
+
 from homeassistant.components.energy import data as energy, validate
 import pytest
 
 
 @pytest.fixture
-def mock_recorder_before_hass(async_test_recorder):
-    """Prepare the recorder ahead of Home Assistant, as its fixture demands."""
+def mock_recorder_before_hass(async_test_recorder, caplog):
+    """Prepare a quiet recorder ahead of Home Assistant, as its fixture demands."""
+    caplog.set_level(logging.WARNING, "sqlalchemy.engine")
 
 
-async def test_meters_are_accepted(recorder_mock, hass, rig):
+async def test_meters_are_accepted(async_test_recorder, hass, rig):
     meters = {
         kind: rig.entity_id(await rig.add(kind, kind, counter="counter_4", factor=1))
         for kind in ("energy", "gas", "water")
@@ -24,7 +27,8 @@ async def test_meters_are_accepted(recorder_mock, hass, rig):
             ],
         }
     )
-    found = (await validate.async_validate(hass)).as_dict()
+    async with async_test_recorder(hass):
+        found = (await validate.async_validate(hass)).as_dict()
     results = found["energy_sources"] + found["device_consumption"]
     # The first statistics are compiled five minutes later.
     assert [[i["type"] for i in r] for r in results] == [["statistics_not_defined"]] * 3

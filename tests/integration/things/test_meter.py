@@ -13,7 +13,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.ethernet_io.things import meter as module
 from custom_components.ethernet_io.things.meter import pulses_between
-from tests.integration.common import set_options, until
+from tests.integration.common import until
 
 from .common import on_boards, unpolled, with_counters
 
@@ -218,14 +218,14 @@ async def test_rate(hass, rig, monkeypatch, kind, factor, steady):
 
 
 @with_counters
-async def test_pulses_under_faults(hass, rig):
+@pytest.mark.parametrize("options", [{"scan_interval": 0.05, "timeout": 0.2}], ids=[""])
+async def test_pulses_under_faults(rig):
     meter = await add_meter(rig, total := TOP - 200)
-    await set_options(hass, rig.entry, timeout=0.1)
     seen = rig.record(meter)
     faults = "lost_request lost_reply late_reply garbage split dropped_connection"
     rig.board.faults.set(
         seed=1,
-        late_by=0.15,
+        late_by=0.25,
         **dict.fromkeys(faults.split(), 0.05),
         **dict.fromkeys(("udp_loss", "udp_repeat", "udp_reorder"), 0.2),
     )

@@ -20,3 +20,8 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _real_sockets(socket_enabled):
     """Let tests open loopback sockets, which Home Assistant's plugin forbids."""
+
+
+@pytest.fixture(autouse=True)
+def enable_event_loop_debug():
+    """Leave asyncio's debug mode off: its tracebacks take a third of the time."""

@@ -12,7 +12,7 @@ from .bench import Bench, bench, cpu_share, report, rig_entry
 
 BOARDS = 5
 SECONDS = 40
-PROGRAM = "while (1) { AOUT1 = (AOUT1 + 7) % 1000; delay(300); }"
+PROGRAM = "while (1) { AOUT1 = (AOUT1 + 7) % 1000; delay(3); }"
 
 
 async def _polls(on: Bench, names: list[str]) -> int:

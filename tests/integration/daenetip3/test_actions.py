@@ -76,7 +76,7 @@ async def test_forms_match_the_schemas_and_only_admins_may_call(
         schema, data = services[name].schema, device | calls.get(name, {})
         assert forms[name]["fields"].keys() == set(map(str, schema.schema))
         for field, form in forms[name]["fields"].items():
-            ((_, selector),) = form["selector"].items()
+            (selector,) = (config or {} for config in form["selector"].values())
             ends = [selector[end] for end in ("min", "max") if end in selector]
             for value in (*ends, *selector.get("options", ())):
                 schema(data | {field: value})

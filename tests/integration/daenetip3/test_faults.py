@@ -2,8 +2,10 @@
 
 import random
 
+from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.exceptions import HomeAssistantError
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from ethernet_io_emulator import ManualClock
 from tests.integration.common import (
@@ -13,7 +15,6 @@ from tests.integration.common import (
     raises,
     refresh,
     state,
-    until_state,
 )
 
 from .common import each_transport, load, lose, start, writes
@@ -93,41 +94,40 @@ async def test_random_commands_under_random_faults(hass, emulator, transport):
     codes = {"AM1": "5", "AM3": "5"}
     board = await start(emulator, codes=codes, echo=transport == "serial")
     for n in range(8):
-        board.set_raw(n, 111 * (n + 1))
-    options = {"scan_interval": 0.2, "analog_interval": 0.5}
+        board.set_raw(n, 100 * (n + 1))
+    options = {"scan_interval": 0.2, "analog_interval": 0.3}
     entry = await load(hass, board, transport, options)
-    readings = []
-    hass.bus.async_listen("state_changed", readings.append)
-    right = {f"analog_{n}": state(hass, entry, f"analog_{n}") for n in range(8)}
-    entry.runtime_data.link.timeout = 0.06
-    chances = dict.fromkeys(
-        ("lost_request", "lost_reply", "late_reply", "garbage"), 0.03
-    )
-    board.faults.set(seed=3, late_by=0.09, split=0.1, **chances)
-    dice, confirmed = random.Random(3), 0
+    changes = async_capture_events(hass, EVENT_STATE_CHANGED)
+    link, dice = entry.runtime_data.link, random.Random(3)
+    faults = ("lost_request", "lost_reply", "late_reply", "garbage")
 
-    while confirmed < 25:
+    for turn in range(16):
         n, on = dice.randrange(4), dice.random() < 0.5
         board.history.clear()
+        board.faults.set(seed=turn, late_by=0.07, split=0.2)
+        # One fault for the command or the reads around it, and now and then a second.
+        for fault in (faults[turn % 4], *dice.sample(faults, turn % 3 == 0)):
+            board.faults.next(
+                fault, match=dice.choice(("AS.=[01]", "AS.=[01]", "ASG", "CV"))
+            )
+        link.timeout = 0.05
         try:
-            await act(hass, entry, f"relay_{n}", "turn_on" if on else "turn_off")
+            await act_on_board(
+                hass, entry, "set_relays", **{"turn_on" if on else "turn_off": [n]}
+            )
         except HomeAssistantError:
-            entry.runtime_data.link.timeout *= 1.02
-            await refresh(entry)
+            pass
         else:
-            if state(hass, entry, f"relay_{n}") != "unavailable":
-                confirmed += 1
-                assert board.outputs[n] == on
-                assert state(hass, entry, f"relay_{n}") == ("on" if on else "off")
-            else:
-                await refresh(entry)
+            assert board.outputs[n] == entry.runtime_data.data[f"relay_{n}"] == on
         assert moves(board) in ([], [(n, on)])
 
-    assert sum(board.faults.injected[fault] for fault in chances) > 0
-    for event in readings:
-        if "analog" in (entity := event.data["entity_id"]):
-            allowed = (right[f"analog_{entity[-1]}"], "unknown", "unavailable")
-            assert event.data["new_state"].state in allowed
+    assert any(board.faults.injected[fault] for fault in faults)
     board.faults.clear()
-    entry.runtime_data.link.timeout = 10
-    await until_state(hass, entry, "analog_7", right["analog_7"])
+    link.timeout = 10
+    await until(lambda: entry.runtime_data.in_step and entry.runtime_data.is_verified)
+    await act_on_board(hass, entry, "set_relays", turn_on=[9])
+    assert board.outputs[9]
+    for change in changes:
+        if "analog" in (entity := change.data["entity_id"]):
+            right = str((int(entity[-1]) + 1) / 5)
+            assert change.data["new_state"].state in (right, "unknown", "unavailable")

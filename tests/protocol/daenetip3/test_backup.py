@@ -2,13 +2,18 @@
 
 import json
 from pathlib import Path
+import re
 
 from hypothesis import given, strategies as st
 import pytest
 import yaml
 
 from custom_components.ethernet_io.protocol.daenetip3.backup import MAX_SIZE, load
-from custom_components.ethernet_io.protocol.daenetip3.codes import CODES
+from custom_components.ethernet_io.protocol.daenetip3.codes import (
+    CODES,
+    FUNCTIONS,
+    Trait,
+)
 from custom_components.ethernet_io.protocol.errors import InvalidValueError
 
 SAMPLE = Path(__file__).with_name("backup_v1.json")
@@ -98,7 +103,7 @@ def test_a_mapping_loads_the_same():
         ("AC0: a\nAC1: 'b\nAC2: c", "line 2: neither JSON nor YAML"),
         ("AC0: a\nAC1: \0", "line 2: .*control character"),
         (b"AC0: a\nAC1: T\xfcr", "line 2: AC1 .* must be a text"),
-        pytest.param("[" * 1100, "line 1: .*too deeply nested", id="nested"),
+        pytest.param("- " * 1000, "line 1: .*too deeply nested", id="nested"),
         pytest.param(" " * (MAX_SIZE + 1), "at most 65536", id="long"),
     ],
 )
@@ -146,3 +151,18 @@ def test_anything_gives_settings_or_our_error(backup):
         return
     assert loaded.keys() <= CODES.keys()
     assert load(loaded) == loaded
+
+
+def test_the_docs_list_every_setting_with_its_marks():
+    page = (Path(__file__).parents[3] / "docs" / "daenetip3.md").read_text("utf-8")
+    table = page.partition("### Function codes")[2].partition("\n## ")[0]
+    listed = {
+        (code, bool(cuts), bool(newer))
+        for cuts, cell in re.findall(r"^\| (⚠ )?(`[^|]*)", table, re.MULTILINE)
+        for code, newer in re.findall(r"`([A-Z0-9]+)n?`(²?)", cell)
+    }
+    assert listed == {
+        (code, Trait.CONNECTION in f.traits, Trait.FIRMWARE_2 in f.traits)
+        for code, f in FUNCTIONS.items()
+        if Trait.SETTING in f.traits
+    }

@@ -72,12 +72,15 @@ class DAEnetIP3Reader(BoardCoordinator):
     @override
     async def async_identify(self) -> Identity:
         client = self.client
-        if self.in_step:
-            self.check_mac(await client.mac())
-            return self.identity
         try:
+            if hasattr(self, "identity"):
+                self.check_mac(await client.mac())
+                return self.identity
             info = await client.identify()
         except NoReplyError as err:
+            if self.in_step:
+                raise
+            # Only now: finding the cause takes time that would delay "unavailable".
             raise await client.wire.explain(err) from None
         self.check_mac(info.mac)
         async_share_key(self.hass, self.config_entry)
@@ -118,15 +121,18 @@ class DAEnetIP3Reader(BoardCoordinator):
 
     @override
     def polls(self) -> Sequence[Poll]:
-        polls = [
-            Poll(read=self._read_ports, interval=self._options[CONF_SCAN_INTERVAL]),
+        interval = self._options[CONF_SCAN_INTERVAL]
+        slow = (
             Poll(read=self._read_modes, interval=MODES_INTERVAL),
             Poll(read=self._read_diagnostics, interval=DIAGNOSTICS_INTERVAL),
-        ]
-        if not self.client.wire.takes_many:
-            interval = self._options[CONF_ANALOG_INTERVAL]
-            polls.insert(1, Poll(read=self._read_analog, interval=interval))
-        return polls
+        )
+        if self.client.wire.takes_many:
+            return Poll(read=self._read_all, interval=interval), *slow
+        return (
+            Poll(read=self._read_ports, interval=interval),
+            Poll(read=self._read_analog, interval=self._options[CONF_ANALOG_INTERVAL]),
+            *slow,
+        )
 
     def _wanted(self, codes: Mapping[str, str]) -> list[str]:
         """Return the codes of the keys in use; all, until entities have said which."""
@@ -147,12 +153,17 @@ class DAEnetIP3Reader(BoardCoordinator):
         return await self.client.read(filter(self.client.info.has, codes), attempts)
 
     async def _read_ports(self) -> Report:
+        inputs = entities.input_values((await self.client.read(["BVG"]))["BVG"])
+        # A press is told one round trip sooner than the outputs are.
+        self.async_publish(inputs, asked_at=self.revision)
+        return entities.relay_values((await self.client.read(["ASG"]))["ASG"])
+
+    async def _read_all(self) -> Report:
         # With no connection to lose, only the MAC would tell of another board.
-        more = [*self._analog_codes(), "MMC"] if self.client.wire.takes_many else []
-        said = await self.client.read(["ASG", "BVG", *more])
-        self.check_mac(said.get("MMC"))
+        said = await self.client.read(["ASG", "BVG", *self._analog_codes(), "MMC"])
+        self.check_mac(said["MMC"])
         return (
-            entities.analog_values(said, self._scales if more else [])
+            entities.analog_values(said, self._scales)
             | entities.relay_values(said["ASG"])
             | entities.input_values(said["BVG"])
         )

@@ -50,11 +50,9 @@ class DAEnetIP3:
     async def identify(self) -> Info:
         """Ask which board this is, and which codes it has."""
         mac = await self.mac()
-        firmware, signal = await self._ask([_READS["MFV"], _READS["WHS"]])
-        if isinstance(firmware, BoardError):
-            raise firmware
-        self.info = Info(mac, str(firmware), not isinstance(signal, BoardError))
-        self.known = {c: value for c, value in self.known.items() if self.info.has(c)}
+        firmware = (await self.read(["MFV"]))["MFV"]
+        (signal,) = await self._ask([_READS["WHS"]])
+        self.info = Info(mac, firmware, not isinstance(signal, RejectedError))
         return self.info
 
     async def read(self, codes: Iterable[str], attempts: int = 1) -> dict[str, Any]:

@@ -52,6 +52,7 @@ class Board(Channels, Generic[S]):
         self.faults = Faults(self.settings.faults)
         self.log: deque[Frame] = deque(maxlen=LOG_LENGTH)
         self.commands: deque[Command] = deque(maxlen=self.settings.keep)
+        self.command_watchers: list[Callable[[Command], object]] = []
         self.boots = 0
         self.booted_at = self.clock.now()
         self.plugged = False
@@ -180,7 +181,8 @@ class Board(Channels, Generic[S]):
     ) -> bytes | None:
         """Record a request as having reached the firmware, and let it run."""
         number, hits = next(self._command_numbers), tuple(sorted(faults))
-        self.commands.append(Command(number, self.clock.now(), port, request, hits))
+        command = Command(number, self.clock.now(), port, request, hits)
+        self.commands.append(command)
         self.command_in_hand, self.faults.current = number, faults
         try:
             return await handle()
@@ -189,6 +191,8 @@ class Board(Channels, Generic[S]):
             return None
         finally:
             self.command_in_hand = self.faults.current = None
+            for watcher in self.command_watchers:
+                watcher(command)
 
     async def plug(self) -> None:
         """Plug the network cable in: listen, on the same ports as before."""

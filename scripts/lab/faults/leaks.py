@@ -1,0 +1,88 @@
+"""Looking for what should not be there: passwords, tracebacks, tasks and sockets."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+import json
+import logging
+import os
+import stat
+import time
+from typing import override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.loader import async_get_loaded_integration
+
+from .. import DOMAIN
+from .judge import Finding, Violation
+from .rigs import PASSWORD
+
+PACKAGE = f"custom_components.{DOMAIN}"
+MAX_DESCRIPTORS = 1024
+
+
+def find_password(where: str, text: str) -> list[Finding]:
+    """Return a finding if a text holds the password."""
+    if (at := text.find(PASSWORD)) < 0:
+        return []
+    around = text[max(at - 80, 0) : at + 80]
+    return [Finding(Violation.PASSWORD, f"{where}: {around!r}", time.monotonic())]
+
+
+async def search_diagnostics(hass: HomeAssistant, entry: ConfigEntry) -> list[Finding]:
+    """Look for the password in an entry's diagnostics and its reason for failing."""
+    integration = async_get_loaded_integration(hass, DOMAIN)
+    platform = await integration.async_get_platform("diagnostics")
+    found = await platform.async_get_config_entry_diagnostics(hass, entry)
+    text = json.dumps([found, entry.reason], default=repr)
+    return find_password(f"the diagnostics of {entry.title}", text)
+
+
+class _LogReader(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.findings: list[Finding] = []
+
+    @override
+    def emit(self, record: logging.LogRecord) -> None:
+        text = self.format(record)
+        self.findings += find_password(f"the log of {record.name}", text)
+        if record.levelno >= logging.ERROR and record.exc_info:
+            self.findings.append(Finding(Violation.CRASH, text, time.monotonic()))
+
+
+@contextmanager
+def reading_logs() -> Iterator[list[Finding]]:
+    """Search all logs. The integration's is at debug level, and goes nowhere else."""
+    reader, root, ours = _LogReader(), logging.getLogger(), logging.getLogger(PACKAGE)
+    level = ours.level
+    ours.setLevel(logging.DEBUG)
+    ours.propagate = False
+    for logger in (root, ours):
+        logger.addHandler(reader)
+    try:
+        yield reader.findings
+    finally:
+        for logger in (root, ours):
+            logger.removeHandler(reader)
+        ours.setLevel(level)
+        ours.propagate = True
+
+
+def open_lines() -> int:
+    """Count the sockets and terminals that this process has open."""
+    lines = 0
+    for descriptor in range(MAX_DESCRIPTORS):
+        with suppress(OSError):
+            mode = os.fstat(descriptor).st_mode
+            lines += stat.S_ISSOCK(mode) or stat.S_ISCHR(mode)
+    return lines
+
+
+def left_over(lines: int, tasks: set[asyncio.Task[object]]) -> Iterator[Finding]:
+    """Yield a finding for each line beyond a number, and each task beyond a set."""
+    for _ in range(open_lines() - lines):
+        yield Finding(Violation.LEFT_OVER, "a socket or serial port is still open")
+    for task in asyncio.all_tasks() - tasks:
+        yield Finding(Violation.LEFT_OVER, repr(task))

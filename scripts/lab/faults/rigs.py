@@ -1,0 +1,288 @@
+"""Each board and transport: how it is set up, and where its emulator keeps the truth."""
+
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+import re
+from typing import Any, Literal
+
+from ethernet_io_emulator import ED549, DAEnetIP3, Emulator, IpEther232, SmartDEN
+from ethernet_io_emulator.board import Board
+from ethernet_io_emulator.ed549.module import AnyModule
+from ethernet_io_emulator.records import Command
+
+from .. import HOST
+from .judge import Value
+
+PASSWORD = "Zq7.xK_2vb"
+POLL_INTERVAL = 0.1
+TIMER_SECONDS = 1
+
+type Swap = Literal["connection", "request", "bus"]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Something other than a relay that an action sets."""
+
+    choices: Sequence[Value]
+    read: Callable[[], Value]
+    tolerance: float = 0
+
+
+@dataclass(frozen=True)
+class Counter:
+    """The counter behind a meter."""
+
+    number: int
+    pulse: Callable[[], None]
+    read: Callable[[], int]
+
+
+@dataclass(kw_only=True)
+class Unit:
+    """What becomes one config entry."""
+
+    board: Board[Any]
+    form: str
+    fields: Mapping[str, Any]
+    options: Mapping[str, Any]
+    relays: Mapping[int, str] = field(default_factory=dict)
+    """By number, who times a pulse: `board`, `host`, `timer` or `inverting`."""
+    blind: tuple[int, int] | None = None
+    fired: Callable[[Command], list[int]] = lambda _: []
+    """Returns the relays that a request switches on or pulses."""
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    inputs: Sequence[int] = ()
+    set_input: Callable[[int, bool], None]
+    analog: Mapping[int, float] = field(default_factory=dict)
+    """By number, the full scale."""
+    set_analog: Callable[[int, float], None]
+    band: int = 0
+    """Which share of each channel's values is this unit's, from 0 to 8."""
+    counter: Counter | None = None
+    swap: Swap | None = None
+    """What first tells of another board in its place; None if nothing can."""
+    writes: bytes
+    """A pattern for the requests that change something."""
+    requests_per_command: int = 1
+    """Roughly. It thins the faults out, or no command would get through."""
+    set_delay: Callable[[float], None] | None = None
+    """Makes a module behind a gateway slow."""
+
+
+def _polled(**options: Any) -> dict[str, Any]:
+    return {"scan_interval": POLL_INTERVAL, "deadband": 0, **options}
+
+
+def _numbers(pattern: bytes, command: Command) -> list[int]:
+    return [int(digit, 16) for digit in re.findall(pattern, command.request)]
+
+
+async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
+    board = await emulator.start(
+        SmartDEN(password=PASSWORD, program="delay(1000);", run=False)
+    )
+
+    def fired(command: Command) -> list[int]:
+        is_refused = "changed_password" in command.faults
+        return [] if is_refused else _numbers(rb"(?:Pulse|Relay)(\d)=[^0]", command)
+
+    def pulse() -> None:
+        board.set_input(8, True)
+        board.set_input(8, False)
+
+    def variable(name: str) -> float:
+        return float(board.program.memory.read[name]())
+
+    settings = {
+        f"analog_output_{n}": Setting(
+            [n / 4 + volts for volts in range(10)],
+            partial(board.analog_outputs.__getitem__, n),
+            tolerance=0.02,
+        )
+        for n in (1, 2)
+    } | {
+        f"var_{kind}_{n}": Setting(
+            [100 * n + 10 * band + fraction + step for step in range(10)],
+            partial(variable, f"VAR_{kind.upper()}{n}"),
+        )
+        for kind, fraction in (("i", 0), ("f", 0.5))
+        for n in (1, 8)
+    }
+    unit = Unit(
+        board=board,
+        form="smartden",
+        fields={"host": HOST, "port": board.ports["http"], "password": PASSWORD},
+        options=_polled(format=form),
+        relays=dict.fromkeys(range(1, 7), "board"),
+        blind=(7, 8),
+        fired=fired,
+        settings=settings,
+        inputs=range(1, 8),
+        set_input=board.set_input,
+        analog={n: 10 if n < 5 else 100 for n in range(1, 9)},
+        set_analog=board.set_analog,
+        band=band,
+        counter=Counter(8, pulse, lambda: board.counters[8]),
+        swap="request",
+        writes=rb"&[A-Z]",
+    )
+    return [unit]
+
+
+async def _daenetip3(
+    transport: str, bands: Sequence[int], emulator: Emulator, **settings: Any
+) -> list[Unit]:
+    """Start a board, or a chain of them behind the first."""
+    modes = dict.fromkeys(range(8), "host") | dict.fromkeys(range(8, 12), "inverting")
+    modes |= dict.fromkeys((12, 13), "timer")
+    units: list[Unit] = []
+    for address, band in enumerate(bands):
+        # Every other board has its blind on outputs that a doubled command inverts.
+        inverting = "89ABEF" if band % 2 else "89AB"
+        codes: dict[str, Value] = {f"AM{n}": "5" for n in inverting}
+        for n in "CD":
+            codes |= {f"AM{n}": "F", f"AD{n}": TIMER_SECONDS}
+        board = await emulator.start(
+            DAEnetIP3(
+                password=PASSWORD,
+                address=address,
+                filters=False,
+                codes=codes,
+                **settings,
+            )
+        )
+        fields: dict[str, Any] = {"device": board.device}
+        if transport != "serial":
+            port = (units[0].board if units else board).ports[transport]
+            fields = {"host": HOST, "port": port, "password": PASSWORD}
+        prefix = ""
+        if transport in ("tcp", "serial"):
+            prefix = fields["address"] = f"{address:02X}"
+        plain = "".join(n for n in "0123456789ABCDEF" if n not in inverting)
+        swap: Swap = "bus" if address or transport == "serial" else "connection"
+        is_web = transport == "http"
+        units.append(
+            Unit(
+                board=board,
+                form=f"daenetip3_{transport}",
+                fields=fields,
+                options=_polled() if is_web else _polled(analog_interval=0.5),
+                relays=modes,
+                blind=(14, 15),
+                # Each firing moves an inverting output, so its moves tell all.
+                fired=partial(_numbers, f"{prefix}AS([{plain}])=1".encode()),
+                inputs=range(8),
+                set_input=board.set_input,
+                analog=dict.fromkeys(range(8), 2.048),
+                set_analog=board.set_analog,
+                band=band,
+                swap="request" if is_web else swap,
+                writes=rb"AS.=[01]",
+            )
+        )
+    return units
+
+
+def _module_settings(module: AnyModule, band: int) -> dict[str, Setting]:
+    ranges = {"08": "10_v", "09": "5_v"}
+
+    def range_of(number: int) -> str:
+        return ranges.get(code := module.channels[number].code, code)
+
+    settings = {
+        f"enabled_{n}": Setting(
+            (True, True, False), partial(getattr, module.channels[n], "enabled")
+        )
+        for n in range(1, 8)
+    }
+    keys = ["range"] if module.model.shared_range else [f"range_{n}" for n in range(8)]
+    for n, key in enumerate(keys):
+        settings[key] = Setting(list(ranges.values()), partial(range_of, n))
+    if module.model.name == "ED-549":
+        settings["location"] = Setting(
+            [f"room{band}{n}" for n in range(10)], lambda: module.settings.location
+        )
+        settings["watchdog_timeout"] = Setting(
+            [band + n for n in range(1, 11)],
+            lambda: module.watchdog.tenths / 10,
+        )
+    return settings
+
+
+async def _ed549(emulator: Emulator) -> list[Unit]:
+    models = {2: "ADAM-4017+", 3: "ADAM-4017+", 4: "I-7017"}
+    modules = [
+        {"model": model, "address": address, "refuses_missing": True}
+        for address, model in models.items()
+    ]
+    board = await emulator.start(ED549(modules=modules, gateway_timeout=0.05))
+
+    def set_delay(address: int, seconds: float) -> None:
+        board.module(address).configure(delay=seconds)
+
+    ports = {"port": board.ports["tcp"], "web_port": board.ports["http"]}
+    units = []
+    for address in (1, *models):
+        module: AnyModule = board.module(address) if address in models else board.own
+        units.append(
+            Unit(
+                board=board,
+                form="ed549",
+                fields={"host": HOST, "address": f"{address:02X}", **ports},
+                options=_polled(scan_interval=2 * POLL_INTERVAL),
+                settings=_module_settings(module, address),
+                set_input=board.set_input,
+                analog=dict.fromkeys(range(8), 5),
+                set_analog=(module if address in models else board).set_analog,
+                band=address,
+                swap=None if address in models else "connection",
+                writes=rb"^(%|\$..[57]|~..[3L])",
+                requests_per_command=5,
+                set_delay=partial(set_delay, address) if address in models else None,
+            )
+        )
+    return units
+
+
+async def _ipether232(emulator: Emulator, *, has_blind: bool, **settings: Any) -> Unit:
+    board = await emulator.start(
+        IpEther232(password=PASSWORD, has_output=True, greets=True, **settings)
+    )
+    return Unit(
+        board=board,
+        form="ipether232",
+        fields={"host": HOST, "port": board.ports["control"], "password": PASSWORD},
+        options={},
+        relays={} if has_blind else dict.fromkeys((0, 1), "board"),
+        blind=(0, 1) if has_blind else None,
+        fired=partial(_numbers, rb"Out(?:put|Pulse) (\d) [^0]"),
+        inputs=range(2, 5),
+        set_input=lambda number, _: board.toggle(number),
+        set_analog=board.set_analog,
+        counter=Counter(5, partial(board.toggle, 5, 2), lambda: board.pins.counters[5]),
+        writes=rb"Out",
+    )
+
+
+async def _ipether232_pair(emulator: Emulator) -> list[Unit]:
+    """Start two boards, since a blind takes both outputs of one."""
+    return [
+        await _ipether232(emulator, has_blind=False, transmit_rate=100),
+        await _ipether232(emulator, has_blind=True, transmit_rate=200),
+    ]
+
+
+RIGS: Mapping[str, Callable[[Emulator], Awaitable[list[Unit]]]] = {
+    "smartden-json": partial(_smartden, "json", 0),
+    "smartden-xml": partial(_smartden, "xml", 1),
+    "daenetip3-rc4": partial(_daenetip3, "tcp", [0]),
+    "daenetip3-tcp": partial(_daenetip3, "tcp", [1], rc4=False),
+    "daenetip3-http": partial(_daenetip3, "http", [3]),
+    "daenetip3-telnet": partial(_daenetip3, "telnet", [2], echo=True),
+    "daenetip3-serial": partial(_daenetip3, "serial", [5], crc=True),
+    "daenetip3-chain": partial(_daenetip3, "tcp", [6, 7, 8], bus="chain"),
+    "ed549": _ed549,
+    "ipether232": _ipether232_pair,
+}

@@ -1,0 +1,260 @@
+"""Adding a unit to Home Assistant, moving its signals, and writing everything down."""
+
+from collections.abc import Iterator
+from random import Random
+import time
+from typing import Any, Self
+
+from homeassistant.config_entries import SOURCE_USER, ConfigEntry
+from homeassistant.const import EVENT_STATE_CHANGED, STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+
+from ethernet_io_emulator.records import Change, Command
+
+from .. import DOMAIN, LabError
+from ..bench.embedded import add_board, entity_ids
+from . import judge
+from .judge import Fact, Finding, Reading, Record, Value, Violation
+from .rigs import Unit
+
+# Of an analog channel's 1024 steps, each channel of each unit has a band of its own.
+STEPS = 1024
+BANDS = 10
+BAND_STEPS = (2, 6, 10)
+BAND_WIDTH = 12
+FOREIGN_BAND = 9
+
+_BLIND = {"open_time": 1, "close_time": 1, "reverse_pause": 0.1}
+
+
+class Witness:
+    """One unit in Home Assistant, with a record for each of its channels."""
+
+    def __init__(self, hass: HomeAssistant, unit: Unit, entry: ConfigEntry) -> None:
+        """Begin the records, with the board as it is now."""
+        self.hass, self.unit, self.entry, self.board = hass, unit, entry, unit.board
+        self.ids = entity_ids(hass, entry)
+        for subentry in entry.subentries.values():
+            self.ids[subentry.subentry_type] = self.ids[subentry.subentry_id]
+        board_id = entry.data.get("mac") or entry.entry_id
+        self.device_id = dr.async_get_device_id_by_identifier(
+            hass, (DOMAIN, board_id), config_entry_id=entry.entry_id
+        )
+        self.records: dict[str, Record] = {}
+        self.outages = 0
+        """How often one of its entities has gone unavailable."""
+        self.swapped_at: float | None = None
+        """Since when another board is in this one's place."""
+        self._could_know = False
+        self._boots = self.board.boots
+        self._pulses = 0
+        self._readings: list[Reading] = []
+        self._findings: list[Finding] = []
+        self._open_records()
+        self._keys = {self.ids[key]: key for key in self.records}
+        for key in self.records:
+            self._note_shown(key)
+        self.board.watchers.append(self._output_moved)
+        self.board.command_watchers.append(self._request_ran)
+        self.stop_listening = hass.bus.async_listen(
+            EVENT_STATE_CHANGED, self._state_changed, self._is_ours
+        )
+
+    @classmethod
+    async def add(cls, hass: HomeAssistant, unit: Unit) -> Self:
+        """Add a unit, its blind and its meter, through their forms."""
+        for number in unit.analog:
+            unit.set_analog(number, _level(unit, number, unit.band, BAND_STEPS[0]))
+        entry = await add_board(hass, unit.form, unit.fields)
+        if unit.blind:
+            up, down = (f"relay_{number}" for number in unit.blind)
+            relays = {"open_relay": up, "close_relay": down}
+            await _add_thing(hass, entry, "cover", "blind", _BLIND | relays)
+        if unit.counter:
+            meter = {"counter": f"counter_{unit.counter.number}", "factor": 1}
+            await _add_thing(hass, entry, "meter", "water", meter)
+        await hass.async_block_till_done()
+        return cls(hass, unit, entry)
+
+    async def hurry(self, timeout: float) -> None:
+        """Set the options for quick polls and a short time-out."""
+        flow = self.hass.config_entries.options
+        form = await flow.async_init(self.entry.entry_id)
+        options = {**self.unit.options, "timeout": timeout}
+        await flow.async_configure(form["flow_id"], options)
+
+    def _open_records(self) -> None:
+        unit = self.unit
+
+        def begin(key: str, value: Value, **traits: Any) -> None:
+            name = f"{self.ids[key]} ({key})"
+            self.records[key] = Record(name, truth=[Fact(0, value)], **traits)
+
+        for number, timer in unit.relays.items():
+            begin(f"relay_{number}", False, times_pulses=timer in ("board", "timer"))
+        for number in unit.blind or ():
+            begin(f"relay_{number}", False, may_stop=True)
+        for key, setting in unit.settings.items():
+            begin(key, setting.read(), tolerance=setting.tolerance)
+        for number in unit.inputs:
+            begin(f"input_{number}", False)
+        for number, scale in unit.analog.items():
+            level = _level(unit, number, unit.band, BAND_STEPS[0])
+            begin(f"analog_{number}", level, tolerance=1.9 * scale / STEPS)
+
+    @property
+    def is_there(self) -> bool:
+        """Tell whether the unit is available in Home Assistant."""
+        return self.is_available(next(iter(self.records)))
+
+    def is_available(self, key: str) -> bool:
+        """Tell whether Home Assistant would pass an action on to an entity."""
+        state = self.hass.states.get(self.ids[key])
+        return state is not None and state.state != STATE_UNAVAILABLE
+
+    def shown(self, key: str) -> Value | None:
+        """Return an entity's value, if it has one."""
+        state = self.hass.states.get(self.ids[key])
+        if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
+            return None
+        if state.domain in ("sensor", "number"):
+            return float(state.state)
+        return {"on": True, "off": False}.get(state.state, state.state)
+
+    @callback
+    def _is_ours(self, data: EventStateChangedData) -> bool:
+        return data["entity_id"] in self._keys
+
+    @callback
+    def _state_changed(self, event: Event[EventStateChangedData]) -> None:
+        key = self._keys[event.data["entity_id"]]
+        self.outages += not self.is_available(key)
+        self._note_shown(key)
+
+    def _note_shown(self, key: str) -> None:
+        shown, value = self.records[key].shown, self.shown(key)
+        if value is not None and not (shown and shown[-1].value == value):
+            shown.append(Fact(time.monotonic(), value))
+
+    def _output_moved(self, change: Change) -> None:
+        if not change.analog:
+            fact = Fact(change.time, change.value, change.cause == "command")
+            self._note_truth(f"relay_{change.output}", fact)
+
+    def _request_ran(self, command: Command) -> None:
+        for number in self.unit.fired(command):
+            self.records[f"relay_{number}"].firings.append(command.time)
+        rebooted, self._boots = self._boots != self.board.boots, self.board.boots
+        for key, setting in self.unit.settings.items():
+            if (value := setting.read()) != self.records[key].truth[-1].value:
+                is_forgotten = rebooted and value == 0 and value is not False
+                self._note_truth(key, Fact(command.time, value, not is_forgotten))
+        # A refused password is all that such a request can tell.
+        self._could_know |= "changed_password" not in command.faults
+
+    def _note_truth(self, key: str, fact: Fact) -> None:
+        record = self.records[key]
+        record.truth.append(fact)
+        if fact.commanded and self.swapped_at is not None and self._could_know:
+            self._findings.append(
+                record.finding(Violation.UNASKED, "moved on another board", fact.time)
+            )
+
+    def swap(self, *, foreign: bool) -> None:
+        """Give the terminals another board's signals, or their own again."""
+        self.swapped_at = time.monotonic() if foreign else None
+        # Over HTTP, the first request is under way before anything tells of the swap.
+        self._could_know = self.unit.swap != "request"
+        for number in self.unit.analog:
+            own = float(self.records[f"analog_{number}"].truth[-1].value)
+            other = _level(self.unit, number, FOREIGN_BAND, BAND_STEPS[0])
+            self.unit.set_analog(number, other if foreign else own)
+
+    def stir(self, random: Random) -> None:
+        """Give the meter a pulse, and move one signal whose value has been shown."""
+        unit = self.unit
+        if not self.board.running or self.swapped_at is not None:
+            return
+        if unit.counter:
+            self.read_meter()
+            if random.random() < 0.3:
+                self._pulses += 1
+                unit.counter.pulse()
+        signals = [("input", n) for n in unit.inputs]
+        kind, number = random.choice(signals + [("analog", n) for n in unit.analog])
+        record = self.records[f"{kind}_{number}"]
+        value = record.truth[-1].value
+        if not (record.shown and record.same(record.shown[-1].value, value)):
+            return
+        if kind == "input":
+            record.truth.append(Fact(time.monotonic(), not value))
+            unit.set_input(number, not value)
+        else:
+            level = _level(unit, number, unit.band, random.choice(BAND_STEPS))
+            record.truth.append(Fact(time.monotonic(), level))
+            unit.set_analog(number, level)
+
+    def read_meter(self) -> bool:
+        """Note the meter's total, if Home Assistant has caught up with the counter."""
+        if (counter := self.unit.counter) is None:
+            return True
+        total, counted = self.shown("meter"), counter.read()
+        if total is None or self.shown(f"counter_{counter.number}") != counted:
+            return False
+        self._readings.append(
+            Reading(
+                time.monotonic(), self.board.boots, self._pulses, counted, int(total)
+            )
+        )
+        return True
+
+    def unrest(self) -> Iterator[Finding]:
+        """Yield what is wrong if it stays so on a perfect line."""
+        for key, record in self.records.items():
+            switch = key.replace("analog", "enabled")
+            is_disabled = switch != key and self._is_off(switch)
+            if not self.is_available(key):
+                yield record.finding(Violation.WRONG_VALUE, "stayed unavailable", 0)
+            elif not is_disabled:
+                yield from judge.judge_rest(record)
+        if not self.read_meter():
+            yield Finding(Violation.METER, f"{self.ids['meter']} never caught up")
+
+    def _is_off(self, key: str) -> bool:
+        return key in self.records and not self.records[key].truth[-1].value
+
+    def findings(self) -> Iterator[Finding]:
+        """Judge the records."""
+        yield from self._findings
+        for record in self.records.values():
+            yield from judge.judge_channel(record)
+        if self.unit.blind:
+            up, down = (self.records[f"relay_{n}"] for n in self.unit.blind)
+            yield from judge.judge_blind(up, down)
+        if self.unit.counter:
+            yield from judge.judge_meter(self.ids["meter"], self._readings)
+
+
+def _level(unit: Unit, number: int, band: int, step: int) -> float:
+    """Return a signal that no other channel, and no other unit of its kind, has."""
+    first = (number % 8 * BANDS + band) * BAND_WIDTH
+    return (first + step) * unit.analog[number] / STEPS
+
+
+async def _add_thing(
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    subentry_type: str,
+    kind: str,
+    fields: dict[str, Any],
+) -> None:
+    await hass.async_block_till_done()
+    flow = hass.config_entries.subentries
+    result = await flow.async_init(
+        (entry.entry_id, subentry_type), context={"source": SOURCE_USER}
+    )
+    for answer in ({"next_step_id": kind}, {"name": kind, **fields}):
+        result = await flow.async_configure(result["flow_id"], answer)
+    if result["type"] != "create_entry":
+        raise LabError(f"cannot add a {kind}: {result}")

@@ -10,13 +10,14 @@ PATH = "ethernet-io"
 type Card = dict[str, Any]
 
 COVER_BUTTONS = {"features": [{"type": "cover-open-close"}]}
+WIDE: Card = {"grid_options": {"columns": 12}}
 THINGS: dict[str, Card] = {
     "cover.garage_door": COVER_BUTTONS,
     "cover.kitchen_blind": COVER_BUTTONS,
     "climate.workshop_heating": {"features": [{"type": "target-temperature"}]},
     "sensor.tank_level": {"features": [{"type": "bar-gauge"}]},
-    "sensor.water_meter": {},
-    "sensor.water_meter_flow": {},
+    "sensor.water_meter": WIDE,
+    "sensor.water_meter_flow": WIDE | {"name": "Water flow"},
 }
 # By board, its heading and the keys of the entities shown.
 CHANNELS = {
@@ -25,7 +26,7 @@ CHANNELS = {
         "relay_1 relay_8 input_1 analog_1 program_state var_f_1",
     ),
     "daenetip3": ("DAEnetIP3", "relay_0 relay_1 input_0 input_1 analog_0 analog_1"),
-    "ed549": ("ED-549", "analog_0 analog_1"),
+    "ed549": ("ED-549", "analog_0 analog_1 analog_2 analog_3"),
     "ipether232": ("ipEther232.IO", "relay_0 input_2 input_3 counter_3"),
 }
 
@@ -42,12 +43,12 @@ async def add_dashboard(api: Api, entries: Mapping[str, str]) -> None:
     """Show the things, then some channels of each board."""
     for entity_id in THINGS:
         await api.until_state(entity_id)
-    sections = [_section("House", THINGS)]
+    sections = [_section("House", THINGS) | {"column_span": 2}]
     for board, (heading, keys) in CHANNELS.items():
         entities = await api.entities(entries[board])
         sections.append(_section(heading, {entities[key]: {} for key in keys.split()}))
     title = "Ethernet I/O"
-    view = {"type": "sections", "title": title, "max_columns": 3, "sections": sections}
+    view = {"type": "sections", "title": title, "max_columns": 2, "sections": sections}
     await api.ask(
         "lovelace/dashboards/create", url_path=PATH, title=title, icon="mdi:ethernet"
     )

@@ -65,4 +65,7 @@ async def furnish(api: Api, rig: Rig) -> dict[str, str]:
     entries = {name: await api.add_board(*rig.form(name)) for name in BOARDS}
     for board, path, fields in THINGS:
         await api.add_thing(entries[board], *path, fields=fields)
+    # A new blind learns its position from its first full run.
+    await api.until_state("cover.kitchen_blind")
+    await api.act("cover.open_cover", "cover.kitchen_blind")
     return entries

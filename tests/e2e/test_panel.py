@@ -1,18 +1,15 @@
 """The panel, worked in a headless Chromium."""
 
-import shutil
+import asyncio
 
-import pytest
+from playwright.async_api import async_playwright, expect
 
 from ethernet_io_emulator.control import serve_control
 from ethernet_io_emulator.rig import parse_rig
+from tests.emulator.toy import tcp, until
 
-from .toy import tcp, until
+from .browser import PAGE_PATIENCE, launch_options
 
-playwright = pytest.importorskip("playwright.async_api")
-expect = playwright.expect
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 MARKUP = "<b id=injected>"
 RIG = f"""
 [[board]]
@@ -24,17 +21,21 @@ name = "{MARKUP}"
 PROGRAM = "while (1) {\nREL1 = DIN2;\ndelay(10);\nREL2 = 1;\n}"
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-async def test_the_panel():
+def test_the_panel():
     """One visit, since starting a browser is slow."""
-    expect.set_options(timeout=30_000)
+    asyncio.run(visit())
+
+
+async def visit():
+    expect.set_options(timeout=PAGE_PATIENCE)
     async with (
         parse_rig(RIG, manual_clock=True) as rig,
         serve_control(rig) as url,
-        playwright.async_playwright() as driver,
-        await driver.chromium.launch(executable_path=CHROMIUM) as browser,
+        async_playwright() as driver,
+        await driver.chromium.launch(**launch_options()) as browser,
     ):
         page, errors = await browser.new_page(), []
+        page.set_default_timeout(PAGE_PATIENCE)
         page.on("pageerror", lambda error: errors.append(error.message))
         await page.goto(url)
         await work_the_terminals(page.locator, rig.boards["smartden"])

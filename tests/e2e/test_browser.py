@@ -1,0 +1,157 @@
+"""The demo in a browser. The tests share one demo, and the last one ends it.
+
+Each leaves pictures of what it saw in build/screenshots.
+"""
+
+import re
+
+from playwright.sync_api import expect, sync_playwright
+import pytest
+
+from lab import DOMAIN, ROOT
+from lab.demo.check import check_log
+
+from .browser import PAGE_PATIENCE, launch_options
+from .demo import Demo
+
+SCREENSHOTS = ROOT / "build/screenshots"
+INTEGRATION_PAGE = f"/config/integrations/integration/{DOMAIN}"
+# A key, or a placeholder, where its text should be.
+UNTRANSLATED = re.compile(r"\b[a-z0-9]+_[a-z0-9_]+\b|\{\w+\}|Translation .*error")
+
+
+@pytest.fixture(scope="module")
+def demo(isolation, tmp_path_factory):
+    running = Demo(tmp_path_factory.mktemp("demo"))
+    try:
+        running.wait_until_ready()
+        yield running
+    finally:
+        running.kill()
+
+
+@pytest.fixture(scope="module")
+def page(demo):
+    """Log in to Home Assistant."""
+    expect.set_options(timeout=PAGE_PATIENCE)
+    with sync_playwright() as driver, driver.chromium.launch(**launch_options()) as app:
+        context = app.new_context(
+            base_url=demo.front,
+            locale="en-US",
+            reduced_motion="reduce",
+            service_workers="block",  # One reloads the page when it takes over.
+            viewport={"width": 1280, "height": 820},
+        )
+        context.set_default_timeout(PAGE_PATIENCE)
+        page = context.new_page()
+        page.goto(demo.dashboard)
+        page.locator("input[name=username]").fill(demo.username)
+        page.locator("input[name=password]").fill(demo.password)
+        button(page, "Log in").click()
+        expect(page.get_by_role("heading", name="House")).to_be_visible()
+        yield page
+
+
+def button(within, name):
+    return within.get_by_role("button", name=name, exact=True)
+
+
+def look_at(page, name):
+    """Take a picture, and read the page for missing translations."""
+    page.mouse.move(0, 0)
+    page.screenshot(path=SCREENSHOTS / f"{name}.png", animations="disabled")
+    text = re.sub(r"/url: .*", "", page.locator("body").aria_snapshot())
+    assert not UNTRANSLATED.findall(text)
+
+
+def lamp(page, demo, board, number):
+    """Find a relay's lamp on the emulator's panel, in another tab."""
+    panel = page.context.new_page()
+    panel.goto(demo.panel)
+    return panel.locator(f'[data-board="{board}"] [data-output="{number}"]')
+
+
+def assert_lights(lamp, switch):
+    expect(lamp).to_have_attribute("data-state", "off")
+    switch.click()
+    expect(lamp).to_have_attribute("data-state", "on")
+    lamp.page.close()
+
+
+def test_relay_on_the_dashboard_lights_its_lamp(page, demo):
+    page.goto(demo.dashboard)
+    assert_lights(lamp(page, demo, "smartden", 1), button(page, "Toggle Lamp"))
+    expect(button(page, "Lamp On")).to_be_visible()
+
+
+def test_dashboard_shows_the_things(page, demo):
+    page.goto(demo.dashboard)
+    for tile in (
+        r"Garage door Closed",
+        r"Kitchen blind Open\b",
+        r"Workshop heating Heat . [\d.]+ °C",
+        r"Tank level [\d.]+%",
+        r"Water meter (?!0\.0 )[\d.]+ L",
+        r"Water flow [\d.]+ L",
+    ):
+        expect(button(page, re.compile(tile))).to_be_visible()
+    look_at(page, "dashboard")
+    expect(page.get_by_text(re.compile("Unavailable|not found"))).to_have_count(0)
+
+
+def test_spare_board_is_added_through_the_dialog(page, demo):
+    page.goto("/config/integrations/dashboard")
+    button(page, "Add integration").click()
+    search = page.locator("dialog-add-integration")
+    search.get_by_role("textbox").fill("Ethernet I/O")
+    button(search, "Ethernet I/O").click()
+    expect(choice := button(page, "Denkovi smartDEN IP-PLC")).to_be_visible()
+    look_at(page, "boards")
+    choice.click()
+    host, port = demo.spare
+    page.get_by_role("textbox", name="Host").fill(host)
+    page.get_by_role("spinbutton", name="Port").fill(port)
+    look_at(page, "add")
+    button(page, "Submit").click()
+    page.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
+
+    page.goto(INTEGRATION_PAGE)
+    button(page, re.compile("^Spare .*entities")).click()
+    row = page.locator("hui-toggle-entity-row", has_text="Relay 3")
+    assert_lights(lamp(page, demo, "spare", 3), row.locator("ha-entity-toggle"))
+
+
+def test_device_page(page):
+    page.goto(INTEGRATION_PAGE)
+    expect(device := button(page, re.compile("^ipEther232.IO .*entit"))).to_be_visible()
+    expect(button(page, "Add thermostat")).to_be_visible()
+    look_at(page, "integration")
+    device.click()
+    for text in ("Firmware", "Relay 1", "Counter 5", "Input 5 press", "Pressed"):
+        expect(page.get_by_text(text).first).to_be_visible()
+    look_at(page, "device")
+
+
+def test_subentry_form(page):
+    page.goto(INTEGRATION_PAGE)
+    button(page, "Add cover").click()
+    button(page, "smartDEN IP-PLC").click()
+    page.get_by_role("button", name="Garage door or gate").click()
+    expect(page.get_by_role("spinbutton", name="Travel time")).to_be_visible()
+    expect(button(page, "Closed input")).to_be_visible()
+    look_at(page, "subentry")
+
+
+def test_log_holds_no_warning(demo):
+    (log,) = demo.scratch.glob("*/home-assistant.log")
+    check_log(log)
+
+
+def test_ctrl_c_ends_every_process(demo):
+    commands = " ".join(word for each in demo.processes() for word in each.cmdline())
+    assert "-m homeassistant" in commands
+    assert "-m ethernet_io_emulator" in commands
+    assert demo.press_ctrl_c() == 0
+    assert demo.processes() == []
+    assert "Traceback" not in demo.output
+    assert not list(demo.scratch.glob("ethernet-io-*"))

@@ -112,9 +112,15 @@ def _schema(kind: Kind, board: BoardCoordinator) -> probatio.Schema:
         if isinstance(basis, Channel) and not basis.keys(board):
             continue
         field = item.field(board) if isinstance(item, Channel) else item
-        marker = probatio.Optional if name in kind.optional else probatio.Required
-        default = probatio.UNDEFINED if field.default is None else field.default
-        schema[marker(name, default=default)] = field.selector
+        marker: probatio.Marker
+        if name in kind.optional:
+            marker = probatio.Optional(name)
+        elif field.default is None:
+            # Or the front end would fill in the first relay, or the lowest number.
+            marker = probatio.Required(name, description={"suggested_value": ""})
+        else:
+            marker = probatio.Required(name, default=field.default)
+        schema[marker] = field.selector
     return probatio.Schema(schema)
 
 

@@ -23,8 +23,3 @@ def options():
 @pytest.fixture
 async def rig(hass, emulator, form, options, settings):
     return await Rig.start(hass, emulator, form, options, settings)
-
-
-@pytest.fixture(autouse=True)
-def enable_event_loop_debug():
-    """Leave asyncio's debug mode off. Its tracebacks take half of these tests' time."""

@@ -9,10 +9,19 @@ import pytest
 @pytest.fixture
 def mock_recorder_before_hass(async_test_recorder, caplog):
     """Prepare a quiet recorder ahead of Home Assistant, as its fixture demands."""
-    caplog.set_level(logging.WARNING, "sqlalchemy.engine")
+    for logger in ("sqlalchemy.engine", "homeassistant.components.recorder"):
+        caplog.set_level(logging.WARNING, logger)
 
 
-async def test_meters_are_accepted(async_test_recorder, hass, rig):
+@pytest.fixture
+def recorder_config():
+    return {
+        "include": {"entities": ["sensor.energy", "sensor.gas", "sensor.water"]},
+        "exclude": {"event_types": ["entity_registry_updated", "service_registered"]},
+    }
+
+
+async def test_meters_are_accepted(recorder_mock, hass, rig):
     meters = {
         kind: rig.entity_id(await rig.add(kind, kind, counter="counter_4", factor=1))
         for kind in ("energy", "gas", "water")
@@ -27,8 +36,7 @@ async def test_meters_are_accepted(async_test_recorder, hass, rig):
             ],
         }
     )
-    async with async_test_recorder(hass):
-        found = (await validate.async_validate(hass)).as_dict()
+    found = (await validate.async_validate(hass)).as_dict()
     results = found["energy_sources"] + found["device_consumption"]
     # The first statistics are compiled five minutes later.
     assert [[i["type"] for i in r] for r in results] == [["statistics_not_defined"]] * 3

@@ -105,6 +105,10 @@ async def test_channels_have_the_names_that_the_user_knows(hass, rig):
     }
 
 
+async def test_nothing_is_chosen_for_the_user(rig):
+    assert suggested(await rig.open_form("garage_door")) == {"relay": ""}
+
+
 async def test_mistakes_are_named_and_lose_nothing(rig):
     for kind, change, field, error in (
         ("valve", {"name": " "}, "name", "no_name"),

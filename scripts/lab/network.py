@@ -35,9 +35,9 @@ def isolate() -> None:
     with IPRoute() as routes:
         (index,) = routes.link_lookup(ifname="lo")
         routes.link("set", index=index, flags=IFF_UP_MULTICAST, mask=IFF_UP_MULTICAST)
-        # Without these routes Home Assistant cannot make its HTTP session.
-        for network in ("224.0.0.0/4", "0.0.0.0/0"):
-            routes.route("add", dst=network, oif=index, prefsrc=HOST, scope="link")
+        # Without this route Home Assistant cannot make its HTTP session. A default
+        # route would swallow packets, and pages would wait for icons to time out.
+        routes.route("add", dst="224.0.0.0/4", oif=index, prefsrc=HOST, scope="link")
 
 
 def listen(port: int) -> socket.socket:

@@ -1,0 +1,67 @@
+"""The docs' YAML examples run, and their links lead somewhere."""
+
+from pathlib import Path
+import re
+
+from homeassistant.core import Context
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.script import Script, async_validate_actions_config
+from homeassistant.setup import async_setup_component
+import pytest
+import yaml
+
+from .common import add_board, device_id, until
+from .house import place, start_boards
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# By page, the form of the board that its examples are about.
+BOARDS = {"daenetip3": "daenetip3_tcp", "ed549": "ed549", "ipether232": "ipether232"}
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+def examples(page):
+    return re.findall(r"^```yaml\n(.*?)^```", text(page), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.stem
+)
+async def test_examples(hass, emulator, page):
+    step = BOARDS.get(page.stem, "smartden")
+    board = (await start_boards(emulator))[step]
+    entry = await add_board(hass, step, **place(step, board))
+    await async_setup_component(hass, "persistent_notification", {})
+    for example in examples(page):
+        for entity in re.findall(r"\b(?:event|sensor|switch)\.\w+_\d\w*", example):
+            assert hass.states.get(entity), entity
+        config = yaml.safe_load(example.replace("DEVICE_ID", device_id(hass, entry)))
+        if "triggers" in config:
+            await run_automation(hass, board, config)
+            continue
+        steps = await async_validate_actions_config(hass, cv.SCRIPT_SCHEMA(config))
+        await Script(hass, steps, page.stem, "script").async_run(context=Context())
+
+
+async def run_automation(hass, board, config):
+    """Press the button on input 1, which is what the example waits for."""
+    assert await async_setup_component(hass, "automation", {"automation": config})
+    await hass.async_block_till_done()
+    board.set_input(1, True)
+    (automation,) = hass.states.async_entity_ids("automation")
+    await until(lambda: hass.states.get(automation).attributes["last_triggered"])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text(target).lower(), re.MULTILINE)
+            assert anchor in {
+                re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings
+            }

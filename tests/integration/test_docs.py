@@ -10,6 +10,8 @@ from homeassistant.setup import async_setup_component
 import pytest
 import yaml
 
+from ethernet_io_emulator import DAEnetIP3
+
 from .common import add_board, device_id, until
 from .house import place, start_boards
 
@@ -34,11 +36,16 @@ async def test_examples(hass, emulator, page):
     step = BOARDS.get(page.stem, "smartden")
     board = (await start_boards(emulator))[step]
     entry = await add_board(hass, step, **place(step, board))
+    second = await emulator.start(DAEnetIP3(address=1))
+    other = await add_board(hass, "daenetip3_http", **place("daenetip3_http", second))
+    devices = {"DEVICE_ID": entry, "OTHER_DEVICE_ID": other}
     await async_setup_component(hass, "persistent_notification", {})
     for example in examples(page):
         for entity in re.findall(r"\b(?:event|sensor|switch)\.\w+_\d\w*", example):
             assert hass.states.get(entity), entity
-        config = yaml.safe_load(example.replace("DEVICE_ID", device_id(hass, entry)))
+        config = yaml.safe_load(
+            re.sub(r"\w*DEVICE_ID", lambda m: device_id(hass, devices[m[0]]), example)
+        )
         if "triggers" in config:
             await run_automation(hass, board, config)
             continue

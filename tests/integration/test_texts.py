@@ -51,7 +51,7 @@ def calls(*names):
 
 
 def reasons(*where):
-    """Return the `reason`s that code in these places gives, by keyword or assignment."""
+    """Return each `reason` that code in these places gives."""
     return {
         text
         for path, node in NODES

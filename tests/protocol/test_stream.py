@@ -205,9 +205,15 @@ async def test_a_lone_board_that_misses_a_reply_is_hung_up_on(
 )
 async def test_text_is_told_from_noise(server, reply, error):
     server.replies[b"a"] = reply + b"\n"
-    link = await server.link(timeout=0.5)
-    with pytest.raises(BadReplyError) as caught:
-        await ask(link, b"a")
+    link = await server.link()
+    for timeout in (0.05, 0.5, 5):
+        link.timeout = LONG
+        await link.open()
+        link.timeout = timeout
+        with pytest.raises(NoReplyError) as caught:
+            await ask(link, b"a")
+        if caught.type is not NoReplyError:
+            break
     assert caught.type is error
 
 

@@ -15,6 +15,7 @@ from tests.integration.common import (
     raises,
     refresh,
     state,
+    until,
 )
 
 from .common import each_transport, load, lose, start, writes

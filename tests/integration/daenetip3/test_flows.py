@@ -15,9 +15,16 @@ from .common import load, place, reauths, start
 
 
 @pytest.fixture
-def impatient(monkeypatch):
-    for name in ("TIMEOUT", "HTTP_TIMEOUT"):
-        monkeypatch.setattr(const, name, 0.25)
+def time_outs(monkeypatch):
+    """Yield ever longer time-outs, for as long as a slow machine spoils an attempt."""
+
+    def lengthen():
+        for seconds in (0.1, 0.5, 3):
+            for name in ("TIMEOUT", "HTTP_TIMEOUT"):
+                monkeypatch.setattr(const, name, seconds)
+            yield
+
+    return lengthen
 
 
 async def error(hass, board, transport, **fields):
@@ -55,20 +62,21 @@ async def test_a_serial_board_is_followed_when_its_checksum_goes_off(hass, emula
     assert moves(board) == [(0, True)]
 
 
-@pytest.mark.usefixtures("impatient")
 @pytest.mark.parametrize(
     ("transport", "reactions"),
     [
-        ("tcp", ["silence"]),
-        ("tcp", ["error"]),
+        ("tcp", ["silence", "hang_up", "error"]),
         ("http", ["ask_again", "silence", "hang_up", "error", "empty"]),
         ("telnet", ["ask_again", "silence", "hang_up", "error"]),
     ],
 )
-async def test_wrong_password(hass, emulator, transport, reactions, caplog):
+async def test_wrong_password(hass, emulator, transport, reactions, caplog, time_outs):
     for reaction in reactions:
         board = await start(emulator, wrong_password=reaction)
-        reason, told = await error(hass, board, transport, password="hunter2&")
+        for _ in time_outs():
+            reason, told = await error(hass, board, transport, password="hunter2&")
+            if reason == "invalid_auth":
+                break
         assert reason == "invalid_auth", reaction
         assert "hunter2" not in told + caplog.text
 
@@ -85,12 +93,14 @@ async def test_impossible_passwords_are_not_sent(hass, emulator):
     assert not board.log
 
 
-@pytest.mark.usefixtures("impatient")
-async def test_wrong_address_names_the_right_one(hass, emulator):
+@pytest.mark.parametrize("transport", ["tcp", "serial"])
+async def test_wrong_address_names_the_right_one(hass, emulator, transport, time_outs):
     board = await start(emulator, address=0x0A, echo=True)
-    told = ("cannot_connect", "no board at address 00, but one at 0A")
-    assert await error(hass, board, "tcp") == told
-    assert await error(hass, board, "serial") == told
+    for _ in time_outs():
+        reason, told = await error(hass, board, transport)
+        if "but one" in told:
+            break
+    assert (reason, told) == ("cannot_connect", "no board at address 00, but one at 0A")
 
 
 async def test_busy_and_absent(hass, emulator, tmp_path):

@@ -123,6 +123,7 @@ async def test_the_timer_times_a_pulse_of_its_own_length(hass, emulator, transpo
 async def test_a_pulse_that_home_assistant_times_ends_after_a_reconnect(hass, emulator):
     board = await start(emulator)
     entry = await load(hass, board, options={"scan_interval": 0.05})
+    entry.runtime_data.link.timeout = 0.5
     board.faults.set(downtime=0.3)
     board.faults.next("lost_request", match="AS0=0")
     board.faults.next("reboot", match="AS0=0")

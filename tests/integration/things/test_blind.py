@@ -199,6 +199,7 @@ async def test_a_request_that_arrives_after_it_was_given_up(rig, monkeypatch):
     with raises("outcome_unknown"):
         await rig.act(blind, "open_cover")
     await until(lambda: rig.board.boots == 2)
+    rig.board.history.clear()
     asyncio.get_running_loop().call_later(0.3, rig.board.drive, 1, True, "test")
     # On a slow machine the late run begins first, and is stopped like any other.
     with suppress(HomeAssistantError):

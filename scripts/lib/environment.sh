@@ -5,6 +5,8 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 root=$PWD
 cache=${ETHERNET_IO_CACHE:-$root/.venv}
 export UV_PYTHON_INSTALL_DIR=$cache/python
+# Otherwise every start would compile Home Assistant anew.
+unset PYTHONDONTWRITEBYTECODE
 
 say() { echo "==> $*" >&2; }
 die() { echo "error: $*" >&2; exit 1; }

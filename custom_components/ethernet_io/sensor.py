@@ -1,10 +1,15 @@
 """Analog inputs, counters and other readings."""
 
+import asyncio
 from typing import override
 
-from homeassistant.components.sensor import SensorEntity
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.components.sensor import SensorDeviceClass, SensorEntity
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.entity_platform import (
+    AddConfigEntryEntitiesCallback,
+    EntityPlatform,
+)
 
 from .coordinator import BoardConfigEntry
 from .descriptions import Sensor
@@ -33,6 +38,25 @@ class BoardSensor(BoardEntity, SensorEntity):
     """A reading of a board."""
 
     entity_description: Sensor
+
+    @callback
+    @override
+    def add_to_platform_start(
+        self,
+        hass: HomeAssistant,
+        platform: EntityPlatform,
+        parallel_updates: asyncio.Semaphore | None,
+    ) -> None:
+        """Keep Home Assistant from holding on to the unit of an earlier range."""
+        registry = er.async_get(hass)
+        entity_id = registry.async_get_entity_id(
+            platform.domain, platform.platform_name, str(self.unique_id)
+        )
+        if entity_id and self.device_class is SensorDeviceClass.VOLTAGE:
+            registry.async_update_entity(
+                entity_id, unit_of_measurement=self.native_unit_of_measurement
+            )
+        super().add_to_platform_start(hass, platform, parallel_updates)
 
     @property
     @override

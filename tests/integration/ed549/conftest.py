@@ -18,11 +18,6 @@ def _polled_on_request(monkeypatch):
     monkeypatch.setitem(options, "scan_interval", never)
 
 
-@pytest.fixture(autouse=True)
-def enable_event_loop_debug():
-    """Leave asyncio's debug mode off, which slows each exchange down."""
-
-
 @pytest.fixture
 def settings():
     """Return the emulated board's settings; a test overrides this by parametrizing."""

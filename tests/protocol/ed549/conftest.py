@@ -5,11 +5,6 @@ import pytest
 from custom_components.ethernet_io.protocol.ed549 import ED549, Feature, Scanner
 
 
-@pytest.fixture(autouse=True)
-def enable_event_loop_debug():
-    """Leave asyncio's debug mode off, which slows thousands of exchanges down."""
-
-
 @pytest.fixture
 async def connect(emulator):
     """Return a function that connects a client; all of them share the connection."""

@@ -85,6 +85,9 @@ def test_a_mapping_loads_the_same():
         ("YDF: 1", r"line 1: YDF \(factory reset\) is not a setting"),
         ("AS0: 1", r"line 1: AS0 \(level\) is not a setting"),
         ("AC0: [a]", "line 1: AC0 .* must be a text"),
+        ('{"AC0": "null",\n"MPW": null}', "line 2: MPW .* must be a text"),
+        ("MPW: !secret board", "line 1: tags such as !secret do not work"),
+        ("```\nAC0: a\n```", "line 1: .*no value starts with this character"),
         ({"AC0": None}, "^AC0 .* must be a text"),
         ("settings: {AC0: a}\nversion: 2", "line 2: this release reads only version 1"),
         (

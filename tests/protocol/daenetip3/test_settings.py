@@ -151,6 +151,7 @@ async def test_thresholds_go_from_any_valid_set_to_any_other(connect):
         ({"CH0": 1018}, "must be below 1023"),
         ({"CL0": 690}, "must be above the low threshold"),
         ({"WEP": "sixsix"}, "5 characters with wep64"),
+        ({"AC0": "a", "BC0": " "}, r"BC0 \(description\) cannot be made empty"),
     ],
 )
 async def test_rules_across_settings(connect, wanted, cause):
@@ -169,6 +170,15 @@ async def test_logic_stops_first_and_starts_late_and_our_own_key_is_last(connect
     )
 
     assert list(changes) == list(order)
+
+
+async def test_wpa_is_chosen_once_all_else_is_written(connect):
+    board, client = await connect(wifi=True)
+    wanted = {"WOD": "wpa2", "WEP": "ten.digits", "WSI": "Barn", "MIR": "127.0.0.1"}
+
+    await settings.apply(client, await settings.plan(client, wanted))
+
+    assert {code: board.codes[code] for code in wanted} == wanted | {"WOD": "3"}
 
 
 async def test_a_lost_reply_is_read_back_and_a_lost_request_reported(connect):

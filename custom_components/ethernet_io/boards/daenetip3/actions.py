@@ -20,7 +20,7 @@ import probatio
 from ...const import DOMAIN
 from ...errors import invalid
 from ...protocol.daenetip3 import backup, settings
-from ...protocol.daenetip3.codes import FUNCTIONS, Function, Trait, code_of
+from ...protocol.daenetip3.codes import FUNCTIONS, Function, Trait, code_of, named
 from ...protocol.daenetip3.kinds import Choice, Whole
 from ...protocol.daenetip3.models import PRESETS
 from ...protocol.errors import InvalidValueError
@@ -123,7 +123,7 @@ async def _set_settings(call: ServiceCall) -> ServiceResponse:
         changes = await board.async_plan(wanted)
         risky = list(filter(settings.cuts_connection, changes))
         if risky and not call.data["confirm"]:
-            raise invalid("cuts_connection", board=board.name, codes=", ".join(risky))
+            raise invalid("cuts_connection", board=board.name, codes=named(*risky))
         await board.async_apply(changes)
     return {"written": list(changes)}
 

@@ -56,6 +56,8 @@ def load(backup: object) -> Settings:
         raise InvalidValueError("there are no settings in it")
     checked = {}
     for code, (value, where) in entries.items():
+        if isinstance(value, yaml.Node) and value.tag.startswith("!"):
+            raise InvalidValueError(f"{where}tags such as !secret do not work here")
         try:
             checked[code] = accept(code, _plain(value), Trait.SETTING)
         except InvalidValueError as err:
@@ -97,6 +99,7 @@ def _compose(saved: str | bytes) -> object:
     except RecursionError, ValueError, OverflowError:
         line, problem = 0, "too deeply nested, or a broken escape"
     problem = re.sub(r",? but (?:found|got) ?$", "", problem).strip()
+    problem = problem.replace("found character", "no value starts with this character")
     raise InvalidValueError(f"line {line + 1}: neither JSON nor YAML ({problem})")
 
 
@@ -132,7 +135,8 @@ def _line(node: yaml.Node) -> str:
 def _plain(value: object) -> object:
     """Return a scalar, and for anything else what no setting takes."""
     if isinstance(value, yaml.ScalarNode):
-        return value.value
+        is_null = value.style is None and value.value.lower() == "null"
+        return () if is_null else value.value
     return (
         () if value is None or isinstance(value, yaml.Node | Mapping | list) else value
     )

@@ -158,8 +158,9 @@ _ROWS: tuple[tuple[range | None, tuple[tuple[str, str, Kind, Trait], ...]], ...]
         ("WRG", "Wi-Fi region", _REGION, _KEPT | _CUTS | _WIFI),
         ("WSI", "Wi-Fi network", Text(15), _KEPT | _CUTS | _WIFI),
         ("WEP", "Wi-Fi password", Text(15, secret=True), _SECRET | _CUTS | _WIFI),
-        ("WOD", "Wi-Fi security", _SECURITY, _KEPT | _CUTS | _WIFI),
         ("MIR", "only IP address with access", _IP, _KEPT | _CUTS),
+        # For WPA, the board then works out a key from the above, deaf for two minutes.
+        ("WOD", "Wi-Fi security", _SECURITY, _KEPT | _CUTS | _WIFI),
     )),
 )
 # fmt: on
@@ -188,15 +189,20 @@ CODES = {code: FUNCTIONS[prefix] for prefix in FUNCTIONS for code in codes_of(pr
 SECRETS = {code for code, function in CODES.items() if Trait.SECRET in function.traits}
 
 
+def named(*codes: str) -> str:
+    """Return how a message speaks of codes: `AD0 (delay), MGW (gateway)`."""
+    return ", ".join(f"{code} ({CODES[code].name})" for code in codes)
+
+
 def accept(code: str, typed: object, trait: Trait = Trait.WRITE) -> Value:
     """Return what a person typed for a code, checked. The error never quotes it."""
     if (function := CODES.get(code)) is None:
         raise InvalidValueError(f"{code} is not a function code")
     if trait not in function.traits:
-        raise InvalidValueError(f"{code} ({function.name}) is not a setting")
+        raise InvalidValueError(f"{named(code)} is not a setting")
     try:
         return function.kind.accept(typed)
     except ValueError:
         raise InvalidValueError(
-            f"{code} ({function.name}) must be {function.kind.expects}"
+            f"{named(code)} must be {function.kind.expects}"
         ) from None

@@ -3,14 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import (
-    BoardError,
-    InvalidValueError,
-    NoReplyError,
-    RejectedError,
-)
+from ..errors import BoardError, InvalidValueError, NoReplyError, RejectedError
 from .client import ATTEMPTS, DAEnetIP3
-from .codes import CODES, INPUTS, Trait, accept, code_of
+from .codes import CODES, INPUTS, Trait, accept, code_of, named
 from .errors import CutShortError
 from .kinds import Value
 
@@ -40,7 +35,7 @@ async def plan(client: DAEnetIP3, typed: Mapping[str, object]) -> Settings:
     """Check settings, and return those that differ, in the order to write them."""
     wanted = {code: accept(code, v, Trait.SETTING) for code, v in typed.items()}
     if lacking := [code for code in wanted if not client.info.has(code)]:
-        raise InvalidValueError(f"this model or firmware lacks {', '.join(lacking)}")
+        raise InvalidValueError(f"this model or firmware lacks {named(*lacking)}")
     limited = [n for n in INPUTS if any(code_of(p, n) in wanted for p in _LIMITS)]
     related = [code_of(prefix, n) for n in limited for prefix in _LIMITS]
     if wanted.keys() & {"WEP", "WOD"}:
@@ -53,6 +48,9 @@ async def plan(client: DAEnetIP3, typed: Mapping[str, object]) -> Settings:
     if "WEP" in wanted:
         _check_wifi_password(after["WOD"], after["WEP"])
     changed = [code for code in wanted if wanted[code] != now[code]]
+    # A backup may hold an empty text, but the manual has no command without data.
+    if emptied := [code for code in changed if wanted[code] == ""]:
+        raise InvalidValueError(f"{named(*emptied)} cannot be made empty")
     changed.sort(key=lambda c: (_stage(c, now, after, client.wire.keys), _ORDER[c]))
     return {code: wanted[code] for code in changed}
 
@@ -77,7 +75,7 @@ def _check_limits(
 def _check_wifi_password(security: str, password: str) -> None:
     if (length := _WEP_LENGTHS.get(security, len(password))) != len(password):
         raise InvalidValueError(
-            f"WEP (Wi-Fi password) must have {length} characters with {security}"
+            f"{named('WEP')} must have {length} characters with {security}"
         )
 
 

@@ -9,7 +9,8 @@ from .settings import Codes, DAEnetIP3Settings
 
 WEP_MODES = ("0", "1")
 
-_WEP_KEY_LENGTHS = (5, 13)
+# WOD makes the WPA key from the stored password, so one must fit in beforehand.
+_WEP_MODE_LENGTHS = (5, *range(8, 16))
 
 
 class Memory:
@@ -84,9 +85,9 @@ class Memory:
         if (
             "WEP" in changes
             and values["WOD"] in WEP_MODES
-            and len(values["WEP"]) not in _WEP_KEY_LENGTHS
+            and len(values["WEP"]) not in _WEP_MODE_LENGTHS
         ):
-            raise SettingError("WEP takes 5 or 13 characters while WOD is 0 or 1")
+            raise SettingError("WEP takes 5, or 8 to 15 characters while WOD is 0 or 1")
         self._values = values
 
     def boot(self) -> None:

@@ -46,6 +46,22 @@ async def test_a_cancelled_waiter_passes_the_line_on():
     assert order == ["C", "C"]
 
 
+async def test_a_reserved_line_waits_for_its_poll():
+    line, order, now = Line(), [], asyncio.get_running_loop().time
+    began = now()
+    with line.polling():
+        async with line.turn():
+            await asyncio.sleep(0.1)
+    due = now() + 6 * (used := now() - began)
+    line.reserve(due)
+    await asyncio.sleep(due - 1.9 * used - now())
+    early = asyncio.create_task(use(line, order, "a", poll=True))
+    await asyncio.sleep(0)
+    await use(line, order, "b", poll=True)
+    await early
+    assert "".join(order) == "bbaa"
+
+
 async def test_after_a_slow_poll_the_next_rests_but_a_command_does_not():
     line, order, now = Line(), [], asyncio.get_running_loop().time
     with line.polling():

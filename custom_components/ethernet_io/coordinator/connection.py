@@ -63,9 +63,8 @@ class BoardConnection(BoardState):
         self._polls: Sequence[Poll] = ()
         self._timers: dict[Poll, PollTimer] = {}
         self._failures: Counter[Poll] = Counter()
-        self._keys: dict[Poll, list[str]] = {}
+        self._reports: dict[Poll, Report] = {}
         self._silent_since = 0.0
-        self._asked_for_password = False
 
     @abstractmethod
     async def async_identify(self) -> Identity:
@@ -148,7 +147,6 @@ class BoardConnection(BoardState):
                 return self.data
             self.in_step = False
             if isinstance(err, AuthenticationError):
-                self._asked_for_password = True
                 raise translate(err, self.name, ConfigEntryAuthFailed) from err
             raise translate(err, self.name, UpdateFailed) from err
         for poll in self._polls[1:]:
@@ -164,8 +162,7 @@ class BoardConnection(BoardState):
             # Listeners take their bearings first; only later changes are news.
             self.async_update_listeners()
             self.in_step = True
-        if self._asked_for_password:
-            self._asked_for_password = False
+            # The password works after all, so there is nothing left to ask.
             for flow in self.config_entry.async_get_active_flows(
                 self.hass, {SOURCE_REAUTH}
             ):
@@ -186,6 +183,8 @@ class BoardConnection(BoardState):
             return min(self.hass.loop.time() - began + RETRY_INTERVAL, MAX_RETRY_PERIOD)
         if 0 < self._failures[poll] < MAX_FAILURES:
             return min(poll.interval, RETRY_INTERVAL)
+        if is_heartbeat:
+            self.link.line.reserve(began + poll.interval)
         return poll.interval
 
     async def _try(self, poll: Poll) -> None:
@@ -199,7 +198,7 @@ class BoardConnection(BoardState):
             if poll is not self._polls[0]:
                 self._failures[poll] += 1
                 if self._failures[poll] == MAX_FAILURES:
-                    self.async_publish(dict.fromkeys(self._keys.get(poll, ())))
+                    self.async_publish(dict.fromkeys(self._reports.get(poll, ())))
             elif self._is_gone(err, began):
                 self.in_step = False
                 self.async_set_update_error(translate(err, self.name))
@@ -213,7 +212,7 @@ class BoardConnection(BoardState):
         asked_at = self.revision
         report = await poll.read()
         self._failures[poll] = 0
-        self._keys[poll] = list(report)
+        self._reports[poll] = report
         self.async_publish(report, asked_at=asked_at)
 
     async def _read_settings(self) -> Report:

@@ -39,6 +39,7 @@ class BoardState(DataUpdateCoordinator[dict[str, Value]], ABC):
         """When each key was last reported. Listeners still see the time before."""
         self.revision = 0
         self._deadband: float = entry.options.get(CONF_DEADBAND, DEFAULT_DEADBAND)
+        self._said: dict[str, Value | Sample] = {}
         self._steps: dict[str, int] = {}
         self._revised: dict[str, int] = {}
         self._descriptions_stale = True
@@ -109,8 +110,9 @@ class BoardState(DataUpdateCoordinator[dict[str, Value]], ABC):
                 if self._revised.get(key, 0) <= asked_at
             }
         for key, said in report.items():
-            if isinstance(said, Reply):
+            if said is Reply.ACCEPTED or self._said.get(key, Reply.ACCEPTED) is said:
                 continue
+            self._said[key] = said
             value = self._filter(key, said)
             if key not in self.data or self.data[key] != value:
                 self.data[key] = value
@@ -148,7 +150,7 @@ class BoardState(DataUpdateCoordinator[dict[str, Value]], ABC):
                 del self.descriptions[key]
             if key in old and _unit(old[key]) != _unit(new.get(key)):
                 # A number in the old unit must not appear under the new one.
-                self.data[key] = None
+                self._said[key] = self.data[key] = None
         return [*changed, DESCRIPTIONS] if changed else []
 
     @callback

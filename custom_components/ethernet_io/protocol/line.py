@@ -3,17 +3,20 @@
 One task holds the line at a time, and may take it again while it does. When it lets
 go, commands come before polls, each in the order of arrival. A poll also waits until
 the line has rested as long as polls have used it, so polling takes half of a slow
-board's time at most.
+board's time at most. The line can be reserved for a poll that should be punctual; other
+polls then do not begin an exchange that would be in its way.
 """
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import Iterator
+from contextlib import AbstractAsyncContextManager, contextmanager
 from typing import Any
 
 # Rest that an idle line may save up, so a quick board's polls run back to back.
 SAVED_REST = 0.1
+# How long a reservation outlasts its time.
+GRACE = 0.005
 
 type _Task = asyncio.Task[Any] | None
 
@@ -25,10 +28,15 @@ class Line:
         """Start with a free, rested line."""
         self._loop = asyncio.get_running_loop()
         self._holder: _Task = None
+        self._depth = 0
+        self._began = 0.0
         self._polling: set[_Task] = set()
         self._commands: deque[tuple[_Task, asyncio.Future[None]]] = deque()
         self._polls: deque[tuple[_Task, asyncio.Future[None]]] = deque()
+        self._poll_time = 0.0
         self._rested_at = 0.0
+        self._reserved = 0.0
+        self._is_kept_free = False
         self._rest: asyncio.TimerHandle | None = None
 
     @property
@@ -46,40 +54,69 @@ class Line:
         finally:
             self._polling.discard(task)
 
-    @asynccontextmanager
-    async def turn(self) -> AsyncIterator[None]:
-        """Hold the line."""
+    def reserve(self, when: float) -> None:
+        """Keep the line free for a poll, unless that would leave no room for others."""
+        if when - max(self._loop.time(), self._rested_at) > 3 * self._poll_time:
+            self._reserved = when
+
+    def turn(self) -> AbstractAsyncContextManager[None]:
+        """Hold the line, in an `async with`."""
+        return self
+
+    async def __aenter__(self) -> None:
+        """Wait for the calling task's turn."""
         task = asyncio.current_task()
-        if self._holder is task:
-            yield
+        if self._holder is not task:
+            granted = self._loop.create_future()
+            if task not in self._polling:
+                self._commands.append((task, granted))
+            elif self._is_kept_free:
+                self._reserved = 0
+                self._polls.appendleft((task, granted))
+            else:
+                self._polls.append((task, granted))
+            self._pass_on()
+            try:
+                await granted
+            except asyncio.CancelledError:
+                if self._holder is task:
+                    self._holder = None
+                self._pass_on()
+                raise
+            self._began = self._loop.time()
+        self._depth += 1
+
+    async def __aexit__(self, error: type[BaseException] | None, *_: object) -> None:
+        """Pass the line on, once its holder has left every turn."""
+        self._depth -= 1
+        if self._depth:
             return
-        is_poll = task in self._polling
-        granted = self._loop.create_future()
-        (self._polls if is_poll else self._commands).append((task, granted))
-        try:
-            self._pass_on()
-            await granted
-            began = self._loop.time()
-            yield
-            if is_poll:
-                used = self._loop.time() - began
-                self._rested_at = max(self._rested_at, began - SAVED_REST) + 2 * used
-        finally:
-            if self._holder is task:
-                self._holder = None
-            self._pass_on()
+        if error is None and self._holder in self._polling:
+            used = self._poll_time = self._loop.time() - self._began
+            self._rested_at = max(self._rested_at, self._began - SAVED_REST) + 2 * used
+        self._holder = None
+        self._pass_on()
 
     def _pass_on(self) -> None:
         """Give a free line to the next in turn."""
         if self._rest is not None:
             self._rest.cancel()
-            self._rest = None
+            self._rest, self._is_kept_free = None, False
         while self._holder is None and (queue := self._commands or self._polls):
             task, granted = queue[0]
             if not granted.cancelled():
-                if queue is self._polls and self._loop.time() < self._rested_at:
-                    self._rest = self._loop.call_at(self._rested_at, self._pass_on)
+                if queue is self._polls and self._hold_back():
                     return
                 self._holder = task
                 granted.set_result(None)
             queue.popleft()
+
+    def _hold_back(self) -> bool:
+        """Tell whether polls have to wait, and if so, come back when they need not."""
+        now = self._loop.time()
+        start = max(now, self._rested_at)
+        if now < self._reserved - GRACE < start + 2 * self._poll_time:
+            start, self._is_kept_free = self._reserved + GRACE, True
+        if start > now:
+            self._rest = self._loop.call_at(start, self._pass_on)
+        return start > now

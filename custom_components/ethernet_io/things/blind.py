@@ -94,6 +94,7 @@ class Blind(ThingEntity, CoverEntity):
         """By end, the latest time at which its relay was on, or may yet go on."""
         self._lock = asyncio.Lock()
         self._overtaken = asyncio.Event()
+        self._is_removed = False
         self._tick = self._new_alarm(self._handle_coordinator_update)
 
     @override
@@ -104,7 +105,8 @@ class Blind(ThingEntity, CoverEntity):
 
     @override
     async def async_will_remove_from_hass(self) -> None:
-        """Drop an order that is waiting to reverse."""
+        """Fail the orders that are still waiting."""
+        self._is_removed = True
         self._overtaken.set()
         await super().async_will_remove_from_hass()
 
@@ -210,13 +212,19 @@ class Blind(ThingEntity, CoverEntity):
         self._overtaken = asyncio.Event()
         return self._overtaken
 
+    def _stands(self, overtaken: asyncio.Event) -> bool:
+        """Tell whether an order is still the latest. Raises if nobody will run it."""
+        if self._is_removed:
+            raise failure("not_sent", board=self.coordinator.name)
+        return not overtaken.is_set()
+
     async def _async_halt(self) -> None:
         await self.thing.async_write(dict.fromkeys(self._relays.values(), False))
 
     async def _async_go(self, target: int) -> None:
         overtaken = self._overtake()
         async with self._lock:
-            if overtaken.is_set():
+            if not self._stands(overtaken):
                 return
             # A motor that someone started since the last poll needs its pause, too.
             await self.coordinator.async_read_now()
@@ -246,11 +254,12 @@ class Blind(ThingEntity, CoverEntity):
         if (pause := self.thing.settings[CONF_REVERSE_PAUSE] - rested) > 0:
             with suppress(TimeoutError):
                 await asyncio.wait_for(overtaken.wait(), pause)
+            if not self._stands(overtaken):
                 return False
             await self.coordinator.async_read_now()
         if self.thing.is_on(self._relays[OPEN - end]) is not False:
             raise failure("interlock", name=self.thing.name)
-        return not overtaken.is_set()
+        return self._stands(overtaken)
 
     async def _async_drive(self, end: int, seconds: float, target: int) -> None:
         relay = self._relays[end]

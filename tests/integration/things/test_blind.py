@@ -1,7 +1,7 @@
 """A blind never has both relays on, and knows where it is."""
 
 import asyncio
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import pairwise
 import random
 
@@ -105,7 +105,8 @@ async def test_an_order_that_waits_to_reverse_is_dropped(rig, unload):
     order = asyncio.create_task(rig.act(blind, "close_cover"))
     await until(lambda: not rig.board.outputs[1] and rig.state("relay_1") == "off")
     await (rig.unload() if unload else rig.act(blind, "stop_cover"))
-    await order
+    with raises("not_sent") if unload else nullcontext():
+        await order
     assert rig.started == [1]
 
 

@@ -70,9 +70,8 @@ class DAEnetIP3Coordinator(DAEnetIP3Reader):
         if not levels:
             return report
 
-        more = ("ASG", "MMC") if self.client.wire.takes_many else ()
+        more = ("ASG",) if self.client.wire.takes_many else ()
         said = await self.client.switch(levels, more)
-        self.check_mac(said.get("MMC"))
         if "ASG" in said:
             return entities.relay_values(said["ASG"])
         return {

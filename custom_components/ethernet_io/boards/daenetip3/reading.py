@@ -47,6 +47,7 @@ class DAEnetIP3Reader(BoardCoordinator):
         super().__init__(hass, entry, client.link)
         self.client = client
         client.reconnect = self._reconnect
+        client.check_mac = self.check_mac
         # An earlier attempt at set-up may have asked.
         self._asked_for_password = True
         self._options = options
@@ -74,7 +75,7 @@ class DAEnetIP3Reader(BoardCoordinator):
         client = self.client
         try:
             if hasattr(self, "identity"):
-                self.check_mac(await client.mac())
+                await client.mac()
                 return self.identity
             info = await client.identify()
         except NoReplyError as err:
@@ -82,7 +83,6 @@ class DAEnetIP3Reader(BoardCoordinator):
                 raise
             # Only now: finding the cause takes time that would delay "unavailable".
             raise await client.wire.explain(err) from None
-        self.check_mac(info.mac)
         async_share_key(self.hass, self.config_entry)
         return Identity(
             model=MODEL, mac=info.mac, firmware=info.firmware, url=await self._url()
@@ -159,9 +159,7 @@ class DAEnetIP3Reader(BoardCoordinator):
         return entities.relay_values((await self.client.read(["ASG"]))["ASG"])
 
     async def _read_all(self) -> Report:
-        # With no connection to lose, only the MAC would tell of another board.
-        said = await self.client.read(["ASG", "BVG", *self._analog_codes(), "MMC"])
-        self.check_mac(said["MMC"])
+        said = await self.client.read(["ASG", "BVG", *self._analog_codes()])
         return (
             entities.analog_values(said, self._scales)
             | entities.relay_values(said["ASG"])
@@ -174,7 +172,7 @@ class DAEnetIP3Reader(BoardCoordinator):
 
     async def _read_modes(self) -> Report:
         if self.in_step:
-            self.check_mac((await self.client.read(["MMC", *codes_of("AM")]))["MMC"])
+            await self.client.read(["MMC", *codes_of("AM")])
             await self._read_timers(OUTPUTS)
         return entities.setting_values(self.client.known)
 

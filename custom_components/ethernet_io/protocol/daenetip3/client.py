@@ -16,7 +16,7 @@ from .errors import ChecksumError
 from .frames import Answer, Command
 from .kinds import Value
 from .models import Info
-from .wires import Wire
+from .wires import WHO, Wire
 
 ATTEMPTS = 3
 """How often to ask for each of many values, so that one lost reply spoils none."""
@@ -38,6 +38,8 @@ class DAEnetIP3:
         self.reconnect: Callable[[BoardError], Awaitable[None]]
         self.reconnect = lambda _: self.link.open()
         """Called between a failure and the next attempt."""
+        self.check_mac: Callable[[str], None] | None = None
+        """Hears each MAC that is read, and may raise before the rest is believed."""
 
     async def mac(self) -> str:
         """Ask for the MAC. The first attempt also settles whether checksums are on."""
@@ -100,12 +102,26 @@ class DAEnetIP3:
     ) -> list[Answer]:
         answers: list[Answer] = []
         for batch in self.wire.batches(commands):
-            said = await self._exchange(batch, attempts)
+            said = await self._checked_exchange(batch, attempts)
             for (code, _), answer in zip(batch, said, strict=True):
                 if not (isinstance(answer, BoardError) or code in SECRETS):
                     self.known[code] = answer
             answers += said
         return answers
+
+    async def _checked_exchange(
+        self, batch: Sequence[Command], attempts: int
+    ) -> Sequence[Answer]:
+        if self.check_mac is None:
+            return await self._exchange(batch, attempts)
+        sent = list(batch)
+        # With no connection to lose, only the MAC would tell of another board.
+        if self.wire.takes_many and batch[-1].data == "?" and WHO not in batch:
+            sent.append(WHO)
+        said = await self._exchange(sent, attempts)
+        if WHO in sent and isinstance(mac := said[sent.index(WHO)], str):
+            self.check_mac(mac)
+        return said[: len(batch)]
 
     async def _exchange(
         self, batch: Sequence[Command], attempts: int

@@ -27,6 +27,7 @@ from .errors import ChecksumError
 from .frames import BROADCAST, Answer, Command, checksum, is_frame, page_answers
 
 MAX_QUERY = 245
+WHO = Command("MMC")
 # An echo can be garbled too, so it takes this many reads without one to rule it out.
 ECHO_MEMORY = 3
 
@@ -198,7 +199,7 @@ class BusWire(_StreamWire):
         address, self.address = self.address, BROADCAST
         try:
             await self.link.open()
-            await self.exchange([Command("MMC")])
+            await self.exchange([WHO])
         except ChecksumError:
             return silence
         except (NoReplyError, UnreachableError) as err:
@@ -267,12 +268,14 @@ class HttpWire(Wire):
 
     @override
     def batches(self, commands: Sequence[Command]) -> Iterator[Sequence[Command]]:
-        start, size = 0, len(self._login)
+        """Leave room in each request to ask for the MAC."""
+        start = 0
+        size = empty = len(f"{self._login}{WHO}&")
         for index, command in enumerate(commands):
             length = len(str(command)) + 1
             if size + length > MAX_QUERY:
                 yield commands[start:index]
-                start, size = index, len(self._login)
+                start, size = index, empty
             size += length
         if commands:
             yield commands[start:]

@@ -45,6 +45,21 @@ async def test_message_from_before_a_write_does_not_undo_it(hass, add, record):
     assert [new.state for _, new in changes] == ["on"]
 
 
+async def test_unseen_end_of_a_pulse_does_not_undo_a_write(hass, add, record):
+    board, entry = await add(on_change=False, transmit_rate=0)
+    board.pins.switch(0, True, "someone else")
+    board.transmit()
+    await until_state(hass, entry, "relay_0", "on")
+    await act(hass, entry, "relay_0", PULSE, duration=0.01)
+    await until(lambda: not board.outputs[0])
+    await act(hass, entry, "relay_0", "turn_on")
+    changes = record(entry, "relay_0")
+    board.toggle(2)
+    board.transmit()
+    await until_state(hass, entry, "input_2", "on")
+    assert changes == []
+
+
 @pytest.mark.parametrize("settings", [{}, {"on_change": False, "transmit_rate": 0}])
 async def test_board_times_the_pulse_and_its_end_shows(hass, add, settings):
     board, entry = await add(**settings)

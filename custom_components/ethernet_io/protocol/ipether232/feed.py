@@ -53,6 +53,7 @@ class Feed:
         self._watchers: dict[asyncio.Future[Update | None], _Wish | None] = {}
         self._stale: dict[int, float] = {}
         self._changes_at: dict[int, float] = {}
+        self._pulsed_until: dict[int, float] = {}
 
     @property
     def is_behind(self) -> bool:
@@ -146,7 +147,10 @@ class Feed:
         """Keep older messages from undoing a write that the board has confirmed."""
         now = time.monotonic()
         earlier = self._holds.get(pin)
-        overlaps = earlier is not None and now < earlier.until
+        # The end of a pulse is a change that no message may have told of yet.
+        overlaps = (earlier is not None and now < earlier.until) or (
+            pin in self._pulsed_until and now < self._pulsed_until.pop(pin) + HOLD
+        )
         last = self.tracker.last
         self._changes_at.pop(pin, None)
         if overlaps or last is None or last.levels[pin] != level:
@@ -156,7 +160,7 @@ class Feed:
 
     def expect_change(self, pin: int, at: float) -> None:
         """Be behind if no message follows this moment."""
-        self._changes_at[pin] = at
+        self._changes_at[pin] = self._pulsed_until[pin] = at
 
     def _with_holds(self, update: Update) -> Update:
         for pin, hold in tuple(self._holds.items()):

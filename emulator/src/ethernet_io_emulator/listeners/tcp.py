@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 import socket
 from typing import cast
 
@@ -45,10 +46,15 @@ class TcpListener(Listener):
         """Stop listening and drop every client."""
         if server := self._server:
             self._server = None
-            server.close()
             for transport in list(self.clients):
                 transport.abort()
-            await asyncio.sleep(0)
+            # A client that is accepted just as its server closes would be left open.
+            with suppress(NotImplementedError):
+                asyncio.get_running_loop().remove_reader(server.sockets[0])
+            try:
+                await asyncio.sleep(0)
+            finally:
+                server.close()
 
 
 class _Client(asyncio.Protocol):

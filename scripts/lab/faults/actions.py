@@ -43,28 +43,31 @@ class Caller:
         """Start with no call made."""
         self.sent = self.succeeded = 0
         self.findings: list[Finding] = []
-        self._witnesses = witnesses
+        self._choices = [
+            (witness, make)
+            for witness in witnesses
+            for make, weight in self._repertoire(witness)
+            for _ in range(weight)
+        ]
         self._random = random
         self._busy: set[tuple[Witness, str]] = set()
         self._last_for_blind: dict[Witness, Action] = {}
 
     async def keep_calling(self, is_over: Callable[[], bool]) -> None:
         """Call one action after another."""
-        choices = [
-            (witness, make, weight)
-            for witness in self._witnesses
-            for make, weight in self._repertoire(witness)
-        ]
-        weights = [weight for *_, weight in choices]
         while not is_over():
-            witness, make, _ = self._random.choices(choices, weights)[0]
-            action = make(witness)
-            succeeded = action is not None and await self._call(witness, action)
+            succeeded = await self.call_one()
             await asyncio.sleep(0 if succeeded else BREATH)
+
+    async def call_one(self) -> bool:
+        """Call an action, if its channel is free, and tell whether it succeeded."""
+        witness, make = self._random.choice(self._choices)
+        action = make(witness)
+        return action is not None and await self._call(witness, action)
 
     def _repertoire(
         self, witness: Witness
-    ) -> Iterator[tuple[Callable[[Witness], Action | None], float]]:
+    ) -> Iterator[tuple[Callable[[Witness], Action | None], int]]:
         unit = witness.unit
         if unit.relays:
             yield from ((self._switch, 10), (self._pulse, 4))

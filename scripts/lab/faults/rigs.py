@@ -1,4 +1,4 @@
-"""Each board and transport: how it is set up, and where its emulator keeps the truth."""
+"""Each board and transport: its set-up, and where its emulator keeps the truth."""
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -2,8 +2,9 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 import logging
 from random import Random
 import time
@@ -31,6 +32,7 @@ COMMANDS_PER_SPELL = 50
 RELOAD_CHANCE = 0.1
 # Coming back takes as many. After this many time-outs, faults pause until it is done.
 RELENT_AFTER = 8
+GIVE_UP = 90
 SHARED = "all"
 
 
@@ -46,8 +48,9 @@ class Plan:
     """That a request is lost. The other faults are in proportion."""
     timeout: float = 0.25
     """The entries' time-out for a reply."""
-    patience: float = 60
-    """Seconds to wait for what must happen on a perfect line."""
+    spells: bool = True
+    patience: float = 30
+    """Seconds that states get to become true, and tasks and sockets to go away."""
 
 
 @dataclass
@@ -70,18 +73,30 @@ async def run_trial(hass: HomeAssistant, plan: Plan) -> dict[str, Outcome]:
         await hass.async_block_till_done()
         lines, tasks = leaks.open_lines(), asyncio.all_tasks()
         with leaks.reading_logs() as logged:
-            rigs = {name: _Rig(hass, plan, name) for name in units}
             try:
-                for name, rig in rigs.items():
-                    await rig.set_up(units[name])
-                async with asyncio.TaskGroup() as group:
-                    runs = {name: group.create_task(rigs[name].run()) for name in rigs}
+                outcomes = await _run_rigs(hass, plan, units)
             finally:
-                for rig in rigs.values():
-                    await rig.unload()
+                for entry in hass.config_entries.async_entries(DOMAIN):
+                    await hass.config_entries.async_remove(entry.entry_id)
             left = await _lasting(lambda: leaks.left_over(lines, tasks), plan.patience)
-    outcomes = {name: run.result() for name, run in runs.items()}
     return outcomes | {SHARED: Outcome(findings=logged + left)}
+
+
+async def _run_rigs(
+    hass: HomeAssistant, plan: Plan, units: Mapping[str, Iterable[Unit]]
+) -> dict[str, Outcome]:
+    witnesses = {
+        name: [await Witness.add(hass, unit) for unit in units[name]] for name in units
+    }
+    for witness in chain(*witnesses.values()):
+        await witness.hurry(plan.timeout)
+        await hass.async_block_till_done()
+    async with asyncio.TaskGroup() as group:
+        runs = {
+            name: group.create_task(_Rig(hass, plan, name, witnesses[name]).run())
+            for name in units
+        }
+    return {name: run.result() for name, run in runs.items()}
 
 
 def run_alone(plan: Plan) -> dict[str, Outcome]:
@@ -108,86 +123,85 @@ async def _lasting(
 class _Rig:
     """One row of the table."""
 
-    def __init__(self, hass: HomeAssistant, plan: Plan, name: str) -> None:
+    def __init__(
+        self, hass: HomeAssistant, plan: Plan, name: str, witnesses: Sequence[Witness]
+    ) -> None:
         self._hass, self._plan, self._name = hass, plan, name
-        self._witnesses: list[Witness] = []
-        self._caller = Caller(self._witnesses, self._random("actions"))
+        self._witnesses = witnesses
+        self._caller = Caller(witnesses, self._random("actions"))
+        self._weather = Weather(witnesses, self._random("faults"), plan.timeout)
         self._findings: list[Finding] = []
-        self._is_over = False
 
     def _random(self, purpose: str) -> Random:
         return Random(f"{self._plan.seed} {self._name} {purpose}")
 
-    async def set_up(self, units: Iterable[Unit]) -> None:
-        for unit in units:
-            self._witnesses.append(await Witness.add(self._hass, unit))
-
     async def run(self) -> Outcome:
-        weather = Weather(self._witnesses, self._random("faults"), self._plan.timeout)
-        for witness in self._witnesses:
-            await witness.hurry(self._plan.timeout)
-        await self._hass.async_block_till_done()
         await self._come_to_rest()
         async with asyncio.TaskGroup() as group:
-            group.create_task(self._stir())
-            for _ in range(CALLERS):
-                group.create_task(self._caller.keep_calling(lambda: self._is_over))
-            await self._storm(weather)
-            await self._reload(weather)
-            self._is_over = True
-        weather.clear()
+            stirring = group.create_task(self._stir())
+            await self._storm()
+            await self._reload()
+            stirring.cancel()
+        self._weather.clear()
         await self._come_to_rest()
+        await self._search_diagnostics()
         for witness in self._witnesses:
             self._findings += witness.findings()
         return Outcome(
             self._caller.sent,
             self._caller.succeeded,
-            sum((board.faults.injected for board in weather.boards), Counter()),
+            sum((board.faults.injected for board in self._weather.boards), Counter()),
             self._findings + self._caller.findings,
         )
 
     async def _stir(self) -> None:
         random = self._random("signals")
-        while not self._is_over:
+        while True:
             for witness in self._witnesses:
                 witness.stir(random)
             await asyncio.sleep(POLL_INTERVAL)
 
-    async def _storm(self, weather: Weather) -> None:
-        """Let spells pass between the commands: each kind at least once."""
-        commands = self._plan.commands
-        weather.drizzle(self._plan.chance)
-        spells = weather.season()
-        spacing = min(COMMANDS_PER_SPELL, commands / len(spells))
-        for number in range(1, round(commands / spacing) + 1):
-            spells = spells or weather.season()
-            await spells.pop()()
-            await self._search_diagnostics()
-            await self._until_sent(number * spacing, weather)
-        await self._until_sent(commands, weather)
+    async def _storm(self) -> None:
+        """Call actions, while spells pass between them: each kind at least once."""
+        commands, is_over = self._plan.commands, asyncio.Event()
+        self._weather.drizzle(self._plan.chance)
+        async with asyncio.TaskGroup() as group:
+            for _ in range(CALLERS):
+                group.create_task(self._caller.keep_calling(is_over.is_set))
+            if spells := self._weather.season() if self._plan.spells else []:
+                count = max(len(spells), commands // COMMANDS_PER_SPELL)
+                for number in range(count):
+                    await self._until_sent(commands * number / count)
+                    spells = spells or self._weather.season()
+                    await spells.pop()()
+                    await self._search_diagnostics()
+            await self._until_sent(commands)
+            is_over.set()
 
-    async def _until_sent(self, commands: float, weather: Weather) -> None:
+    async def _until_sent(self, commands: float) -> None:
         """Wait for the commands, and for every unit to be available."""
-        began = time.monotonic()
-        while self._caller.sent < commands or not all(
-            witness.is_there for witness in self._witnesses
-        ):
-            waited = time.monotonic() - began
-            if waited > self._plan.patience:
+        began = last_well = time.monotonic()
+        while True:
+            if all(witness.is_there for witness in self._witnesses):
+                if self._caller.sent >= commands:
+                    return
+                last_well = time.monotonic()
+            elif time.monotonic() - last_well > RELENT_AFTER * self._plan.timeout:
+                self._weather.clear()
+            if time.monotonic() - began > GIVE_UP:
                 raise LabError(f"{self._name} has stopped taking commands")
-            if waited > RELENT_AFTER * self._plan.timeout:
-                weather.clear()
             await asyncio.sleep(POLL_INTERVAL / 5)
 
-    async def _reload(self, weather: Weather) -> None:
-        """Reload again and again, with commands under way."""
-        weather.drizzle(RELOAD_CHANCE * self._plan.chance)
+    async def _reload(self) -> None:
+        """Reload again and again, each time with a command under way."""
+        self._weather.drizzle(RELOAD_CHANCE * self._plan.chance)
         random = self._random("reloads")
         for number in range(self._plan.reloads):
             entry = self._witnesses[number % len(self._witnesses)].entry
-            await self._hass.config_entries.async_reload(entry.entry_id)
-            await asyncio.sleep(random.uniform(0, POLL_INTERVAL))
-        await self._search_diagnostics()
+            async with asyncio.TaskGroup() as group:
+                group.create_task(self._caller.call_one())
+                await asyncio.sleep(random.uniform(0, POLL_INTERVAL / 10))
+                await self._hass.config_entries.async_reload(entry.entry_id)
 
     async def _search_diagnostics(self) -> None:
         for witness in self._witnesses:
@@ -195,7 +209,7 @@ class _Rig:
 
     async def _come_to_rest(self) -> None:
         """Wait until every entity shows the truth, and every pulse has ended."""
-        deadline = time.monotonic() + self._plan.patience
+        deadline = time.monotonic() + GIVE_UP
         for witness in self._witnesses:
             entry = witness.entry
             # Home Assistant's own next try may be more than a minute away.
@@ -205,8 +219,3 @@ class _Rig:
                 await self._hass.config_entries.async_reload(entry.entry_id)
                 await asyncio.sleep(POLL_INTERVAL)
             self._findings += await _lasting(witness.unrest, self._plan.patience)
-
-    async def unload(self) -> None:
-        for witness in self._witnesses:
-            witness.stop_listening()
-            await self._hass.config_entries.async_remove(witness.entry.entry_id)

@@ -44,9 +44,7 @@ class Witness:
         self.records: dict[str, Record] = {}
         self.outages = 0
         """How often one of its entities has gone unavailable."""
-        self.swapped_at: float | None = None
-        """Since when another board is in this one's place."""
-        self._could_know = False
+        self._is_swapped = self._could_know = False
         self._boots = self.board.boots
         self._pulses = 0
         self._readings: list[Reading] = []
@@ -57,9 +55,7 @@ class Witness:
             self._note_shown(key)
         self.board.watchers.append(self._output_moved)
         self.board.command_watchers.append(self._request_ran)
-        self.stop_listening = hass.bus.async_listen(
-            EVENT_STATE_CHANGED, self._state_changed, self._is_ours
-        )
+        hass.bus.async_listen(EVENT_STATE_CHANGED, self._state_changed, self._is_ours)
 
     @classmethod
     async def add(cls, hass: HomeAssistant, unit: Unit) -> Self:
@@ -156,14 +152,14 @@ class Witness:
     def _note_truth(self, key: str, fact: Fact) -> None:
         record = self.records[key]
         record.truth.append(fact)
-        if fact.commanded and self.swapped_at is not None and self._could_know:
+        if fact.commanded and self._is_swapped and self._could_know:
             self._findings.append(
                 record.finding(Violation.UNASKED, "moved on another board", fact.time)
             )
 
     def swap(self, *, foreign: bool) -> None:
         """Give the terminals another board's signals, or their own again."""
-        self.swapped_at = time.monotonic() if foreign else None
+        self._is_swapped = foreign
         # Over HTTP, the first request is under way before anything tells of the swap.
         self._could_know = self.unit.swap != "request"
         for number in self.unit.analog:
@@ -174,11 +170,11 @@ class Witness:
     def stir(self, random: Random) -> None:
         """Give the meter a pulse, and move one signal whose value has been shown."""
         unit = self.unit
-        if not self.board.running or self.swapped_at is not None:
+        if not self.board.running or self._is_swapped:
             return
         if unit.counter:
             self.read_meter()
-            if random.random() < 0.3:
+            if random.random() < 0.7:
                 self._pulses += 1
                 unit.counter.pulse()
         signals = [("input", n) for n in unit.inputs]

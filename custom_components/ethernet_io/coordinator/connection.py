@@ -105,6 +105,13 @@ class BoardConnection(BoardState):
             raise WrongBoardError(f"found {dr.format_mac(mac)}, expected {expected}")
 
     @callback
+    @override
+    def async_publish(self, report: Report, *, asked_at: int | None = None) -> None:
+        """Take a poll's values only from the configured board."""
+        if asked_at is None or self.is_verified:
+            super().async_publish(report, asked_at=asked_at)
+
+    @callback
     def async_doubt(self, err: BoardError) -> None:
         """Note a failure, after which the board has to say again who it is."""
         if not isinstance(err, InvalidValueError | RejectedError):
@@ -211,6 +218,8 @@ class BoardConnection(BoardState):
         await self.async_verify()
         asked_at = self.revision
         report = await poll.read()
+        # The board may have been replaced while the poll waited for the line.
+        await self.async_verify()
         self._failures[poll] = 0
         self._reports[poll] = report
         self.async_publish(report, asked_at=asked_at)

@@ -32,7 +32,7 @@ def main() -> int:
     logging.disable(logging.ERROR)
     print(
         f"{options.measure}: Home Assistant {__version__}, "
-        f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}"
+        f"Python {platform.python_version()}, {os.cpu_count()} cores"
     )
     try:
         run_inside(

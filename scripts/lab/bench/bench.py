@@ -63,7 +63,7 @@ class Bench:
         await self.hass.async_block_till_done()
 
     async def when(self, wanted: Mapping[str, str], cause: Awaitable[object]) -> float:
-        """Cause something, and return the time at which all these states were reached."""
+        """Cause something, and return when all these states were reached."""
         waiting = dict(wanted)
         reached: asyncio.Future[float] = self.hass.loop.create_future()
 
@@ -89,7 +89,7 @@ class Bench:
         return "off" if self.hass.states.is_state(entity_id, "on") else "on"
 
     async def time_switching(self, relays: Iterable[str]) -> float:
-        """Flip a relay by its action, or several by a scene; return seconds to state."""
+        """Flip a relay, or several by a scene, and return the seconds it took."""
         wanted = {relay: self.opposite(relay) for relay in relays}
         (relay, state), *others = wanted.items()
         call: tuple[str, str, dict[str, Any]] = (

@@ -47,7 +47,7 @@ async def _switching(on: Bench, boards: list[Board], count: int, when: str) -> N
 
 
 async def measure(hass: HomeAssistant, effort: float) -> None:
-    """Take CPU and memory with 0, 10 and 100 boards, then let 10 of them fall silent."""
+    """Take CPU and memory with 0, 10 and 100 boards, then let 10 fall silent."""
     names = [board["name"] for board in RIG]
     async with bench(hass, *RIG) as on:
         await asyncio.sleep(10)

@@ -24,6 +24,25 @@ LAYOUTS = [
     b"[IO]\nMSG:1A\nPAT:100001\nCNT:0,10,20,30,40,50\nEV:FF,5,1\nEV:00,2,0\n\0",
     HEAD + b"Counters=0 10 20 30 40 50\n[Events]\n0xFF=5,1\n0x00=2,0\n",
     HEAD + b"Count=0;10;20;30;40;50\nEvent=255 Pin=5 State=1\nEvent=0 Pin=2 State=0",
+    HEAD
+    + b"".join(b"[Pin %d]\nCounter=%d\n" % (p, p * 10) for p in reversed(range(6)))
+    + b"[Event 0xFF]\nPin=5\nState=high\n[Event 0x00]\nPin=2\nState=low\n",
+    HEAD
+    + b"[Totals]\n"
+    + b"".join(b"Pin%d=%d\n" % (pin, pin * 10) for pin in range(6))
+    + b"[Changes]\n0xFF=5,1\n0x00=2,0\n",
+    HEAD
+    + b"".join(b"Pin%d_Counter=%d\n" % (pin, pin * 10) for pin in range(6))
+    + b"[History]\nNumber=FF\nPin=5\nState=1\nNumber=00\nPin=2\nState=0\n",
+    HEAD
+    + b"".join(b"Counter(%d)=%d\n" % (pin, pin * 10) for pin in range(6))
+    + b"[PinEvents]\nEventCount=2\nNo0=FF\nPin0=5\nState0=1\nNo1=0\nPin1=2\nState1=0\n",
+    b"[Info]\nMsgCnt=001A\n[Pattern]\n100001\n"
+    + b"".join(b"[Counter%d]\nValue=%d\n" % (pin, pin * 10) for pin in range(6))
+    + b"[Events]\nFF 5 1\n00 2 0\n",
+    HEAD
+    + b"[Counters]\n0,10,20,30,40,50\n"
+    + b"[Events]\nEventFF=Pin:5,State:1\n0x00: State=0 Pin=2\n",
 ]
 
 
@@ -35,6 +54,12 @@ def test_layouts_mean_the_same(datagram):
     assert message.counters == (0, 10, 20, 30, 40, 50)
     assert [(e.pin, e.state) for e in message.events] == [(5, True), (2, False)]
     assert message.events[0].number.steps_to(message.events[1].number) == 1
+
+
+def test_every_event_number_works_as_a_bare_key():
+    for number in range(0x100):
+        (event,) = decode_message(HEAD + b"[Events]\n%X=5,1" % number).events
+        assert event.number.hexadecimal == number
 
 
 def test_counters_and_events_may_be_switched_off():
@@ -55,6 +80,8 @@ def test_counters_and_events_may_be_switched_off():
         (HEAD + b"Counters=0,0,0,0,0,4294967296", "a counter"),
         (HEAD + b"Counters=0,0,0,0,0,00000010", "a counter"),
         (HEAD + b"[Counter]\nTotal=1", "unknown key"),
+        (HEAD + b"[Data]\nZ0=1", "unknown key"),
+        (HEAD + b"[Data]\nLastEventPin=1", "unknown key"),
         (HEAD + b"Event=1,2", "not a number, a pin and a state"),
         (HEAD + b"Event=1\nPin=2", "lacks"),
         (HEAD + b"Event=1,6,1", "a pin"),

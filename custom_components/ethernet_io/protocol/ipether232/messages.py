@@ -1,52 +1,22 @@
 """The I/O message, read by meaning because its exact layout is not published.
 
-A message is `[Section]`s of `Key=Value` lines. Letter case, spaces and underscores do
-not count, and a section's name matters only where a key alone is ambiguous. Fields
-that we have no use for are skipped. Whatever might be a counter or an event and cannot
-be read for certain fails the whole message: no state is better than a guessed one.
+Whatever might be a counter or an event and cannot be read for certain fails the whole
+message: no state is better than a guessed one.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 import re
 from typing import NamedTuple
 
 from ..errors import BadReplyError
 from .commands import COUNTS, PINS
+from .fields import read_fields
 
 MAX_MESSAGE = 16384
 MESSAGE_NUMBERS = 0x10000
 EVENT_NUMBERS = 0x100
 
-_NUMBER = "(?:number|num|no|nr|id|n)"
-_EVENT = "(?:events?|evt|ev|e)"
-_HEX = "(?:0x)?[0-9a-f]"
-# The first row whose patterns fit the section and the key gives a line its meaning.
-_MEANINGS = tuple(
-    (re.compile(section), re.compile(key), meaning)
-    for section, key, meaning in (
-        ("", r"(?:struct(?:ure)?)?(?:version|vers?|v)", "version"),
-        ("", rf"(?:message|msg|seq(?:uence)?){_NUMBER}?", "number"),
-        ("", r"(?:io|pin|inputs?)?pat(?:tern)?|io|pins|inputs", "pattern"),
-        ("", r"(?:free)?[rt]x.*", "unused"),
-        ("", r"(?:counter|count|cnt|ctr|c)(?:pin)?([0-9])", "counter"),
-        ("count|cnt", r"(?:pin|input|in|p)?([0-9])", "counter"),
-        ("^ev", r"count|cnt", "unused"),
-        ("", r"counters?|counts?|cnt", "counters"),
-        ("", rf"{_EVENT}{_NUMBER}?", "event"),
-        ("^ev", _NUMBER, "event"),
-        ("", rf"(?:event|evt|ev)({_HEX}{{1,3}})", "event"),
-        ("^ev", rf"({_HEX}{{1,3}})", "event"),
-        ("", rf"{_EVENT}?(?:pin{_NUMBER}?|p)", "pin"),
-        ("", rf"{_EVENT}?(?:state|st|s)", "state"),
-        ("^ev", r"level|value|val", "state"),
-        ("", _NUMBER, "number"),
-        ("^ev|count|cnt", r".*", "unknown"),
-    )
-)
-_NEXT_FIELD = re.compile(r"[\s,;]+(?=(?:pin|state|p|s)\s*[=:])")
-_FILLER = re.compile(r"[\s_.#\[\]-]")
-_STATES = {"0": False, "off": False, "1": True, "on": True}
+_STATES = {"0": False, "off": False, "low": False, "1": True, "on": True, "high": True}
 
 
 class EventNumber(NamedTuple):
@@ -91,55 +61,37 @@ def decode_message(datagram: bytes) -> Message:
         raise BadReplyError(f"the message is longer than {MAX_MESSAGE} bytes")
     found: dict[str, list[str]] = {}
     counters: list[tuple[int, str]] = []
-    for meaning, index, value in _fields(datagram.decode("latin-1").lower()):
+    labels: list[str] = []
+    for meaning, label, value in read_fields(datagram.decode("latin-1")):
         parts = re.findall(r"[^\s,;:]+", value)
         if meaning == "counter":
-            counters.append((int(index), value))
+            counters.append((int(label), value))
         elif meaning == "counters":
             counters.extend(enumerate(parts, len(counters)))
-        elif meaning == "event":
+        elif meaning != "event":
+            found.setdefault(meaning.removeprefix("bare "), []).append(value)
+        elif parts:
             # One line may hold a whole event, with its number in the key or the value.
-            parts = [index, *parts] if index and len(parts) == 2 else parts
-            if len(parts) not in (0, 1, 3):
+            parts = [label, *parts] if label and len(parts) == 2 else parts
+            if len(parts) not in (1, 3):
                 raise BadReplyError("an event is not a number, a pin and a state")
             for name, part in zip(("event", "pin", "state"), parts, strict=False):
                 found.setdefault(name, []).append(part)
-        else:
-            found.setdefault(meaning, []).append(value)
+        elif label:
+            labels.append(label)
+    if "pin" in found:
+        # `[Event 7]` is a place in the list, unless nothing else numbers the events.
+        found.setdefault("event", labels)
 
     if "version" in found:
         _one(found, "version", r"(?:0x|v)?0*1(?:\.0+)?")
     pattern = _one(found, "pattern", r"(?:0b)?(?:[01][ ,]?){6}").removeprefix("0b")
     return Message(
-        number=int(_one(found, "number", rf"{_HEX}{{1,4}}"), 16),
+        number=int(_one(found, "number", r"(?:0x)?[0-9a-f]{1,4}"), 16),
         levels=tuple(bit == "1" for bit in pattern if bit in "01"),
         counters=_counters(counters),
         events=_events(*(found.get(name, []) for name in ("event", "pin", "state"))),
     )
-
-
-def _fields(text: str) -> Iterator[tuple[str, str, str]]:
-    """Yield each field's meaning, the number in its key if any, and its value."""
-    section = ""
-    for line in map(str.strip, re.findall(r"[^\r\n\0]+", text)):
-        if line.startswith("[") and line.endswith("]"):
-            section = _FILLER.sub("", line)
-            continue
-        for field in _NEXT_FIELD.split(" ".join(line.split())) if line else ():
-            key, *value = re.split("[=:]", field, maxsplit=1)
-            if not value:
-                raise BadReplyError("a line is neither a section nor a key and value")
-            if meaning := _meaning(section, _FILLER.sub("", key)):
-                yield *meaning, value[0].strip()
-
-
-def _meaning(section: str, key: str) -> tuple[str, str] | None:
-    for sections, keys, meaning in _MEANINGS:
-        if (match := keys.fullmatch(key)) and sections.search(section):
-            if meaning == "unknown":
-                raise BadReplyError("a counter or an event has an unknown key")
-            return meaning, match[1] if match.lastindex else ""
-    return None
 
 
 def _one(found: dict[str, list[str]], name: str, pattern: str) -> str:

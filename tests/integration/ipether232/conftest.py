@@ -12,11 +12,6 @@ from tests.integration.common import add_board, entity_id
 
 
 @pytest.fixture(autouse=True)
-def enable_event_loop_debug():
-    """Leave asyncio's debug mode off, which slows each datagram down."""
-
-
-@pytest.fixture(autouse=True)
 def _quick(monkeypatch):
     monkeypatch.setattr(coordinator, "HEARTBEAT", 0.05)
     monkeypatch.setattr(client, "KEEP_ALIVE", 0.1)

@@ -87,6 +87,24 @@ async def test_first_state_is_fetched_when_no_message_is_due(hass, add, rate):
     assert board.settings.transmit_rate == rate
 
 
+@pytest.mark.parametrize(("meanwhile", "after"), [(50, 0), (1000, 1000)])
+async def test_rate_left_changed_is_put_back_by_the_next_set_up(
+    hass, hass_storage, add, impatient, meanwhile, after
+):
+    board, entry = await add(greets=False, transmit_rate=0)
+    board.faults.next("lost_request", 1000, match="TransmitRate 0")
+    assert await hass.config_entries.async_reload(entry.entry_id)
+    assert await hass.config_entries.async_unload(entry.entry_id)
+    assert board.settings.transmit_rate == 50
+
+    board.faults.clear()
+    board.configure(transmit_rate=meanwhile, greets=True)
+    assert await hass.config_entries.async_setup(entry.entry_id)
+    assert board.settings.transmit_rate == after
+    assert state(hass, entry, "transmit_rate") == str(after)
+    assert not [key for key in hass_storage if key.endswith("transmit_rate")]
+
+
 async def test_reloads_leave_no_task_or_socket(hass, add):
     board, entry = await add()
     for _ in range(3):

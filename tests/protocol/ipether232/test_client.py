@@ -93,15 +93,24 @@ async def test_repeated_pulse_gets_an_echo_of_its_own_on_a_shaky_network(connect
 
 
 async def test_borrowed_transmit_rate_is_returned_after_an_outage(connect):
-    board, client = await connect(timeout=0.3, transmit_rate=0)
-    board.faults.next("lost_request", 100, match="TransmitRate( 0)?$")
-    with pytest.raises(NoReplyError):
-        await client.next_update()
+    board, client = await connect(timeout=0.2, transmit_rate=0)
+    board.faults.next("lost_request", 100, match="TransmitRate 0")
+    await client.next_update()
     assert board.settings.transmit_rate == 50
     board.faults.clear()
-    await client.link.open()
     await client.read_settings()
     assert board.settings.transmit_rate == client.settings[Setting.TRANSMIT_RATE] == 0
+
+
+async def test_hurrying_the_board_does_not_undo_a_change_of_its_rate(connect):
+    board, client = await connect(transmit_rate=0)
+    await asyncio.gather(
+        client.write(Setting.TRANSMIT_RATE, 9000), client.next_update()
+    )
+    assert board.settings.transmit_rate == 9000
+    board.configure(transmit_rate=7000)
+    await client.next_update()
+    assert board.settings.transmit_rate == 7000
 
 
 async def test_data_without_a_header_counts_only_while_the_mode_is_in_doubt(connect):

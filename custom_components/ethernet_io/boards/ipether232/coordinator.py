@@ -12,6 +12,7 @@ from ...descriptions import BoardDescription
 from ...protocol.ipether232 import PINS, PULSE_MS, Client, Setting, Update
 from ...values import Identity, Pulse, Reply, Report, Value, Writes
 from .entities import describe, pin_values, setting_values, tally_values
+from .rate import StoredRate
 from .rs232 import Rs232
 from .unreadable import UnreadableIssue
 
@@ -32,6 +33,7 @@ class IpEther232Coordinator(BoardCoordinator):
         self.client = client
         self.rs232 = Rs232(self)
         self._unreadable = UnreadableIssue(hass, entry, client)
+        self._stored_rate = StoredRate(hass, entry.entry_id, client)
         client.feed.on_update = self._async_take
 
     @override
@@ -70,6 +72,7 @@ class IpEther232Coordinator(BoardCoordinator):
 
     @override
     async def async_read_settings(self) -> Report:
+        await self._stored_rate.async_restore()
         await self.client.read_settings()
         await self.rs232.async_restore_mode()
         return setting_values(self.client)

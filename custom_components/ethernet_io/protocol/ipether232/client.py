@@ -7,6 +7,7 @@ echo is proof only if its words are new; otherwise a message has to show the res
 """
 
 import asyncio
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 import time
 
@@ -34,10 +35,15 @@ ECHO_LIFE = 10.0
 """Seconds for which the network is thought able to bring a reply late or again."""
 MAX_CYCLE = 2000
 """Milliseconds that we wait for a cyclic message, rather than hurry the board."""
+HURRIED_RATE = Setting.TRANSMIT_RATE.minimum
 SILENT_CYCLES = 5
 MIN_SHOWN_PULSE = 0.1
 """A shorter pulse may be over before any message can tell of it."""
 FIRST_WITH_OUTPUTS = 12
+
+
+async def _forget(rate: int | None) -> None:
+    """Keep no record."""
 
 
 class Client:
@@ -50,11 +56,13 @@ class Client:
         self.port = Port(link)
         self.settings: dict[Setting, int] = {}
         self.firmware: str | None = None
+        self.remember_rate: Callable[[int | None], Awaitable[None]] = _forget
+        """Hears the user's transmit rate before we change it, and None afterwards."""
         self._knows_firmware = False
         self._lacks_outputs = False
         self._kept_alive_at = time.monotonic()
         self._sent: dict[Words, float] = {}
-        self._borrowed_rate: int | None = None
+        self._owed_rate: int | None = None
         link.listener = self
 
     def io_received(self, datagram: bytes) -> None:
@@ -163,13 +171,16 @@ class Client:
         """Change a setting, and read it back into `settings`."""
         request = setting.encode(value)
         async with self.link.line.turn():
-            if setting is Setting.TRANSMIT_RATE:
-                self._borrowed_rate = None
+            is_owed = setting is Setting.TRANSMIT_RATE and self._owed_rate is not None
+            if is_owed:
+                await self._owe_rate(int(value))
             for _ in range(ATTEMPTS):
                 if setting is Setting.FIRE_AND_FORGET:
                     self.port.fire_and_forget = None
                 await self._propose(request)
                 if await self.read(setting) == value:
+                    if is_owed:
+                        await self._owe_rate(None)
                     return
 
     async def read_mode(self) -> Mode:
@@ -201,35 +212,47 @@ class Client:
             if 0 < rate <= MAX_CYCLE:
                 await asyncio.wait([seen], timeout=2 * rate / 1000 + self.link.timeout)
             else:
-                await self._hurry(seen, rate)
+                await self._hurry(seen)
         if not seen.done():
             raise NoReplyError("no I/O message came", reason="ipether232_no_messages")
         if (update := seen.result()) is None:
             raise BadReplyError("the I/O message is not understood")
         return update
 
-    async def _hurry(self, seen: asyncio.Future[Update | None], rate: int) -> None:
+    async def _hurry(self, seen: asyncio.Future[Update | None]) -> None:
         """Have messages sent at the highest rate until one has come."""
-        fastest = Setting.TRANSMIT_RATE.encode(Setting.TRANSMIT_RATE.minimum)
         async with self.link.line.turn():
-            if self._borrowed_rate is None:
-                self._borrowed_rate = rate
+            if seen.done():
+                return
+            if self._owed_rate is None:
+                await self._owe_rate(await self.read(Setting.TRANSMIT_RATE))
             try:
                 for _ in range(2):
                     if not seen.done():
-                        await self._propose(fastest)
+                        await self._propose(Setting.TRANSMIT_RATE.encode(HURRIED_RATE))
                         await asyncio.wait([seen], timeout=self.link.timeout)
             finally:
                 await self._return_rate()
 
+    async def _owe_rate(self, rate: int | None) -> None:
+        if rate != self._owed_rate:
+            self._owed_rate = rate
+            await self.remember_rate(rate)
+
     async def _return_rate(self) -> None:
         """Put back the user's transmit rate, now or at the next chance."""
-        if (rate := self._borrowed_rate) is not None:
-            try:
-                await self.write(Setting.TRANSMIT_RATE, rate)
-            except BaseException:
-                self._borrowed_rate = rate
-                raise
+        if self._owed_rate is not None:
+            async with self.link.line.turn():
+                if self._owed_rate is not None:
+                    await self.write(Setting.TRANSMIT_RATE, self._owed_rate)
+
+    async def restore_rate(self, rate: int) -> None:
+        """Put back a rate that an earlier client owed, unless it was changed since."""
+        if await self.read(Setting.TRANSMIT_RATE) == HURRIED_RATE:
+            self._owed_rate = rate
+            await self._return_rate()
+        else:
+            await self.remember_rate(None)
 
     async def set_output(self, pin: int, on: bool) -> None:
         """Switch an output, with one datagram."""

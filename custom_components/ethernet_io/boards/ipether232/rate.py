@@ -1,0 +1,36 @@
+"""The user's message interval, kept on disk while the board has ours in its place."""
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.storage import Store
+
+from ...const import DOMAIN
+from ...protocol.ipether232 import Client
+
+STORAGE_VERSION = 1
+
+
+class StoredRate:
+    """Lets a set-up put back what a crash or an outage left changed."""
+
+    def __init__(self, hass: HomeAssistant, entry_id: str, client: Client) -> None:
+        """Listen to the client."""
+        key = f"{DOMAIN}.{entry_id}.transmit_rate"
+        self._store = Store[dict[str, int]](
+            hass, STORAGE_VERSION, key, atomic_writes=True
+        )
+        self._client = client
+        self._is_restored = False
+        client.remember_rate = self._async_remember
+
+    async def _async_remember(self, rate: int | None) -> None:
+        if rate is None:
+            await self._store.async_remove()
+        else:
+            await self._store.async_save({"rate": rate})
+
+    async def async_restore(self) -> None:
+        """Put back the rate that an earlier set-up still owed, if any."""
+        if not self._is_restored:
+            if stored := await self._store.async_load():
+                await self._client.restore_rate(stored["rate"])
+            self._is_restored = True

@@ -55,6 +55,7 @@ async def test_bad_input_sends_nothing(hass, add):
         ({}, "either text or hex"),
         ({"text": "a", "hex": "61"}, "either text or hex"),
         ({"hex": "6"}, "not hexadecimal"),
+        ({"hex": "10x5"}, "not hexadecimal"),
         ({"hex": "61", "terminator": " "}, "not hexadecimal"),
         ({"text": "a" * 65537}, "65537 bytes"),
         ({"text": "a", "response": True}, "needs a terminator"),

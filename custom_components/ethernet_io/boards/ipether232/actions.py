@@ -1,6 +1,7 @@
 """The ipEther232.IO's own action."""
 
 from collections.abc import Callable
+import re
 
 from homeassistant.core import (
     HomeAssistant,
@@ -49,7 +50,7 @@ def async_setup_actions(hass: HomeAssistant) -> None:
 
 
 def _from_hex(text: str) -> bytes:
-    digits = text.lower().replace("0x", "").replace(":", " ").replace(",", " ")
+    digits = re.sub(r"\b0[xX]|[:,]", " ", text)
     try:
         if data := bytes.fromhex(digits):
             return data

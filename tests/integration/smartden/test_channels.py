@@ -102,6 +102,12 @@ async def test_names_and_units_follow_the_board(emulator, hass):
     assert (sensor.state, sensor.attributes["unit_of_measurement"]) == ("10.0", "bar")
 
 
+async def test_unscaled_volts_keep_two_decimals(emulator, hass):
+    # The board itself rounds this step, 599, down to 5.8.
+    _, entry = await add_smartden(emulator, hass, analog={1: 5.85})
+    assert state(hass, entry, "analog_1") == "5.86"
+
+
 async def test_the_board_times_a_pulse(emulator, hass):
     clock = ManualClock()
     board, entry = await add_smartden(emulator, hass, clock=clock)

@@ -37,8 +37,8 @@ from ...values import Sample, Value
 UNITS_PER_VOLT = FULL_SCALE / 10
 # An input with the placeholder for a label has no scaling worth the name.
 NO_LABEL = "Unit"
-# The board rounds what it measures to one decimal.
-ROUNDING = 0.056
+# The board rounds what it measures to one decimal, and divides by 1024, not 1023.
+ROUNDING = 0.065
 
 VARIABLE_KEYS = {
     name: f"var_{name[4].lower()}_{name[5]}"

@@ -17,6 +17,12 @@ CHANNELS = range(1, 9)
 PAGE = "value_json.CurrentState"
 
 
+def page_url(bench: Bench, name: str) -> str:
+    """Return the address of an emulated smartDEN's state."""
+    port = bench.rig.boards[name]["ports"]["http"]
+    return f"http://{HOST}:{port}/current_state.json?pw=admin"
+
+
 def _resource(name: str, url: str) -> dict[str, Any]:
     def rows(key: str, template: str, count: int = 8) -> list[dict[str, str]]:
         return [
@@ -70,11 +76,7 @@ def _switch(name: str, relay: int) -> dict[str, Any]:
 
 async def add_baseline(bench: Bench, names: Iterable[str]) -> list[Board]:
     """Set these emulated smartDENs up in YAML's way. Possible once."""
-    urls = {
-        name: f"http://{HOST}:{bench.rig.boards[name]['ports']['http']}"
-        "/current_state.json?pw=admin"
-        for name in names
-    }
+    urls = {name: page_url(bench, name) for name in names}
     config: dict[str, Any] = {
         "rest": [_resource(name, url) for name, url in urls.items()],
         "rest_command": {

@@ -6,9 +6,10 @@ from typing import Any
 from homeassistant.const import EVENT_STATE_CHANGED, EVENT_STATE_REPORTED
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.aiohttp_client import async_get_clientsession
 
-from .baseline import add_baseline
-from .bench import Bench, bench, cpu_share, report, rig_entry
+from .baseline import add_baseline, page_url
+from .bench import LATENCY, Bench, bench, cpu_share, report, rig_entry
 
 BOARDS = 5
 SECONDS = 40
@@ -44,8 +45,8 @@ async def _cost(on: Bench, names: list[str], idle: float, seconds: float) -> flo
 
     # Counted apart, since listening for writes that change nothing has its own cost.
     stops = [
-        on.hass.bus.async_listen(kind, count, callback(lambda _: True))
-        for kind in (EVENT_STATE_CHANGED, EVENT_STATE_REPORTED)
+        on.hass.bus.async_listen(EVENT_STATE_CHANGED, count),
+        on.hass.bus.async_listen(EVENT_STATE_REPORTED, count, callback(lambda _: True)),
     ]
     polls = await _polls(on, names)
     await asyncio.sleep(seconds / 4)
@@ -55,6 +56,28 @@ async def _cost(on: Bench, names: list[str], idle: float, seconds: float) -> flo
     report("CPU a poll", f"{cost:.2f} ms")
     report("state writes a poll", f"{writes / polls:.1f}")
     return cost
+
+
+async def _floor(on: Bench, names: list[str], idle: float, seconds: float) -> None:
+    """Report what the request alone costs, its reply unread."""
+    session = async_get_clientsession(on.hass)
+
+    async def fetch(url: str, delay: float) -> None:
+        await asyncio.sleep(delay)
+        while True:
+            async with session.get(url) as reply:
+                await reply.read()
+            await asyncio.sleep(1 - LATENCY["smartden"])
+
+    print("a bare GET on Home Assistant's aiohttp session")
+    async with asyncio.TaskGroup() as group:
+        tasks = [
+            group.create_task(fetch(page_url(on, name), n / len(names)))
+            for n, name in enumerate(names)
+        ]
+        await _cost(on, names, idle, seconds)
+        for task in tasks:
+            task.cancel()
 
 
 async def _both_cases(
@@ -74,6 +97,7 @@ async def measure(hass: HomeAssistant, effort: float) -> None:
     async with bench(hass, *(rig_entry("smartden", n) for n in ours + theirs)) as on:
         await asyncio.sleep(10)
         idle = await cpu_share(seconds / 2)
+        await _floor(on, ours, idle, seconds)
         boards = [await on.add(name) for name in ours]
         for board in boards:
             assert board.entry is not None

@@ -127,15 +127,15 @@ async def test_checksum_is_detected_and_followed(hass, board):
     assert "#01" in [exchange["sent"] for exchange in diagnostics["exchanges"]]
 
 
-@pytest.mark.parametrize("page_is_late", [False, True])
+@pytest.mark.parametrize("pages_lost", [0, 2, 3])
 @pytest.mark.parametrize("settings", [{"mac": MAC}])
 async def test_another_mac_is_not_taken_for_the_board(
-    hass, emulator, board, entry, page_is_late
+    hass, emulator, board, entry, pages_lost
 ):
     await board.stop()
     other = await emulator.start(ED549(mac=OTHER_MAC, ports=board.ports))
-    if page_is_late:
-        other.faults.next("dropped_connection", port="http")
+    if pages_lost:
+        other.faults.next("dropped_connection", pages_lost, port="http")
 
     for _ in range(4):
         await refresh(entry)
@@ -143,4 +143,4 @@ async def test_another_mac_is_not_taken_for_the_board(
     await until_state(hass, entry, "analog_0", "unavailable")
 
     assert entry.runtime_data.last_exception.translation_key == "wrong_board"
-    assert page_is_late or "#01" not in sent(other)
+    assert pages_lost == web.ATTEMPTS or "#01" not in sent(other)

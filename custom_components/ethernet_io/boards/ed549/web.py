@@ -16,6 +16,8 @@ from ...protocol.link import Link
 
 CONF_GATEWAY_MAC = "gateway_mac"
 DEFAULT_WEB_PORT = 80
+# How often a page that answered the last time is asked, before we do without it.
+ATTEMPTS = 3
 
 
 class WebPage:
@@ -27,6 +29,7 @@ class WebPage:
         """Share the trace and the time-out of the board's link."""
         self._link = link
         self._checked_session: int | None = None
+        self._attempts = ATTEMPTS
         self._port: int = data[CONF_PORT]
         self._web_port = int(data[CONF_WEB_PORT])
         self._web = HttpLink(
@@ -48,10 +51,14 @@ class WebPage:
         session = self._link.session
         if not expected or session == self._checked_session:
             return
-        if mac := await self.async_mac():
-            if mac != expected:
-                raise WrongBoardError(f"found {mac}, expected {expected}")
-            self._checked_session = session
+        for _ in range(self._attempts):
+            if mac := await self.async_mac():
+                self._attempts = ATTEMPTS
+                if mac != expected:
+                    raise WrongBoardError(f"found {mac}, expected {expected}")
+                self._checked_session = session
+                return
+        self._attempts = 1
 
     async def async_raise_if_modbus(self) -> None:
         """Explain a dead ASCII port, if the page has the explanation."""

@@ -7,6 +7,7 @@ from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
+from custom_components.ethernet_io.coordinator import timed_runs
 from custom_components.ethernet_io.protocol.smartden import requests as limits
 from ethernet_io_emulator import ManualClock
 
@@ -90,6 +91,17 @@ async def test_a_pulse_on_a_relay_that_was_on_cannot_be_read_back(emulator, hass
         await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=5)
 
 
+async def test_nor_can_a_pulse_on_a_relay_that_may_be_on(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+    board.faults.next("dropped_connection", 2)
+    with raises("outcome_unknown"):
+        await act(hass, entry, "relay_1", "turn_on")
+    board.faults.next("lost_request", match="Pulse1")
+    board.faults.next("dropped_connection", match="Pulse1")
+    with raises("outcome_unknown"):
+        await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=5)
+
+
 async def test_on_is_never_repeated_and_off_is(emulator, hass):
     board, entry = await add_smartden(emulator, hass, {"timeout": 0.7})
     await act(hass, entry, "relay_2", "turn_on")
@@ -151,6 +163,26 @@ class TestPulsesThatHomeAssistantTimes:
         await asyncio.sleep(0.3)
         await board.plug()
         await until(lambda: moves(board) == [(1, True), (1, False)])
+
+    async def test_lost_requests_are_no_refusals(self, emulator, hass):
+        board, entry = await add_smartden(emulator, hass)
+        for fault in ("lost_request", "dropped_connection"):
+            board.faults.next(fault, 2 * timed_runs.MAX_REFUSALS, match="Relay1=0")
+        await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=0.01)
+        await until(lambda: moves(board) == [(1, True), (1, False)])
+
+    async def test_it_ends_though_the_rest_of_its_request_fails(self, emulator, hass):
+        board, entry = await add_smartden(emulator, hass, relays={2: {"di": 1}})
+        board.watchers.append(lambda _: board.relays.follow_input(1, True))
+        board.faults.next("dropped_connection", match="Relay1=1")
+        board.faults.next("changed_password", 2, match="pw=admin&Relay2=0 ")
+        pulse, off = await asyncio.gather(
+            act(hass, entry, "relay_1", "ethernet_io.pulse", duration=0.01),
+            act(hass, entry, "relay_2", "turn_off"),
+            return_exceptions=True,
+        )
+        assert (pulse, off.translation_key) == (None, "invalid_auth")
+        await until(lambda: (1, False) in moves(board))
 
     async def test_new_orders_end_the_debt(self, emulator, hass):
         board, entry = await add_smartden(emulator, hass)

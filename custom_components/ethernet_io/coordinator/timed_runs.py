@@ -37,6 +37,10 @@ class TimedRuns:
         self._runs: dict[str, asyncio.Task[None]] = {}
         self._touched = False
 
+    def __contains__(self, key: str) -> bool:
+        """Tell whether a relay is owed an "off"."""
+        return key in self._runs
+
     async def async_load(self) -> None:
         """End the runs that could not be ended before."""
         for key in await self._store.async_load() or ():
@@ -86,7 +90,8 @@ class TimedRuns:
                 await self._board.writes.async_write({key: False})
             except HomeAssistantError as err:
                 LOGGER.debug("Cannot switch %s off yet: %s", key, err)
-                refusals += self._board.is_verified
+                is_lost = err.translation_key == "outcome_unknown"
+                refusals += self._board.is_verified and not is_lost
             await asyncio.sleep(RETRY_DELAY)
         LOGGER.warning("%s refuses to switch %s off", self._board.name, key)
         self.async_forget(key)

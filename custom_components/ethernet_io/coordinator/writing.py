@@ -43,6 +43,7 @@ class WriteQueue:
         self._board = board
         self._queue: deque[_Write] = deque()
         self._task: asyncio.Task[None] | None = None
+        self._in_doubt_since: dict[str, float] = {}
         self.on_the_wire: Writes = {}
 
     async def async_write(self, writes: Writes) -> None:
@@ -107,19 +108,21 @@ class WriteQueue:
         board = self._board
         self.on_the_wire = _values(batch)
         verdicts: dict[str, HomeAssistantError | None] = {}
-        refused = False
+        refused: Writes = {}
         try:
             await self._attempt(self.on_the_wire, verdicts, may_repeat=True)
         except _NotDoneError as err:
-            refused = True
-            verdicts = dict.fromkeys(self.on_the_wire, err.error) | verdicts
+            refused = err.writes
+            verdicts |= dict.fromkeys(refused, err.error)
             if err.ends_queue is not None:
                 raise err.ends_queue from None
         finally:
             self.on_the_wire = {}
             for write in batch:
                 verdict = verdicts.get(write.key, self._unknown(write.key))
-                if write.run is not None and not refused:
+                if write.key not in verdicts:
+                    self._in_doubt_since[write.key] = board.hass.loop.time()
+                if write.run is not None and write.key not in refused:
                     # Also when in doubt: a relay that may be on must go off again.
                     board.timed_runs.async_start(write.key, write.run)
                 elif verdict is None:
@@ -134,7 +137,7 @@ class WriteQueue:
         may_repeat: bool,
     ) -> None:
         board = self._board
-        before = {key: board.data.get(key) for key in writes}
+        was_off = {key for key in writes if self._is_off(key)}
         said = await self._send(writes)
         lost = said is None
         verdicts |= {key: None for key in writes if self._shows(said, writes, key)}
@@ -146,8 +149,8 @@ class WriteQueue:
         board.async_publish(said)
         again: dict[str, Value | Pulse] = {}
         for key in unsettled:
-            # A relay that was on already says nothing about a pulse.
-            telling = not (lost and isinstance(writes[key], Pulse) and before[key])
+            # A relay that may have been on already says nothing about a pulse.
+            telling = key in was_off or not (lost and isinstance(writes[key], Pulse))
             if telling and self._shows(said, writes, key):
                 verdicts[key] = None
             elif not lost:
@@ -166,13 +169,19 @@ class WriteQueue:
             board.async_doubt(err)
             return None
         except (InvalidValueError, RejectedError) as err:
-            raise _NotDoneError(translate(err, board.name)) from err
+            raise _NotDoneError(writes, translate(err, board.name)) from err
         except BoardError as err:
-            raise _NotDoneError(translate(err, board.name), err) from err
+            raise _NotDoneError(writes, translate(err, board.name), err) from err
         except HomeAssistantError as err:
-            raise _NotDoneError(err) from err
+            raise _NotDoneError(writes, err) from err
         board.async_publish(said)
         return said
+
+    def _is_off(self, key: str) -> bool:
+        """Tell whether a relay was last seen off, and no write in doubt came since."""
+        board = self._board
+        is_current = board.heard_at.get(key, 0) > self._in_doubt_since.get(key, 0)
+        return is_current and board.data.get(key) is False
 
     def _shows(self, said: Report | None, writes: Writes, key: str) -> bool:
         """Tell whether the board's words show that it carried out a write."""
@@ -192,8 +201,12 @@ class _NotDoneError(Exception):
     """The board certainly did not carry out a request."""
 
     def __init__(
-        self, error: HomeAssistantError, ends_queue: BoardError | None = None
+        self,
+        writes: Writes,
+        error: HomeAssistantError,
+        ends_queue: BoardError | None = None,
     ) -> None:
+        self.writes = writes
         self.error = error
         self.ends_queue = ends_queue
 

@@ -17,6 +17,7 @@ from .judge import Value
 PASSWORD = "Zq7.xK_2vb"
 POLL_INTERVAL = 0.1
 TIMER_SECONDS = 1
+GATEWAY_TIMEOUT = 0.05
 
 type Swap = Literal["connection", "request", "bus"]
 
@@ -217,7 +218,9 @@ async def _ed549(emulator: Emulator) -> list[Unit]:
         {"model": model, "address": address, "refuses_missing": True}
         for address, model in models.items()
     ]
-    board = await emulator.start(ED549(modules=modules, gateway_timeout=0.05))
+    board = await emulator.start(
+        ED549(modules=modules, gateway_timeout=GATEWAY_TIMEOUT)
+    )
 
     def set_delay(address: int, seconds: float) -> None:
         board.module(address).configure(delay=seconds)

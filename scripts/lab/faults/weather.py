@@ -8,6 +8,7 @@ from random import Random
 from ethernet_io_emulator import IpEther232
 from ethernet_io_emulator.faults import DATAGRAM_FAULTS, REQUEST_FAULTS, Fault
 
+from .rigs import GATEWAY_TIMEOUT
 from .witness import Witness
 
 # Each fault's share of the chance. Those that cost no time-out come more often, and
@@ -22,6 +23,7 @@ _SHARES: dict[Fault, float] = dict.fromkeys((*REQUEST_FAULTS, *DATAGRAM_FAULTS),
     "other_board": 0.05,
 }
 _ONLY_ON_STREAMS = ("split", "merge", "half_open", "dropped_connection")
+_DISGUISES: tuple[Fault | None, ...] = (None, None, "garbage", "dropped_connection")
 
 type Spell = Callable[[], Awaitable[None]]
 
@@ -79,18 +81,19 @@ class Weather:
         if swappable := [other for other in self._witnesses if other.unit.swap]:
             yield partial(self._swap, self._random.choice(swappable))
         if slow := [w.unit.set_delay for w in self._witnesses if w.unit.set_delay]:
-            yield partial(self._slow_down, self._random.choice(slow))
+            yield partial(self._slow_down, slow)
 
     async def _pass(self, spell: Spell) -> None:
         self.drizzle(self._chance)
         await spell()
         self.drizzle(self._chance)
 
-    async def _last(self) -> None:
-        await asyncio.sleep(self._random.uniform(0.5, 2) * self._timeout)
+    async def _last(self, timeouts: float = 1) -> None:
+        await asyncio.sleep(self._random.uniform(0.5, 2) * timeouts * self._timeout)
 
     async def _strike(self, witness: Witness, fault: Fault) -> None:
-        witness.board.faults.next(fault, match=witness.unit.writes)
+        match = b"" if fault in DATAGRAM_FAULTS else witness.unit.writes
+        witness.board.faults.next(fault, match=match)
 
     async def _suffer(self, witness: Witness, **faults: int) -> None:
         witness.board.faults.set(**faults)
@@ -101,11 +104,14 @@ class Weather:
         await self._last()
         await witness.board.plug()
 
-    async def _slow_down(self, set_delay: Callable[[float], None]) -> None:
-        """Have a module answer when its gateway already waits for the next."""
-        set_delay(self._random.uniform(0.5, 2) * self._timeout)
-        await self._last()
-        set_delay(0)
+    async def _slow_down(self, modules: Sequence[Callable[[float], None]]) -> None:
+        """Have a module answer when its gateway already waits for another."""
+        for set_delay in modules:
+            set_delay(0.8 * GATEWAY_TIMEOUT)
+        self._random.choice(modules)(self._random.uniform(1, 2) * self._timeout)
+        await self._last(3)
+        for set_delay in modules:
+            set_delay(0)
 
     async def _swap(self, witness: Witness) -> None:
         """Put a board with another MAC and other signals in this one's place."""
@@ -116,13 +122,16 @@ class Weather:
         if witness.unit.swap == "bus":
             # No connection breaks here, so a request has to go unanswered.
             board.faults.next("lost_request")
+        # The question that would unmask it is often the one that goes wrong.
+        for port in (None, "http"):
+            if fault := self._random.choice(_DISGUISES):
+                board.faults.next(fault, port=port)
         for other in behind:
             other.swap(foreign=True)
         await board.start()
-        await self._last()
-        await self._last()
+        await self._last(2)
         await board.stop()
-        self.drizzle(self._chance)
+        board.faults.set(other_board=0, next=[])
         for other in behind:
             other.swap(foreign=False)
         await board.start()

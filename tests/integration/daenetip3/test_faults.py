@@ -132,3 +132,33 @@ async def test_random_commands_under_random_faults(hass, emulator, transport):
         if "analog" in (entity := change.data["entity_id"]):
             right = str((int(entity[-1]) + 1) / 5)
             assert change.data["new_state"].state in (right, "unknown", "unavailable")
+
+
+async def test_the_look_before_a_write_tells_of_another_board(hass, emulator):
+    board = await start(emulator, codes=MODES)
+    entry = await load(hass, board, "http")
+    board.mac = "00:11:22:33:44:55"
+
+    with raises("wrong_board"):
+        await act(hass, entry, "relay_1", "turn_on")
+
+    assert writes(board) == []
+
+
+async def test_a_poll_under_way_takes_nothing_from_another_board(hass, emulator):
+    board = await start(emulator)
+    entry = await load(hass, board)
+    events = async_capture_events(hass, EVENT_STATE_CHANGED)
+
+    async with entry.runtime_data.link.line.turn():
+        poll = hass.async_create_task(refresh(entry), eager_start=True)
+        board.mac = "00:11:22:33:44:55"
+        board.set_input(0, True)
+        board.ask("AS0=1")
+        await board.reboot()
+        await until(lambda: not entry.runtime_data.is_verified)
+        with raises("wrong_board"):
+            await entry.runtime_data.async_read_now()
+    await poll
+
+    assert "on" not in {event.data["new_state"].state for event in events}

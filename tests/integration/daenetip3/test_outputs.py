@@ -10,6 +10,7 @@ from tests.integration.common import (
     moves,
     raises,
     refresh,
+    requests,
     state,
     until,
     until_state,
@@ -90,10 +91,13 @@ async def test_pulses_start_and_stop_also_in_a_pause(hass, emulator, transport):
     await act(hass, entry, "relay_0", "turn_on")
     assert state(hass, entry, "relay_0") == "on"
     clock.advance(3.5)
+    await act(hass, entry, "relay_0", "turn_on")
     await act(hass, entry, "relay_0", "turn_off")
     clock.advance(10)
+    await act(hass, entry, "relay_0", PULSE, duration=3600)
+    await act(hass, entry, "relay_0", "turn_off")
 
-    assert moves(board) == [(0, True), (0, False)] * 2
+    assert moves(board) == [(0, True), (0, False)] * 3
 
 
 @both_kinds_of_wire
@@ -166,3 +170,48 @@ async def test_modes_are_polled(hass, emulator, monkeypatch):
 
     await act(hass, entry, "relay_5", PULSE, duration=7)
     assert writes(board) == ["AS5=1"]
+
+
+async def test_the_next_poll_finds_out_a_false_echo(hass, emulator, caplog):
+    board = await start(emulator)
+    entry = await load(hass, board)
+    board.configure({"AM0": "4"})
+    await act(hass, entry, "relay_0", "turn_on")
+
+    await entry.runtime_data.async_read_now()
+
+    assert state(hass, entry, "relay_0") == "off"
+    assert "may not have followed the last command for relay 0" in caplog.text
+    with raises("board_controls"):
+        await act(hass, entry, "relay_0", "turn_on")
+    assert writes(board) == ["AS0=1"]
+
+
+@both_kinds_of_wire
+async def test_an_output_that_moves_unasked_has_its_mode_read(
+    hass, emulator, transport, caplog
+):
+    board = await start(emulator)
+    entry = await load(hass, board, transport)
+    board.configure({"AM0": "5"})
+    board.ask("AS0=1")
+    board.commands.clear()
+
+    await entry.runtime_data.async_read_now()
+    await entry.runtime_data.async_read_now()
+
+    assert len(requests(board, b"AM")) == 1
+    await act(hass, entry, "relay_0", "turn_on")
+    assert (state(hass, entry, "relay_0"), writes(board)) == ("on", [])
+    assert "may not have followed" not in caplog.text
+
+
+async def test_a_pulse_ends_although_the_mode_changes_under_it(hass, emulator):
+    board = await start(emulator)
+    entry = await load(hass, board)
+    board.configure({"AM0": "5"})
+
+    await act(hass, entry, "relay_0", PULSE, duration=0.05)
+
+    await until_state(hass, entry, "relay_0", "off")
+    assert moves(board) == [(0, True), (0, False)]

@@ -2,19 +2,18 @@
 
 import asyncio
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import override
 
-from homeassistant.exceptions import (
-    HomeAssistantError,
-)
+from homeassistant.exceptions import HomeAssistantError
 
 from ...errors import invalid
 from ...protocol.daenetip3 import settings
 from ...protocol.daenetip3.client import ATTEMPTS
 from ...protocol.daenetip3.codes import BEHAVIOURS, OUTPUTS, code_of
 from ...protocol.errors import NoReplyError, UnreachableError
-from ...values import Pulse, Report, Value, Writes
+from ...values import Pulse, Reply, Report, Value, Writes
 from . import entities
 from .reading import DAEnetIP3Reader
 
@@ -67,18 +66,36 @@ class DAEnetIP3Coordinator(DAEnetIP3Reader):
             level = output.level_for(bool(value), bool(report.get(key)))
             if level is not None:
                 levels[_channel(key)] = level
-        if not levels:
-            return report
+        return await self._switch(levels) if levels else report
 
+    async def _switch(self, levels: Mapping[int, bool]) -> Report:
+        """Write levels, and report as much as the board's answers prove."""
         more = ("ASG",) if self.client.wire.takes_many else ()
         said = await self.client.switch(levels, more)
+        echoed = [n for n in levels if code_of("AS", n) in said]
+        # A train that was running already may be in a pause, and has obeyed even so.
+        trains = [n for n in echoed if levels[n] and self._output(n).mode == "pulses"]
+        if trains and not more:
+            with suppress(UnreachableError):
+                said |= await self.client.read(["ASG"])
+        report: dict[str, Value | Reply] = {}
         if "ASG" in said:
-            return entities.relay_values(said["ASG"])
-        return {
-            f"relay_{n}": said[code_of("AS", n)]
-            for n, level in levels.items()
-            if code_of("AS", n) in said and self._output(n).echo_is_state(level)
-        }
+            report |= entities.relay_values(said["ASG"])
+        for n in echoed:
+            key = f"relay_{n}"
+            if n in trains:
+                report[key] = report.get(key) or Reply.ACCEPTED
+            elif not more and self._trusts_echo(n, levels[n]):
+                report[key] = said[code_of("AS", n)]
+                self._echoed.add(n)
+        return report
+
+    def _trusts_echo(self, channel: int, level: bool) -> bool:
+        """Tell whether the echo of a write will do for the output's new level."""
+        if self._output(channel).mode != "on_off":
+            return not level
+        # The mode may be out of date, and the end of a timed run must not go astray.
+        return level or f"relay_{channel}" not in self.timed_runs
 
     async def _look_before(self, writes: Writes) -> Report:
         """Read mode and level anew for outputs that do not simply follow a write."""

@@ -32,7 +32,7 @@ FULL_SIGNAL = 256
 EPOCH = datetime(2000, 1, 1)  # noqa: DTZ001
 
 _THRESHOLDS = {"low_threshold": "CL", "high_threshold": "CH"}
-_RELAY_KEYS = [f"relay_{n}" for n in OUTPUTS]
+RELAY_KEYS = [f"relay_{n}" for n in OUTPUTS]
 _INPUT_KEYS = [f"input_{n}" for n in INPUTS]
 
 MODE_CODES = {f"output_mode_{n}": code_of("AM", n) for n in OUTPUTS}
@@ -159,7 +159,7 @@ def _own(name: str, factory_name: str) -> str | None:
 
 def relay_values(outputs: int) -> dict[str, Value]:
     """Return the values in an answer to `ASG`."""
-    return {key: bool(outputs >> n & 1) for n, key in enumerate(_RELAY_KEYS)}
+    return {key: bool(outputs >> n & 1) for n, key in enumerate(RELAY_KEYS)}
 
 
 def input_values(inputs: int) -> dict[str, Value]:

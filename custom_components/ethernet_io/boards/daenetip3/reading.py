@@ -5,12 +5,10 @@ from typing import Any, override
 
 from homeassistant.const import CONF_HOST, CONF_SCAN_INTERVAL
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import (
-    ConfigEntryAuthFailed,
-    ConfigEntryNotReady,
-)
+from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from yarl import URL
 
+from ...const import LOGGER
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
 from ...descriptions import BoardDescription
 from ...protocol.daenetip3 import BusWire, DAEnetIP3, HttpWire, Output, Scale
@@ -48,10 +46,10 @@ class DAEnetIP3Reader(BoardCoordinator):
         self.client = client
         client.reconnect = self._reconnect
         client.check_mac = self.check_mac
-        # An earlier attempt at set-up may have asked.
-        self._asked_for_password = True
         self._options = options
         self._scales: list[Scale] = []
+        self._echoed: set[int] = set()
+        """The outputs written since the last poll on the word of an echo alone."""
 
     @override
     async def async_config_entry_first_refresh(self) -> None:
@@ -156,15 +154,41 @@ class DAEnetIP3Reader(BoardCoordinator):
         inputs = entities.input_values((await self.client.read(["BVG"]))["BVG"])
         # A press is told one round trip sooner than the outputs are.
         self.async_publish(inputs, asked_at=self.revision)
-        return entities.relay_values((await self.client.read(["ASG"]))["ASG"])
+        outputs = (await self.client.read(["ASG"]))["ASG"]
+        return await self._notice_modes(entities.relay_values(outputs))
 
     async def _read_all(self) -> Report:
         said = await self.client.read(["ASG", "BVG", *self._analog_codes()])
-        return (
+        return await self._notice_modes(
             entities.analog_values(said, self._scales)
             | entities.relay_values(said["ASG"])
             | entities.input_values(said["BVG"])
         )
+
+    async def _notice_modes(self, report: Report) -> Report:
+        """Read the mode of each On/Off output that is not where we last saw it."""
+        echoed, self._echoed = self._echoed, set()
+        strays = [
+            n
+            for n, key in enumerate(entities.RELAY_KEYS)
+            if report[key] != self.data.get(key)
+            and self.in_step
+            and self._output(n).mode == "on_off"
+        ]
+        if not strays:
+            return report
+        self.async_publish(report, asked_at=self.revision)
+        modes = await self.client.read([code_of("AM", n) for n in strays])
+        await self._read_timers(strays)
+        for n in echoed.intersection(strays):
+            if self._output(n).mode != "on_off":
+                LOGGER.warning(
+                    "%s may not have followed the last command for %s, "
+                    "whose mode has been changed on the board",
+                    self.name,
+                    self.name_of(f"relay_{n}"),
+                )
+        return entities.setting_values(modes)
 
     async def _read_analog(self) -> Report:
         said = await self.client.read(self._analog_codes())

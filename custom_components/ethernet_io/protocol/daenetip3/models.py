@@ -58,10 +58,6 @@ class Output:
             return wanted or None
         return wanted
 
-    def echo_is_state(self, level: bool) -> bool:
-        """Tell whether the echo of a write says what the output is now."""
-        return self.mode == "on_off" or not level
-
 
 @dataclass(frozen=True, slots=True)
 class Scale:

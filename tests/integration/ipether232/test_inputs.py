@@ -197,6 +197,12 @@ async def test_counter_is_set_in_both_dialects(hass, add, firmware, operand):
     assert state(hass, entry, "input_event_2") == "unknown"
 
 
+async def test_counter_at_its_value_is_left_alone(hass, add):
+    board, entry = await add(counters={2: 100}, transmit_rate=50)
+    await act(hass, entry, "counter_2", "ethernet_io.set_counter", value=100)
+    assert not requests(board, b"RC")
+
+
 async def test_counter_that_cannot_be_set_says_why(hass, add):
     board, entry = await add(counters={2: 100}, transmit_rate=50)
     with pytest.raises(HomeAssistantError, match="can only lower a counter"):

@@ -214,6 +214,13 @@ async def test_setting_survives_a_lost_datagram(hass, add, impatient):
     assert board.settings.debounce == 7
 
 
+async def test_fraction_of_a_baud_changes_nothing(hass, add):
+    board, entry = await add()
+    with pytest.raises(ServiceValidationError, match=r"not 4800\.5"):
+        await act(hass, entry, "baud_rate", "set_value", value=4800.5)
+    assert board.settings.mode == "9600,8,n,1"
+
+
 async def test_value_between_off_and_the_range_is_refused(hass, add):
     board, entry = await add()
     with pytest.raises(ServiceValidationError, match="or a whole number from 50"):

@@ -56,7 +56,11 @@ async def _set_mode(
 ) -> Report:
     board.rs232.check_free()
     client = board.client
-    wanted = _FRAMING[part][value] if part in _FRAMING else round(value)
+    if part in _FRAMING:
+        wanted = _FRAMING[part][value]
+    else:
+        # A fraction is left for the mode to refuse.
+        wanted = int(value) if value.is_integer() else value
     async with client.link.line.turn():
         # The board takes only a whole mode, whose other parts someone may have changed.
         await client.write_mode(replace(await client.read_mode(), **{part: wanted}))

@@ -309,7 +309,10 @@ class Client:
         """Zero or set a counter, with one datagram. Only messages tell the count."""
         encode_counter(pin, value)
         reports = self.settings[Setting.SEND_COUNTERS]
-        request = encode_counter(pin, await self._operand(pin, value))
+        if (operand := await self._operand(pin, value)) == 0:
+            # The reference gives 0 as the default, so `RC N 0` may zero the counter.
+            return
+        request = encode_counter(pin, operand)
         last = self.feed.tracker.last
         before = last.counters[pin] if last and last.counters else value
 

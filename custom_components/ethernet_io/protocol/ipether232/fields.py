@@ -63,7 +63,7 @@ _RULES = (
 )
 _SUSPECT_SECTION = re.compile(f"{_OF_EVENTS}|{_COUNT}")
 _SUSPECT_KEY = re.compile(f"{_COUNT}|event|pin|state|(?<![0-9])[0-9]{{1,2}}$")
-_NEXT_FIELD = re.compile(r"(?:[\s,;]+|(?<=[=:]))(?=(?:pin|state|p|s)\s*[=:])")
+_NEXT_FIELD = re.compile(r"(?:[ ,;]{1,3}|(?<=[=:]))(?=(?:pin|state|p|s) ?[=:])")
 _FILLER = re.compile(r"[\s_.#()\[\]-]")
 
 

@@ -133,10 +133,61 @@ async def test_a_change_that_moves_no_reading_is_found_in_turn(board, scan):
     scanner = await scan(board)
 
     board.configure(ranges={7: "0D"})
-    for _ in range(10):
+    for count in range(10):
+        # Another channel's moves must not use up the turns.
+        board.set_analog(0, 2 + count / 2)
         await poll(scanner, board)
 
     assert scanner.scan.layout.ranges[7].unit == "mA"
+
+
+@pytest.mark.parametrize(
+    ("before", "signal", "change"),
+    [
+        ({}, 5, {"ranges": {7: "0D"}}),
+        ({"data_format": "hex"}, 0.001, {"ranges": {7: "09"}}),
+        ({"range": "0C"}, 0.0001, {"data_format": "percent"}),
+        (
+            {"range": "0C", "data_format": "percent"},
+            0.0001,
+            {"data_format": FORMATS[0]},
+        ),
+        ({"disabled_style": "zeros"}, 0.004, {"enabled": 0x7F}),
+    ],
+)
+async def test_noise_gives_no_new_value_under_old_settings(
+    board, scan, before, signal, change
+):
+    board.configure(**before)
+    for n in range(8):
+        board.set_analog(n, signal)
+    scanner = await scan(board)
+    # The turns of the format and the mask pass, so these come last.
+    for _ in range(2):
+        await poll(scanner, board)
+    old = scanner.scan
+
+    board.configure(**change)
+    for count in range(8):
+        for n in range(8):
+            board.set_analog(n, signal * (1.0002 + count % 3 / 5000))
+        for step in (scanner.read, scanner.audit):
+            await step()
+            if scanner.scan.layout == old.layout:
+                assert values(scanner)[7] == old.readings[7].value
+
+    assert scanner.scan.layout != old.layout
+
+
+async def test_noise_on_every_channel_is_cheap_and_shown_in_turn(board, scan):
+    scanner = await scan(board)
+
+    for count in range(8):
+        for n in range(8):
+            board.set_analog(n, n + 1.001 + count / 1000)
+        assert len(await poll(scanner, board)) <= 4
+
+    assert values(scanner) == pytest.approx([n + 1.001 + n / 1000 for n in range(8)])
 
 
 @pytest.mark.parametrize("style", STYLES)
@@ -164,15 +215,17 @@ async def test_polls_are_cheap(board, scan):
     assert scanner.scan is before
 
     board.set_analog(4, 5.003)
-    assert await poll(scanner, board) == ["#01", "$01B", "$016"]
+    assert await poll(scanner, board) == ["#01", "$01B", "$018C4", "$016"]
+    assert values(scanner)[4] == 5.003
 
     board.set_analog(4, 6.5)
     await scanner.read()
     assert values(scanner)[4] == 6.5
     assert board.commands[-1].request.strip() == b"#01"
     await scanner.audit()
-    assert board.commands[-1].request.strip() == b"$018C4"
-    assert await poll(scanner, board) == ["#01", "$01B", "$018C0"]
+    last = [c.request.strip() for c in list(board.commands)[-3:]]
+    assert last == [b"$01B", b"$018C4", b"$018C0"]
+    assert await poll(scanner, board) == ["#01", "$01B", "$018C1"]
 
 
 async def test_a_failed_audit_is_made_up_for_before_the_next_value(board, scan):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 STEPS = 0xFFFF
+PERCENT_DECIMALS = 2
 
 
 class Format(IntEnum):

@@ -8,7 +8,7 @@ import re
 from typing import NamedTuple
 
 from ..errors import BadReplyError
-from .ranges import Format, Range
+from .ranges import PERCENT_DECIMALS, Format, Range
 
 CHANNELS = range(8)
 
@@ -88,7 +88,7 @@ def decode(field: str, scale: Range | None, form: Format) -> Reading:
         return Reading(scale.from_hex(int(field, 16)) if scale else None)
     if form is not Format.HEX and (number := _NUMBER.fullmatch(field)):
         value, decimals = float(field) or 0.0, len(number[1])
-        if form is Format.PERCENT and decimals == 2:
+        if form is Format.PERCENT and decimals == PERCENT_DECIMALS:
             return Reading(scale.from_percent(value) if scale else None)
         if form is Format.ENGINEERING and (not scale or decimals == scale.decimals):
             return Reading(value)

@@ -1,11 +1,12 @@
 """Reading all channels again and again, cheaply, while their settings can change.
 
 Anyone can change a range, the format or the enabled channels on the board's web page,
-and the readings do not say so. Asking for all settings takes ten exchanges. But a
-change that matters moves a reading, so settings are asked for the channels that moved:
+and the readings do not say so. Asking for all settings takes ten exchanges, so they are
+asked only for a channel whose reading is new:
 
-- before the reading is given out, if a change of settings or a fault could explain it;
-- else right afterwards, in `audit`, so that a real move is not kept waiting.
+- before it is given out, if a change of settings or a fault could explain its move;
+- else right afterwards, in `audit`, so that a real move is not kept waiting;
+- but a move within the noise is held back, and each audit lets one such channel pass.
 
 Each audit also asks for the faults, and for one more setting in turn.
 """
@@ -20,7 +21,7 @@ import math
 from ..errors import BadReplyError, RejectedError
 from . import commands
 from .client import ED549, Feature
-from .ranges import BY_CODE, RANGES, Format, Range
+from .ranges import BY_CODE, PERCENT_DECIMALS, RANGES, Format, Range
 from .readings import CHANNELS, Layout, LayoutError, Reading, decode, split
 
 MAX_ATTEMPTS = 4
@@ -51,8 +52,15 @@ class Scanner:
         self._features = features
         self._layout = Layout()
         self.scan = Scan(self._layout, (Reading(),) * len(CHANNELS))
-        self._confirmed = self.scan.readings
+        # Readings whose settings are yet to be asked: given out, and held back.
         self._unconfirmed: list[int] = []
+        self._held: dict[int, Reading] = {}
+        self._range_checks: list[_Check] = [
+            partial(self._check_range, channel)
+            if Feature.RANGES in features
+            else self._check_configuration
+            for channel in CHANNELS
+        ]
         self._in_turn = cycle(self._checks(CHANNELS))
 
     async def load(self) -> None:
@@ -74,13 +82,19 @@ class Scanner:
 
     async def audit(self) -> None:
         """See whether the last readings were read rightly, and if not, read again."""
-        scan, moved = self.scan, self._unconfirmed
-        await self._check(self._checks(moved) if moved else [next(self._in_turn)])
+        scan, readings = self.scan, list(self.scan.readings)
+        channels = list(self._unconfirmed)
+        if self._held:
+            channel = next(iter(self._held))
+            readings[channel] = self._held.pop(channel)
+            channels.append(channel)
+        doubts = (check for n in channels for check in self._doubts(n, readings[n]))
+        await self._check(dict.fromkeys((*doubts, next(self._in_turn))))
         if self._layout != scan.layout:
-            self._unconfirmed = []
             await self.read()
         elif self.scan is scan:
-            self._confirm(moved)
+            self._unconfirmed = []
+            self._give_out(readings)
 
     async def sample(self) -> Scan:
         """Read what the module stored at the last `SAMPLE_ALL`."""
@@ -104,7 +118,9 @@ class Scanner:
         readings, placed = layout.read(fields), layout.place(fields)
         moved = [n for n in CHANNELS if self._has_moved(n, readings[n])]
         is_suspect = bool(self._unconfirmed) or any(
-            _is_suspect(layout, n, self._confirmed[n], readings[n], placed.get(n, ""))
+            _is_suspect(
+                layout, n, self.scan.readings[n], readings[n], placed.get(n, "")
+            )
             for n in moved
         )
         if is_suspect:
@@ -114,32 +130,43 @@ class Scanner:
             await self._check_enabled()
         if self._layout != layout:
             return False
-        if (scan := Scan(layout, readings)) != self.scan:
-            self.scan = scan
-        self._unconfirmed = moved
-        if is_suspect:
-            self._confirm(moved)
+        shown = [readings[n] if n in moved else self.scan.readings[n] for n in CHANNELS]
+        # Channels that have been held back keep their place in the queue.
+        self._held = {
+            n: readings[n] for n in (*self._held, *CHANNELS) if readings[n] != shown[n]
+        }
+        self._unconfirmed = [] if is_suspect else moved
+        self._give_out(shown)
         return True
 
+    def _give_out(self, readings: Iterable[Reading]) -> None:
+        if (scan := Scan(self._layout, tuple(readings))) != self.scan:
+            self.scan = scan
+
     def _has_moved(self, channel: int, reading: Reading) -> bool:
-        before, scale = self._confirmed[channel], self._layout.ranges[channel]
+        """Tell whether the reading that was given out will no longer do."""
+        before, scale = self.scan.readings[channel], self._layout.ranges[channel]
+        if channel in self._unconfirmed or scale != self.scan.layout.ranges[channel]:
+            return True
         if before.value is None or reading.value is None or scale is None:
             return before != reading
         return abs(reading.value - before.value) > NOISE * scale.span
 
-    def _confirm(self, channels: Collection[int]) -> None:
-        self._unconfirmed = []
-        self._confirmed = tuple(
-            self.scan.readings[n] if n in channels else self._confirmed[n]
-            for n in CHANNELS
-        )
-
-    def _checks(self, channels: Iterable[int]) -> list[_Check]:
+    def _checks(self, channels: Iterable[int]) -> Iterable[_Check]:
         """List the questions about everything that these channels depend on."""
-        checks: list[_Check] = [self._check_configuration, self._check_enabled]
-        if Feature.RANGES in self._features:
-            checks += (partial(self._check_range, channel) for channel in channels)
-        return checks
+        ranges = (self._range_checks[channel] for channel in channels)
+        return dict.fromkeys((self._check_configuration, self._check_enabled, *ranges))
+
+    def _doubts(self, channel: int, reading: Reading) -> Iterable[_Check]:
+        """List the questions that the digits of a channel's reading leave open."""
+        scale, form = self._layout.ranges[channel], self._layout.format
+        yield self._range_checks[channel]
+        # Percentages look like engineering units with two decimals.
+        if form is Format.PERCENT or not scale or scale.decimals == PERCENT_DECIMALS:
+            yield self._check_configuration
+        # A disabled channel may read as zeros.
+        if not scale or reading.value == scale.from_percent(0):
+            yield self._check_enabled
 
     async def _check(self, checks: Iterable[_Check]) -> None:
         """Ask for the faults, and then these questions."""

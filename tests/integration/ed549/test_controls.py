@@ -9,6 +9,7 @@ from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.script import Script
 from homeassistant.setup import async_setup_component
+import probatio
 import pytest
 import yaml
 
@@ -189,6 +190,17 @@ async def test_calibration(hass, board, entry, hass_read_only_user):
     await act_on_board(hass, entry, "restore_factory_calibration", confirm=True)
     assert sent(board).count("$01S1") == 1
     assert board.own.channels[3].calibration == {}
+
+
+async def test_no_channel_is_guessed_for_a_calibration(hass, board, entry):
+    before = sent(board)
+    for channel in (1.5, -0.5, 8, "one", float("inf"), None):
+        with pytest.raises(probatio.Invalid):
+            await act_on_board(hass, entry, "calibrate_zero", channel=channel)
+    assert sent(board) == before
+
+    await act_on_board(hass, entry, "calibrate_zero", channel="2.0")
+    assert "$010C2" in sent(board)
 
 
 async def test_the_examples_in_the_docs_run(hass, board, entry):

@@ -24,7 +24,7 @@ from .coordinator import ED549Coordinator
 
 _CHANNEL: VolDictType = {
     probatio.Required("channel"): probatio.All(
-        probatio.Coerce(int), probatio.Range(min=CHANNELS[0], max=CHANNELS[-1])
+        probatio.Coerce(float), probatio.In(list(CHANNELS)), probatio.Coerce(int)
     )
 }
 _CONFIRM: VolDictType = {probatio.Optional("confirm", default=False): cv.boolean}

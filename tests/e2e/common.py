@@ -2,7 +2,8 @@
 
 import json
 import os
-import subprocess
+import signal
+from subprocess import DEVNULL, PIPE, Popen, TimeoutExpired
 
 from lab import INTEGRATION, ROOT
 
@@ -16,18 +17,16 @@ OUTSIDE = {name: value for name, value in os.environ.items() if name not in _OUR
 
 def run(*command, cwd, env=OUTSIDE):
     """Run a command that must succeed, and return its output."""
-    done = subprocess.run(
-        command,
-        cwd=cwd,
-        env=env,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE,
-        check=False,
-    )
-    assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
-    return done.stdout
+    with Popen(
+        command, cwd=cwd, env=env, stdin=DEVNULL, stdout=PIPE, stderr=PIPE, text=True
+    ) as process:
+        try:
+            output, errors = process.communicate(timeout=PATIENCE)
+        except TimeoutExpired:
+            process.send_signal(signal.SIGINT)  # Killed, it would leave its children.
+            raise
+    assert process.returncode == 0, f"{command}\n{output}{errors}"
+    return output
 
 
 def project_files():

@@ -37,7 +37,7 @@ def bare(tmp_path_factory):
     manifest = path / "manifest.json"
     manifest.write_text(json.dumps({"dependencies": MANIFEST["dependencies"]}))
     install_requirements(venv, manifest)
-    assert not venv.packages() & {"crcmod", "ethernet-io-emulator", "lark"}
+    assert not venv.packages() & {"crcmod", "defusedxml", "lark", "pycryptodome"}
     return venv
 
 

@@ -23,7 +23,7 @@ THINGS: dict[str, Card] = {
 CHANNELS = {
     "smartden": (
         "smartDEN IP-PLC",
-        "relay_1 relay_8 input_1 analog_1 program_state var_f_1",
+        "relay_1 relay_8 input_1 analog_1 analog_8 program_state",
     ),
     "daenetip3": ("DAEnetIP3", "relay_0 relay_1 input_0 input_1 analog_0 analog_1"),
     "ed549": ("ED-549", "analog_0 analog_1 analog_2 analog_3"),

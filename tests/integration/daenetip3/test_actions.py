@@ -10,6 +10,7 @@ import probatio
 import pytest
 
 from custom_components import ethernet_io
+from custom_components.ethernet_io.boards.daenetip3 import linking
 from custom_components.ethernet_io.const import DOMAIN
 from custom_components.ethernet_io.diagnostics import async_get_config_entry_diagnostics
 from tests.integration.common import act_on_board, device_id, raises, until
@@ -129,6 +130,27 @@ async def test_link_boards(hass, emulator):
     with raises("linked_elsewhere"):
         await link(input=1, trigger="falling", output=0)
     assert writes(barn) == ["AMC=4", "AMD=I"]
+
+
+async def test_each_sender_gets_a_slot_of_its_own(hass, emulator, monkeypatch):
+    monkeypatch.setattr(linking, "SLOTS", 2)
+    barn, *senders = [
+        await start(emulator, codes={"MIP": f"10.0.0.{n}"}) for n in range(1, 5)
+    ]
+    target, *entries = [await load(hass, board, "http") for board in (barn, *senders)]
+    link = {"input": 0, "trigger": "rising", "target": device_id(hass, target)}
+
+    for n in range(2):
+        await act_on_board(hass, entries[n], "link_boards", output=n, **link)
+        senders[n].set_input(0, True)
+        assert barn.outputs[n]
+    with raises("no_free_slot"):
+        await act_on_board(hass, entries[2], "link_boards", output=2, **link)
+
+    assert writes(senders[2]) == []
+    await senders[1].stop()
+    await act_on_board(hass, entries[2], "link_boards", output=2, **link)
+    assert senders[2].codes["MPR"] == "1006"
 
 
 @pytest.mark.parametrize("transport", ["tcp", "http"])

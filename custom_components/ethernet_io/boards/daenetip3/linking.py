@@ -1,13 +1,16 @@
 """Box-to-box links: an input of one board drives an output of another (manual, 10)."""
 
+import asyncio
 from collections.abc import Mapping
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from typing import Any
 
-from homeassistant.core import ServiceCall, ServiceResponse
+from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv
 import probatio
 
+from ...const import DOMAIN
 from ...errors import invalid
 from ...protocol.daenetip3.client import ATTEMPTS
 from ...protocol.daenetip3.codes import BEHAVIOURS, FUNCTIONS, INPUTS, code_of, codes_of
@@ -76,15 +79,39 @@ async def _sender(
             address=ours["MSR"],
             codes=", ".join(others),
         )
-    slot = ours["MPR"] - theirs["MPL"] + 1
-    slot = data.get("slot", slot if 1 <= slot <= SLOTS else 1)
+    slots = range(theirs["MPL"], theirs["MPL"] + SLOTS)
+    if "slot" in data:
+        slot = slots[data["slot"] - 1]
+    elif ours["MSR"] == address and ours["MPR"] in slots:
+        slot = ours["MPR"]
+    elif free := set(slots) - await _ports_in_use(source.hass, address):
+        slot = min(free)
+    else:
+        raise invalid("no_free_slot", board=target.name)
     return {
         "MSR": address,
-        "MPR": theirs["MPL"] + slot - 1,
+        "MPR": slot,
         remote: True,
         code_of(f"{port}P", channel): data["output"],
         code_of(f"{port}M", channel): data["trigger"],
     }
+
+
+async def _ports_in_use(hass: HomeAssistant, address: str) -> set[int]:
+    """Return the ports at an address that our boards send to, as far as they tell."""
+    ports = set()
+
+    async def ask(board: DAEnetIP3Coordinator) -> None:
+        with suppress(HomeAssistantError):
+            said = await _read(board, ["MSR", "MPR"])
+            if said["MSR"] == address:
+                ports.add(said["MPR"])
+
+    boards = (e.runtime_data for e in hass.config_entries.async_loaded_entries(DOMAIN))
+    await asyncio.gather(
+        *(ask(b) for b in boards if isinstance(b, DAEnetIP3Coordinator))
+    )
+    return ports
 
 
 async def _read(board: DAEnetIP3Coordinator, codes: list[str]) -> dict[str, Any]:

@@ -59,6 +59,14 @@ async def test_stopping_drops_relays_and_keeps_variables(emulator, hass, form):
     assert state(hass, entry, "program") == "on"
 
 
+async def test_a_program_started_in_the_editor_is_not_restarted(emulator, hass):
+    board, entry = await add_smartden(emulator, hass, program=IDLE, run=False)
+    await act(hass, entry, "pause_polling", "turn_on")
+    board.program.start()
+    await act(hass, entry, "program", "turn_on")
+    assert not requests(board, b"Exec")
+
+
 async def test_a_program_that_stopped_unseen_is_started(emulator, hass):
     board, entry = await add_smartden(emulator, hass, program=IDLE)
     board.program.stop()

@@ -158,9 +158,12 @@ class SmartDENCoordinator(BoardCoordinator):
             self.async_publish(report)
             counters = [key for key in writes if key.startswith("counter_")]
             return {**report, **dict.fromkeys(counters, Reply.ACCEPTED)}
-        if "program" in writes and writes["program"] == self.data["program"]:
+        is_polled = not (self.paused or self.config_entry.pref_disable_polling)
+        if "program" in writes and (
+            writes["program"] == self.data["program"] or not is_polled
+        ):
             # Starting a running program may restart it, and stopping a stopped one
-            # may drop the relays. So first see whether it is still as we know it.
+            # may drop the relays. So first see how it is now.
             others = {key: writes[key] for key in writes if key != "program"}
             values = program_values(await self._read_program(_parameters(others)))
             if values["program"] == writes["program"]:

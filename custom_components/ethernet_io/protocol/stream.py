@@ -290,6 +290,11 @@ class StreamLink(Link):
             (await self._ready()).send(frame)
             self.trace.record(frame, b"")
 
+    async def hang_up(self) -> None:
+        """Drop the connection, for every board on it. The next `open` makes another."""
+        async with self.line.turn():
+            await self._bus.disconnect(self.timeout)
+
     async def exchange[T](
         self,
         request: bytes,

@@ -73,6 +73,22 @@ async def test_commands_that_get_silence_are_missing(emulator, connect, monkeypa
     assert client.link.timeout == 5
 
 
+async def test_a_restart_closes_the_connection(connect):
+    heard = asyncio.get_running_loop().create_future()
+
+    async def serve(reader, writer):
+        heard.set_result(await reader.read())
+        writer.close()
+
+    async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
+        port = server.sockets[0].getsockname()[1]
+        client = await connect(SimpleNamespace(ports={"tcp": port}))
+
+        await client.restart()
+
+        assert await asyncio.wait_for(heard, 20) == b"$01RS\r"
+
+
 async def test_a_module_is_never_calibrated(emulator, connect):
     board = await emulator.start(ED549(modules=[module(2, refuses_missing=True)]))
     client = await connect(board, 2)

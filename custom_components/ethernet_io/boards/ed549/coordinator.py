@@ -192,10 +192,6 @@ class ED549Coordinator(BoardCoordinator):
     def is_harmless(self, key: str, value: Value | Pulse) -> bool:
         return True
 
-    async def async_restart(self) -> None:
-        """Restart the board, which does not answer that."""
-        await self.client.tell(commands.RESTART)
-
     @override
     async def async_stop_polling(self) -> None:
         await self.watchdog.async_stop()

@@ -70,7 +70,7 @@ _BY_FEATURE: dict[Feature, tuple[BoardDescription, ...]] = {
             key="restart",
             entity_category=EntityCategory.CONFIG,
             device_class=ButtonDeviceClass.RESTART,
-            press_fn=lambda board: board.async_restart(),
+            press_fn=lambda board: board.client.restart(),
         ),
     ),
 }

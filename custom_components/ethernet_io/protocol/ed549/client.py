@@ -139,6 +139,12 @@ class ED549(Station):
             now = replace(now, timeout=now.timeout or commands.MAX_WATCHDOG)
             await self.run(commands.set_watchdog(replace(now, **changes)))
 
+    async def restart(self) -> None:
+        """Restart the board, which wants its connections closed for that (8.21)."""
+        async with self.link.line.turn():
+            await self.tell(commands.RESTART)
+            await self.link.hang_up()
+
     async def calibrate(self, channel: int, point: Calibration) -> None:
         """Calibrate a channel to the signal at its terminals, and lock up again."""
         command = commands.calibrate(channel, point)

@@ -5,13 +5,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from .boards import FORMS
+from .boards import BOARD_OF, FORMS
 from .const import DOMAIN
 from .coordinator import BoardConfigEntry
+from .coordinator.memory import memory_store
 from .coordinator.timed_runs import run_store
 from .services import async_setup_services
-from .things import async_setup_things
-from .things.memory import memory_store
+from .things.kinds import claims
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
@@ -39,16 +39,20 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> bool:
     """Connect to a board and add its entities."""
+    # First, so that a change during the set-up is not lost.
+    entry.async_on_unload(entry.add_update_listener(_async_reload))
     form = FORMS[entry.data[CONF_TYPE]]
     defaults = {name: field.default for name, field in form.options.items()}
     # Set early, so that diagnostics also tell of a board that never answered.
     entry.runtime_data = board = form.create(hass, entry, defaults | entry.options)
     await board.async_config_entry_first_refresh()
-    await async_setup_things(entry)
+    # All ahead of the entities, which may start a timed run as they are added.
+    board.claims.update(claims(entry))
+    await board.memory.async_load()
+    await board.timed_runs.async_load()
 
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     await board.async_start()
-    entry.async_on_unload(entry.add_update_listener(_async_reload))
     return True
 
 
@@ -65,5 +69,5 @@ async def async_unload_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> bo
 
 async def async_remove_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> None:
     """Delete what was stored for a board."""
-    await run_store(hass, entry.entry_id).async_remove()
-    await memory_store(hass, entry.entry_id).async_remove()
+    for store in (run_store, memory_store, *BOARD_OF[entry.data[CONF_TYPE]].stores):
+        await store(hass, entry.entry_id).async_remove()

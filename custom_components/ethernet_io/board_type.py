@@ -18,6 +18,7 @@ from homeassistant.helpers.selector import (
     TextSelectorConfig,
     TextSelectorType,
 )
+from homeassistant.helpers.storage import Store
 
 from .coordinator import BoardConfigEntry, BoardCoordinator
 
@@ -77,6 +78,8 @@ class BoardType:
     """How its MACs begin, as `e8:ea:da`, if that is known."""
     setup: Callable[[HomeAssistant], None] | None = None
     """Registers its own actions, once."""
+    stores: tuple[Callable[[HomeAssistant, str], Store[Any]], ...] = ()
+    """Its own stores, by entry id. They are deleted with the entry."""
 
 
 def password_field(default: str | None) -> Field:
@@ -91,26 +94,47 @@ def address_field(default: str) -> Field:
     return Field(TextSelector(), default)
 
 
-def choice_field(name: str, choices: Iterable[str], default: str | None) -> Field:
-    """Return the field for one of a few choices, translated under `name`."""
+def choice_field(
+    name: str | None, choices: Iterable[str], default: str | None
+) -> Field:
+    """Return the field for one of a few choices, translated under `name` if any."""
     config = SelectSelectorConfig(
-        options=[str(choice) for choice in choices],
-        mode=SelectSelectorMode.DROPDOWN,
-        translation_key=name,
+        options=[str(choice) for choice in choices], mode=SelectSelectorMode.DROPDOWN
     )
+    if name is not None:
+        config["translation_key"] = name
     return Field(SelectSelector(config), default and str(default))
+
+
+def whole_field(default: int, minimum: int, maximum: int) -> Field:
+    """Return the field for a whole number."""
+    config = NumberSelectorConfig(min=minimum, max=maximum, mode=NumberSelectorMode.BOX)
+    return Field(NumberSelector(config), default)
+
+
+def port_field(default: int) -> Field:
+    """Return the field for a TCP or UDP port."""
+    return whole_field(default, 1, 65535)
+
+
+def number_field(
+    default: float | None,
+    minimum: float = -1e9,
+    maximum: float = 1e9,
+    unit: str | None = None,
+) -> Field:
+    """Return the field for a number."""
+    config = NumberSelectorConfig(
+        min=minimum, max=maximum, step="any", mode=NumberSelectorMode.BOX
+    )
+    if unit is not None:
+        config["unit_of_measurement"] = unit
+    return Field(NumberSelector(config), default)
 
 
 def seconds_field(default: float, minimum: float, maximum: float) -> Field:
     """Return the field for a time in seconds."""
-    config = NumberSelectorConfig(
-        min=minimum,
-        max=maximum,
-        step="any",
-        mode=NumberSelectorMode.BOX,
-        unit_of_measurement=UnitOfTime.SECONDS,
-    )
-    return Field(NumberSelector(config), default)
+    return number_field(default, minimum, maximum, UnitOfTime.SECONDS)
 
 
 def timing_options(interval: float | None, timeout: float) -> dict[str, Field]:

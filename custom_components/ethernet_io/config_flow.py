@@ -38,7 +38,7 @@ from .board_type import BoardType, Probe, SetupForm, password_field
 from .boards import BOARD_OF, BOARDS, FORMS, daenetip3, ed549
 from .const import DOMAIN, LOGGER
 from .forms import FieldError, candidates, options_schema, setup_schema
-from .moving import async_follow, async_update
+from .moving import async_follow, async_retry, async_update
 from .protocol.errors import BoardError
 from .things.flows import subentry_flows
 
@@ -284,12 +284,15 @@ class EthernetIOOptionsFlow(OptionsFlow):
     async def async_step_init(self, user_input: UserInput = None) -> ConfigFlowResult:
         """Show the board's options."""
         entry = self.config_entry
+        form = FORMS[entry.data[CONF_TYPE]]
         if user_input is not None:
-            return self.async_create_entry(data=entry.options | user_input)
+            # A board that is away has no channels to show, and their options stay.
+            kept = {k: v for k, v in entry.options.items() if k not in form.options}
+            options = kept | user_input
+            self.hass.config_entries.async_update_entry(entry, options=options)
+            async_retry(self.hass, entry)
+            return self.async_create_entry(data=options)
         board = entry.runtime_data if entry.state is ConfigEntryState.LOADED else None
         return self.async_show_form(
-            step_id="init",
-            data_schema=options_schema(
-                FORMS[entry.data[CONF_TYPE]], board, entry.options
-            ),
+            step_id="init", data_schema=options_schema(form, board, entry.options)
         )

@@ -11,4 +11,5 @@ CONF_DEADBAND: Final = "deadband"
 CONF_INVERTED_INPUTS: Final = "inverted_inputs"
 CONF_WEB_PORT: Final = "web_port"
 
+COUNTER_RANGE: Final = 2**32
 DEFAULT_DEADBAND: Final = 1

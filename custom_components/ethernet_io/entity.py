@@ -114,7 +114,10 @@ def async_add_described[D: BoardDescription](
         for key, description in coordinator.descriptions.items():
             if not isinstance(description, kind):
                 continue
-            if description.entity_registry_enabled_default:
+            if (
+                description.entity_registry_enabled_default
+                and not entry.pref_disable_new_entities
+            ):
                 _enable(registry, domain, f"{coordinator.board_id}_{key}")
             if key not in added:
                 added.add(key)

@@ -7,13 +7,13 @@ from homeassistant.components.event import ButtonEventType, EventEntity
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .const import COUNTER_RANGE
 from .coordinator import BoardConfigEntry, BoardCoordinator
 from .descriptions import Edge, Event, InputEvent
 from .entity import BoardEntity, async_add_described
 
 PARALLEL_UPDATES = 0
 
-COUNTER_RANGE = 2**32
 # More than this between two polls is no finger, but a meter or a counter being set.
 MAX_PRESSES = 10
 

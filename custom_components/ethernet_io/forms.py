@@ -1,4 +1,4 @@
-"""The schemas of the set-up and options forms, and trying what was entered."""
+"""The schemas of the set-up and options forms, and reading what was entered."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,9 +11,6 @@ from homeassistant.const import (
     CONF_TYPE,
 )
 from homeassistant.helpers.selector import (
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
@@ -23,7 +20,7 @@ from homeassistant.helpers.selector import (
 import probatio
 
 from .address import parse_bus_address, parse_host
-from .board_type import Field, SetupForm
+from .board_type import Field, SetupForm, port_field, whole_field
 from .const import CONF_DEADBAND, CONF_INVERTED_INPUTS, CONF_WEB_PORT, DEFAULT_DEADBAND
 from .coordinator import BoardCoordinator
 
@@ -36,21 +33,19 @@ class FieldError(Exception):
         self.errors = {field: reason}
 
 
-def _whole_number(minimum: int, maximum: int) -> NumberSelector:
-    return NumberSelector(
-        NumberSelectorConfig(min=minimum, max=maximum, mode=NumberSelectorMode.BOX)
-    )
-
-
 def _optional(fields: Mapping[str, Field], stored: Mapping[str, Any]) -> dict[Any, Any]:
-    """Return fields whose default is what is stored, or else their own."""
+    """Return fields filled in with what is stored, or else with their defaults."""
     schema = {}
     for name, field in fields.items():
-        default = stored.get(name, field.default)
-        if default is None:
-            schema[probatio.Optional(name)] = field.selector
+        value = stored.get(name, field.default)
+        if field.default is None:
+            # Only suggested, or the field could never be emptied again.
+            marker = probatio.Optional(
+                name, description=value and {"suggested_value": value}
+            )
         else:
-            schema[probatio.Optional(name, default=default)] = field.selector
+            marker = probatio.Optional(name, default=value)
+        schema[marker] = field.selector
     return schema
 
 
@@ -62,7 +57,7 @@ def setup_schema(form: SetupForm, stored: Mapping[str, Any]) -> probatio.Schema:
         name, selector, fields = CONF_DEVICE, SerialPortSelector(), form.fields
     else:
         name, selector = CONF_HOST, TextSelector()  # type: ignore[assignment]
-        fields = {CONF_PORT: Field(_whole_number(1, 65535), form.port), **form.fields}
+        fields = {CONF_PORT: port_field(form.port), **form.fields}
     first = probatio.Required(name, default=stored.get(name, probatio.UNDEFINED))
     return probatio.Schema({first: selector} | _optional(fields, stored))
 
@@ -110,5 +105,5 @@ def options_schema(
         )
         fields[CONF_INVERTED_INPUTS] = Field(SelectSelector(config), [])
     if board is not None and board.channels("analog"):
-        fields[CONF_DEADBAND] = Field(_whole_number(0, 10000), DEFAULT_DEADBAND)
+        fields[CONF_DEADBAND] = whole_field(DEFAULT_DEADBAND, 0, 10000)
     return probatio.Schema(_optional(fields, stored))

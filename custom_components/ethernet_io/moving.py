@@ -19,7 +19,12 @@ def async_update(
 ) -> None:
     """Store new data and put it to use."""
     hass.config_entries.async_update_entry(entry, data=entry.data | dict(data))
-    # A loaded entry reloads by itself when it changes.
+    async_retry(hass, entry)
+
+
+@callback
+def async_retry(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Set a failed entry up again. A loaded one reloads by itself when it changes."""
     if entry.state in (ConfigEntryState.SETUP_RETRY, ConfigEntryState.SETUP_ERROR):
         hass.config_entries.async_schedule_reload(entry.entry_id)
 

@@ -6,7 +6,7 @@ from homeassistant.helpers import config_validation as cv, service
 import probatio
 
 from .boards import BOARDS
-from .const import DOMAIN
+from .const import COUNTER_RANGE, DOMAIN
 from .coordinator import BoardCoordinator
 from .descriptions import Relay
 from .entity import BoardEntity
@@ -14,7 +14,6 @@ from .errors import invalid
 from .targets import DEVICE_FIELD, board_of
 from .values import Pulse
 
-MAX_COUNT = 2**32 - 1
 MAX_PULSE = 86400
 
 _CHANNELS = probatio.All(cv.ensure_list_csv, [cv.positive_int])
@@ -43,7 +42,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         func=_set_counter,
         schema={
             probatio.Optional("value", default=0): probatio.All(
-                probatio.Coerce(int), probatio.Range(min=0, max=MAX_COUNT)
+                probatio.Coerce(int), probatio.Range(min=0, max=COUNTER_RANGE - 1)
             )
         },
     )
@@ -84,6 +83,7 @@ async def _set_counter(entity: object, call: ServiceCall) -> None:
     await entity.async_set_board_value(call.data["value"])
 
 
+@service.verify_domain_control(DOMAIN)
 async def _set_relays(call: ServiceCall) -> None:
     on, off = call.data["turn_on"], call.data["turn_off"]
     if both := set(on) & set(off):

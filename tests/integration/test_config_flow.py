@@ -17,6 +17,8 @@ from .common import (
     entity_id,
     open_form,
     refresh,
+    requests,
+    set_options,
     state,
     submit,
     until_state,
@@ -215,3 +217,22 @@ async def test_options_of_a_board_that_is_away(emulator, hass):
     form = await hass.config_entries.options.async_init(entry.entry_id)
     await hass.config_entries.options.async_configure(form["flow_id"], {"timeout": 9})
     assert (entry.options["timeout"], entry.options["inverted_inputs"]) == (9, ["2"])
+
+
+async def test_an_option_without_a_default_can_be_cleared(emulator, hass):
+    board, entry = await add_smartden(emulator, hass, {"format": "xml"})
+    form = await hass.config_entries.options.async_init(entry.entry_id)
+    shown = {key: key.description for key in form["data_schema"].schema}
+    assert shown["format"] == {"suggested_value": "xml"}
+    assert b".xml" in requests(board)[-1]
+    await set_options(hass, entry)
+    assert b".json" in requests(board)[-1]
+
+
+async def test_new_options_are_tried_at_once_on_a_board_that_was_away(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+    await board.stop()
+    await hass.config_entries.async_reload(entry.entry_id)
+    await board.start()
+    await set_options(hass, entry, timeout=9)
+    assert entry.state is ConfigEntryState.LOADED

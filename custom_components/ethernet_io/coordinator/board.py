@@ -5,7 +5,8 @@ from contextlib import asynccontextmanager
 from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HassJob, HomeAssistant, callback
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.hass_dict import HassKey
 
@@ -16,6 +17,7 @@ from ..protocol.errors import BoardError, NoReplyError
 from ..protocol.link import Link, Pool
 from ..values import Pulse, Report, Value, Writes
 from .connection import BoardConnection
+from .memory import Memory
 from .timed_runs import TimedRuns
 from .writing import WriteQueue
 
@@ -44,15 +46,20 @@ class BoardCoordinator(BoardConnection):
         super().__init__(hass, entry, link)
         self.claims: dict[str, str] = {}
         """The outputs that belong to a subentry, with its id."""
+        self.memory = Memory(hass, entry)
         self.writes = WriteQueue(self)
         self.timed_runs = TimedRuns(self)
 
     async def async_start(self) -> None:
         """Go to work, after the first refresh."""
         self.async_start_polling()
-        await self.timed_runs.async_load()
-        remove_job = self.hass.async_add_shutdown_job(HassJob(self.async_shutdown))
-        self.config_entry.async_on_unload(remove_job)
+        # Not as a shutdown job: automations run as those, and may have to switch.
+        self.config_entry.async_on_unload(
+            self.hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_on_stop)
+        )
+
+    async def _async_on_stop(self, _event: Event) -> None:
+        await self.async_shutdown()
 
     @override
     async def async_shutdown(self) -> None:
@@ -72,6 +79,8 @@ class BoardCoordinator(BoardConnection):
 
         An output that a subentry has claimed takes only "off" from anyone else.
         """
+        if self._shutdown_requested:
+            raise failure("not_sent", board=self.name)
         for key, value in writes.items():
             if key not in self.descriptions:
                 raise invalid(
@@ -81,8 +90,6 @@ class BoardCoordinator(BoardConnection):
                 title = self.config_entry.subentries[str(claim)].title
                 raise invalid("claimed", what=self.name_of(key), owner=title)
             self.check_write(key, value)
-        if self._shutdown_requested:
-            raise failure("not_sent", board=self.name)
         await self.writes.async_write(writes)
 
     async def async_set(self, description: BoardDescription, value: Value) -> None:

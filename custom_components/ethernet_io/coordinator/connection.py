@@ -15,7 +15,7 @@ from typing import override
 from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntry
 from homeassistant.const import CONF_MAC
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import ConfigEntryAuthFailed
+from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
@@ -48,6 +48,8 @@ class BoardConnection(BoardState):
     config_entry: ConfigEntry
     manufacturer: str | None
     identity: Identity
+    tells_wrong_password = True
+    """False if a board that is stalled or full looks like one with a new password."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, link: Link) -> None:
         """Take over the link, which is closed at shutdown."""
@@ -136,6 +138,21 @@ class BoardConnection(BoardState):
         """End the beat."""
         for timer in self._timers.values():
             await timer.async_stop()
+
+    @override
+    async def async_config_entry_first_refresh(self) -> None:
+        """Ask for a refused password, but keep trying if it may be right after all."""
+        try:
+            await super().async_config_entry_first_refresh()
+        except ConfigEntryAuthFailed as err:
+            if self.tells_wrong_password:
+                raise
+            self.config_entry.async_start_reauth(self.hass)
+            raise ConfigEntryNotReady(
+                translation_domain=err.translation_domain,
+                translation_key=err.translation_key,
+                translation_placeholders=err.translation_placeholders,
+            ) from err
 
     @override
     async def _async_update_data(self) -> dict[str, Value]:

@@ -94,8 +94,9 @@ class Blind(ThingEntity, CoverEntity):
         """By end, the latest time at which its relay was on, or may yet go on."""
         self._lock = asyncio.Lock()
         self._overtaken = asyncio.Event()
-        self._is_removed = False
+        self._is_unloaded = False
         self._tick = self._new_alarm(self._handle_coordinator_update)
+        thing.board.config_entry.async_on_unload(self._async_on_unload)
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -103,12 +104,11 @@ class Blind(ThingEntity, CoverEntity):
         await super().async_added_to_hass()
         self._async_follow_relays()
 
-    @override
-    async def async_will_remove_from_hass(self) -> None:
+    @callback
+    def _async_on_unload(self) -> None:
         """Fail the orders that are still waiting."""
-        self._is_removed = True
+        self._is_unloaded = True
         self._overtaken.set()
-        await super().async_will_remove_from_hass()
 
     def _position(self) -> float | None:
         if (run := self._run) is None:
@@ -214,7 +214,7 @@ class Blind(ThingEntity, CoverEntity):
 
     def _stands(self, overtaken: asyncio.Event) -> bool:
         """Tell whether an order is still the latest. Raises if nobody will run it."""
-        if self._is_removed:
+        if self._is_unloaded:
             raise failure("not_sent", board=self.coordinator.name)
         return not overtaken.is_set()
 

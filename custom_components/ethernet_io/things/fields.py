@@ -1,13 +1,10 @@
-"""The fields that the forms of things are made of."""
+"""The field for one of a board's channels."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
     SelectOptionDict,
     SelectSelector,
     SelectSelectorConfig,
@@ -60,27 +57,3 @@ def _label(board: BoardCoordinator, key: str, entity: er.RegistryEntry | None) -
 def unit_of(board: BoardCoordinator, key: str) -> str | None:
     """Return the unit that a channel has now."""
     return getattr(board.descriptions.get(key), "native_unit_of_measurement", None)
-
-
-def number_field(
-    default: float | None,
-    minimum: float = -1e9,
-    maximum: float = 1e9,
-    unit: str | None = None,
-) -> Field:
-    """Return the field for a number."""
-    config = NumberSelectorConfig(
-        min=minimum, max=maximum, step="any", mode=NumberSelectorMode.BOX
-    )
-    if unit is not None:
-        config["unit_of_measurement"] = unit
-    return Field(NumberSelector(config), default)
-
-
-def choice_field(options: Iterable[str], translation_key: str | None = None) -> Field:
-    """Return the field for one of some options, by default the first."""
-    values = [str(option) for option in options]
-    config = SelectSelectorConfig(options=values, mode=SelectSelectorMode.DROPDOWN)
-    if translation_key is not None:
-        config["translation_key"] = translation_key
-    return Field(SelectSelector(config), values[0])

@@ -70,6 +70,13 @@ class GarageDoor(ThingEntity, CoverEntity):
         self._trip_over = self._new_alarm(self._async_end_trip)
         self._was_at = self._ends()
 
+    @override
+    async def async_added_to_hass(self) -> None:
+        """Go on timing a trip that a change of the entity's id has interrupted."""
+        await super().async_added_to_hass()
+        if self._trip is not None:
+            self._trip_over.async_set(self.thing.settings[CONF_TRAVEL_TIME])
+
     def _ends(self) -> set[CoverState]:
         """Return the ends whose inputs are on."""
         return {end for end, key in self._inputs.items() if self.thing.is_on(key)}

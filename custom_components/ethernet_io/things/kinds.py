@@ -16,9 +16,9 @@ from homeassistant.const import (
 )
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig
 
-from ..board_type import Field, seconds_field
+from ..board_type import Field, choice_field, number_field, seconds_field
 from . import const as c
-from .fields import Channel, choice_field, number_field
+from .fields import Channel
 
 type Settings = Mapping[str, Any]
 
@@ -53,7 +53,7 @@ def _meter(idle_time: float, *units: str) -> Kind:
         fields={
             c.CONF_COUNTER: Channel(("counter",)),
             c.CONF_FACTOR: number_field(None, 0),
-            c.CONF_UNIT: choice_field(units),
+            c.CONF_UNIT: choice_field(None, units, units[0]),
             c.CONF_IDLE_TIME: seconds_field(idle_time, 1, 86400),
             c.CONF_MAX_FREQUENCY: number_field(1000, 1, 100000, UnitOfFrequency.HERTZ),
         },
@@ -64,7 +64,9 @@ def _meter(idle_time: float, *units: str) -> Kind:
 KINDS: Mapping[str, Kind] = {
     "garage_door": Kind(
         fields={
-            CONF_DEVICE_CLASS: choice_field(("garage", "gate"), "cover_class"),
+            CONF_DEVICE_CLASS: choice_field(
+                "cover_class", ("garage", "gate"), "garage"
+            ),
             c.CONF_RELAY: _RELAY,
             c.CONF_CLOSED_INPUT: _INPUT,
             c.CONF_OPEN_INPUT: _INPUT,
@@ -76,7 +78,7 @@ KINDS: Mapping[str, Kind] = {
     "blind": Kind(
         fields={
             CONF_DEVICE_CLASS: choice_field(
-                ("blind", "shutter", "awning", "curtain"), "cover_class"
+                "cover_class", ("blind", "shutter", "awning", "curtain"), "blind"
             ),
             c.CONF_OPEN_RELAY: _RELAY,
             c.CONF_CLOSE_RELAY: _RELAY,
@@ -144,7 +146,7 @@ KINDS: Mapping[str, Kind] = {
                 ("analog",), (UnitOfTemperature.CELSIUS, UnitOfTemperature.FAHRENHEIT)
             ),
             c.CONF_RELAY: _RELAY,
-            CONF_MODE: choice_field(("heat", "cool"), "thermostat_mode"),
+            CONF_MODE: choice_field("thermostat_mode", ("heat", "cool"), "heat"),
             c.CONF_MIN_TEMP: number_field(5, -100, 300),
             c.CONF_MAX_TEMP: number_field(35, -100, 300),
             c.CONF_ENABLE: Channel(("var_i",)),

@@ -14,7 +14,7 @@ from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.components.sensor.const import UNIT_CONVERTERS
 from homeassistant.core import CALLBACK_TYPE, callback
 
-from ..const import LOGGER
+from ..const import COUNTER_RANGE, LOGGER
 from .const import (
     CONF_COUNTER,
     CONF_FACTOR,
@@ -24,7 +24,6 @@ from .const import (
 )
 from .thing import Alarm, Thing
 
-COUNTER_RANGE = 2**32
 # However long we were away, a counter further than this from its top did not wrap.
 MAX_WRAP = 2**28
 # Pulses a second that are believed of a counter that has gone down. Taking a value

@@ -15,11 +15,11 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from ..const import DOMAIN
 from ..coordinator import BoardConfigEntry, BoardCoordinator
+from ..coordinator.memory import Record
 from ..values import Writes
 from .const import CONF_KIND
 from .fields import Channel
 from .kinds import KINDS
-from .memory import DATA_MEMORY, Record
 
 # How long after its time a relay that the board times may still be seen on.
 OVERDUE = 1.0
@@ -45,7 +45,6 @@ class Thing:
             for name, field in KINDS[self.kind].fields.items()
             if isinstance(field, Channel) and name in subentry.data
         ]
-        self._memory = board.hass.data[DATA_MEMORY][board.config_entry.entry_id]
 
     def is_on(self, key: str) -> bool | None:
         """Return what the board last said of a relay or an input."""
@@ -61,12 +60,12 @@ class Thing:
 
     def recall(self) -> Record:
         """Return what the thing has stored."""
-        return self._memory.recall(self.id)
+        return self.board.memory.recall(self.id)
 
     @callback
     def async_keep(self, record: Record, within: float = 0) -> None:
         """Store a record, at once or within so many seconds."""
-        self._memory.async_keep(self.id, record, within)
+        self.board.memory.async_keep(self.id, record, within)
 
 
 class Alarm:
@@ -108,6 +107,7 @@ class ThingEntity(CoordinatorEntity[BoardCoordinator]):
         board = thing.board
         super().__init__(board, (*thing.keys, *also))
         self.thing = thing
+        self._alarms: list[Alarm] = []
         device_id = f"{board.board_id}_{thing.id}"
         self._attr_unique_id = f"{device_id}_{role}" if role else device_id
         if not role:
@@ -130,10 +130,16 @@ class ThingEntity(CoordinatorEntity[BoardCoordinator]):
             key in self.coordinator.descriptions for key in self.thing.keys
         )
 
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        """Stop the timers. After a change of its id, the entity is added again."""
+        for alarm in self._alarms:
+            alarm.async_cancel()
+        await super().async_will_remove_from_hass()
+
     def _new_alarm(self, ring: Callable[[], None]) -> Alarm:
-        """Return a timer that ends with the entity."""
-        alarm = Alarm(self.coordinator.hass, ring)
-        self.async_on_remove(alarm.async_cancel)
+        """Return a timer that stops whenever the entity is removed."""
+        self._alarms.append(alarm := Alarm(self.coordinator.hass, ring))
         return alarm
 
 

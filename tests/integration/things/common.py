@@ -9,7 +9,7 @@ from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers.event import async_track_state_change_event
 import pytest
 
-from custom_components.ethernet_io.things.memory import memory_store
+from custom_components.ethernet_io.coordinator.memory import memory_store
 from ethernet_io_emulator import ED549, DAEnetIP3, IpEther232, SmartDEN
 from tests.integration import common
 

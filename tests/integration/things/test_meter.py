@@ -140,6 +140,20 @@ async def test_a_crash_leaves_an_older_pair_on_disk(hass, rig):
     await until_total(rig, meter, 108)
 
 
+@unpolled
+async def test_a_dimmer_does_not_put_off_saving_the_total(hass, rig, hass_storage):
+    light = await rig.add("light", output="analog_output_1")
+    meter = await add_meter(rig, 100)
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=11))
+    await hass.async_block_till_done()
+    await rig.act(light, "turn_on")
+    pulse(rig, 5)
+    await rig.refresh()
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=11))
+    await hass.async_block_till_done()
+    assert hass_storage[rig.store.key]["data"][meter]["total"] == "105.0"
+
+
 async def test_a_jump_is_no_consumption(rig, caplog):
     meter = await add_meter(rig, 100)
     rig.board.set_counter(4, 10_000_000)

@@ -5,7 +5,6 @@ from typing import Any, override
 
 from homeassistant.const import CONF_HOST, CONF_SCAN_INTERVAL
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from yarl import URL
 
 from ...const import LOGGER
@@ -33,6 +32,7 @@ class DAEnetIP3Reader(BoardCoordinator):
     """The half of the coordinator that never writes."""
 
     manufacturer = "Denkovi"
+    tells_wrong_password = False
 
     def __init__(
         self,
@@ -50,19 +50,6 @@ class DAEnetIP3Reader(BoardCoordinator):
         self._scales: list[Scale] = []
         self._echoed: set[int] = set()
         """The outputs written since the last poll on the word of an echo alone."""
-
-    @override
-    async def async_config_entry_first_refresh(self) -> None:
-        """Ask for the password, but keep trying: a stalled board looks locked too."""
-        try:
-            await super().async_config_entry_first_refresh()
-        except ConfigEntryAuthFailed as err:
-            self.config_entry.async_start_reauth(self.hass)
-            raise ConfigEntryNotReady(
-                translation_domain=err.translation_domain,
-                translation_key=err.translation_key,
-                translation_placeholders=err.translation_placeholders,
-            ) from err
 
     async def _reconnect(self, err: BoardError) -> None:
         self.async_doubt(err)

@@ -5,18 +5,13 @@ from typing import Any
 
 from homeassistant.const import CONF_ADDRESS, CONF_HOST, CONF_PORT, CONF_TIMEOUT
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.selector import (
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
-)
 
 from ...board_type import (
     BoardType,
-    Field,
     Probe,
     SetupForm,
     address_field,
+    port_field,
     timing_options,
 )
 from ...const import CONF_WEB_PORT
@@ -36,11 +31,6 @@ from .web import CONF_GATEWAY_MAC, DEFAULT_WEB_PORT, WebPage
 CONF_CHECKSUM = "checksum"
 CONF_FEATURES = "features"
 DEFAULT_TIMEOUT = 1.5
-
-_WEB_PORT = Field(
-    NumberSelector(NumberSelectorConfig(min=1, max=65535, mode=NumberSelectorMode.BOX)),
-    DEFAULT_WEB_PORT,
-)
 
 
 def _client(hass: HomeAssistant, data: Mapping[str, Any], timeout: float) -> ED549:
@@ -102,7 +92,10 @@ BOARD = BoardType(
         SetupForm(
             key="ed549",
             port=9500,
-            fields={CONF_ADDRESS: address_field("01"), CONF_WEB_PORT: _WEB_PORT},
+            fields={
+                CONF_ADDRESS: address_field("01"),
+                CONF_WEB_PORT: port_field(DEFAULT_WEB_PORT),
+            },
             options=timing_options(1, DEFAULT_TIMEOUT),
             probe=_probe,
             create=_create,

@@ -20,6 +20,7 @@ from ...protocol.ipether232 import DEFAULT_PORT, Client, UdpLink
 from .actions import async_setup_actions
 from .coordinator import MODEL, IpEther232Coordinator
 from .picker import async_loaded_boards, async_setup_picker
+from .rate import rate_store
 
 CONF_EXCLUSIVE = "exclusive"
 DEFAULT_TIMEOUT = 2.0
@@ -70,6 +71,7 @@ BOARD = BoardType(
     channels=("relay", "input", "counter"),
     mac_prefix="00:09:8e",
     setup=_setup,
+    stores=(rate_store,),
     forms=(
         SetupForm(
             key="ipether232",

@@ -11,6 +11,7 @@ from homeassistant.core import (
     callback,
 )
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import verify_domain_control
 import probatio
 
 from ...const import DOMAIN
@@ -59,6 +60,7 @@ def _from_hex(text: str) -> bytes:
     raise invalid("not_hex", text=text)
 
 
+@verify_domain_control(DOMAIN)
 async def _send(call: ServiceCall) -> ServiceResponse:
     fields = call.data
     if ("text" in fields) == ("hex" in fields):

@@ -5,7 +5,6 @@ from typing import Any, cast, override
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
 from ...descriptions import BoardDescription
@@ -24,6 +23,7 @@ class IpEther232Coordinator(BoardCoordinator):
     """Publishes each message as it arrives. The one poll only keeps in touch."""
 
     manufacturer = "ipcas"
+    tells_wrong_password = False
 
     def __init__(
         self, hass: HomeAssistant, entry: BoardConfigEntry, client: Client
@@ -35,19 +35,6 @@ class IpEther232Coordinator(BoardCoordinator):
         self._unreadable = UnreadableIssue(hass, entry, client)
         self._stored_rate = StoredRate(hass, entry.entry_id, client)
         client.feed.on_update = self._async_take
-
-    @override
-    async def async_config_entry_first_refresh(self) -> None:
-        """Ask for a refused password, but keep trying: the board may just be full."""
-        try:
-            await super().async_config_entry_first_refresh()
-        except ConfigEntryAuthFailed as err:
-            self.config_entry.async_start_reauth(self.hass)
-            raise ConfigEntryNotReady(
-                translation_domain=err.translation_domain,
-                translation_key=err.translation_key,
-                translation_placeholders=err.translation_placeholders,
-            ) from err
 
     @override
     async def async_start(self) -> None:

@@ -9,15 +9,18 @@ from ...protocol.ipether232 import Client
 STORAGE_VERSION = 1
 
 
+def rate_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, int]]:
+    """Return the store of the rate that a board is owed."""
+    key = f"{DOMAIN}.{entry_id}.transmit_rate"
+    return Store(hass, STORAGE_VERSION, key, atomic_writes=True)
+
+
 class StoredRate:
     """Lets a set-up put back what a crash or an outage left changed."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str, client: Client) -> None:
         """Listen to the client."""
-        key = f"{DOMAIN}.{entry_id}.transmit_rate"
-        self._store = Store[dict[str, int]](
-            hass, STORAGE_VERSION, key, atomic_writes=True
-        )
+        self._store = rate_store(hass, entry_id)
         self._client = client
         self._is_restored = False
         client.remember_rate = self._async_remember

@@ -2,6 +2,7 @@
 
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import verify_domain_control
 import probatio
 
 from ...const import DOMAIN
@@ -33,6 +34,7 @@ def async_setup_actions(hass: HomeAssistant) -> None:
     )
 
 
+@verify_domain_control(DOMAIN)
 async def _set_variables(call: ServiceCall) -> None:
     values = {}
     for typed, value in call.data["variables"].items():

@@ -4,20 +4,18 @@ Restored entity states would not do. They are written every 15 minutes, and drop
 week after the entity was last seen.
 """
 
+from math import inf
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.storage import Store
-from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 
 STORAGE_VERSION = 1
 
 type Record = dict[str, Any]
-
-DATA_MEMORY: HassKey[dict[str, Memory]] = HassKey(f"{DOMAIN}_memory")
 
 
 def memory_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Record]]:
@@ -29,14 +27,20 @@ def memory_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Record]]
 class Memory:
     """The records of one board's things."""
 
-    def __init__(
-        self, store: Store[dict[str, Record]], records: dict[str, Record]
-    ) -> None:
-        """Start from what was stored."""
-        self._store = store
-        self._records = records
-        self._unsaved = False
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        """Start with no records."""
+        self._hass = hass
+        self._entry = entry
+        self._store = memory_store(hass, entry.entry_id)
+        self._records: dict[str, Record] = {}
+        self._due = inf
         self._touched = False
+
+    async def async_load(self) -> None:
+        """Load the records of the things that still exist, until the entry unloads."""
+        stored = await self._store.async_load() or {}
+        self._records = {k: stored[k] for k in self._entry.subentries if k in stored}
+        self._entry.async_on_unload(self._async_flush)
 
     def recall(self, subentry_id: str) -> Record:
         """Return a thing's record, which is empty at first."""
@@ -48,27 +52,16 @@ class Memory:
         if record == self.recall(subentry_id):
             return
         self._records[subentry_id] = record
-        # Asking again would put the write off, for good while a meter runs.
-        if not (within and self._unsaved):
-            self._unsaved = self._touched = True
+        # Asking for a later time would put the write off, for good while a meter runs.
+        if (due := self._hass.loop.time() + within) < self._due:
+            self._due, self._touched = due, True
             self._store.async_delay_save(self._take, within)
 
     def _take(self) -> dict[str, Record]:
-        self._unsaved = False
+        self._due = inf
         return self._records
 
-    async def async_flush(self) -> None:
+    async def _async_flush(self) -> None:
         """Finish writing, so that the next set-up finds everything."""
         if self._touched:
             await self._store.async_save(self._take())
-
-
-async def async_load_memory(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Load the records of the things that still exist, until the entry unloads."""
-    store = memory_store(hass, entry.entry_id)
-    stored = await store.async_load() or {}
-    memories = hass.data.setdefault(DATA_MEMORY, {})
-    memories[entry.entry_id] = Memory(
-        store, {id_: stored[id_] for id_ in entry.subentries if id_ in stored}
-    )
-    entry.async_on_unload(lambda: memories.pop(entry.entry_id).async_flush())

@@ -1,0 +1,73 @@
+"""What users and Home Assistant do to an entry while it starts, runs and stops."""
+
+import asyncio
+
+from homeassistant.helpers import entity_registry as er
+from homeassistant.setup import async_setup_component
+
+from custom_components.ethernet_io.coordinator.timed_runs import run_store
+
+from .common import act, add_smartden, entity_id, moves, state, until
+from .things.common import Rig
+
+
+async def test_an_automation_can_switch_at_shutdown(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+    await act(hass, entry, "relay_1", "turn_on")
+    pump = {"entity_id": entity_id(hass, entry, "relay_1")}
+    automation = {
+        "triggers": {"trigger": "homeassistant", "event": "shutdown"},
+        "actions": {"action": "switch.turn_off", "target": pump},
+    }
+    assert await async_setup_component(hass, "automation", {"automation": automation})
+    await hass.async_block_till_done()
+    await hass.async_stop()
+    assert moves(board) == [(1, True), (1, False)]
+
+
+async def test_a_change_during_set_up_is_applied(emulator, hass):
+    _, entry = await add_smartden(emulator, hass)
+    await hass.config_entries.async_unload(entry.entry_id)
+    setup = hass.async_create_task(hass.config_entries.async_setup(entry.entry_id))
+    while not hasattr(entry, "runtime_data"):  # noqa: ASYNC110
+        await asyncio.sleep(0)
+    options = entry.options | {"inverted_inputs": ["2"]}
+    hass.config_entries.async_update_entry(entry, options=options)
+    await setup
+    await hass.async_block_till_done()
+    assert state(hass, entry, "input_2") == "on"
+
+
+async def test_an_overdue_valve_hides_no_other_debt(emulator, hass, monkeypatch):
+    rig = await Rig.start(hass, emulator, "smartden", {}, {})
+    valve = await rig.add("valve", relay="relay_1")
+    await rig.unload()
+    # As a crash leaves it: two relays on, and both owed an "off".
+    for number in (1, 2):
+        rig.board.drive(number, True, "test")
+    await rig.store.async_save({valve: {"relay": "relay_1", "until": 1}})
+    await run_store(hass, rig.entry.entry_id).async_save(["relay_1", "relay_2"])
+    forward = hass.config_entries.async_forward_entry_setups
+
+    async def forward_as_at_a_cold_start(*args):
+        await forward(*args)
+        for _ in range(3):
+            await asyncio.sleep(0)
+
+    monkeypatch.setattr(
+        hass.config_entries, "async_forward_entry_setups", forward_as_at_a_cold_start
+    )
+    await rig.load()
+    await until(lambda: not any(rig.board.outputs.values()), 3)
+
+
+async def test_new_entities_stay_disabled_if_the_user_wants_that(emulator, hass):
+    _, entry = await add_smartden(emulator, hass)
+    registry = er.async_get(hass)
+    relay = entity_id(hass, entry, "relay_1")
+    registry.async_update_entity(
+        relay, disabled_by=er.RegistryEntryDisabler.INTEGRATION
+    )
+    hass.config_entries.async_update_entry(entry, pref_disable_new_entities=True)
+    await hass.async_block_till_done()
+    assert registry.async_get(relay).disabled

@@ -50,10 +50,11 @@ def _arguments() -> argparse.Namespace:
 
 
 def _table(outcomes: dict[str, Outcome]) -> str:
-    rows = [["rig", "commands", "succeeded", "faults", *Violation]]
+    rows = [["rig", "commands", "succeeded", "faults", "s", *Violation]]
     for name, outcome in outcomes.items():
         counts = Counter(finding.violation for finding in outcome.findings)
-        work = (outcome.commands, outcome.succeeded, outcome.faults.total())
+        faults = outcome.faults.total()
+        work = (outcome.commands, outcome.succeeded, faults, outcome.seconds)
         rows.append(
             [name, *(f"{n:,}" if outcome.commands else "" for n in work)]
             + [str(counts[violation]) for violation in Violation]

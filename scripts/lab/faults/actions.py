@@ -145,8 +145,8 @@ class Caller:
         either: dict[str, Value] = {up: True, down: True}
         action = self._random.choice(
             (
-                Action("cover.open_cover", target, {up: True}),
-                Action("cover.close_cover", target, {down: True}),
+                Action("cover.open_cover", target, {up: True}, is_pulse=True),
+                Action("cover.close_cover", target, {down: True}, is_pulse=True),
                 Action("cover.stop_cover", target, {up: False, down: False}),
                 Action("cover.set_cover_position", position, either, vouches=False),
             )

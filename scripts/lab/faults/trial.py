@@ -60,6 +60,7 @@ class Outcome:
     commands: int = 0
     succeeded: int = 0
     faults: Counter[Fault] = field(default_factory=Counter)
+    seconds: int = 0
     findings: list[Finding] = field(default_factory=list)
 
 
@@ -105,8 +106,13 @@ def run_alone(plan: Plan) -> dict[str, Outcome]:
     async def quietly(hass: HomeAssistant) -> dict[str, Outcome]:
         # Faults fill the log. The trial reads it; the screen is for the table.
         logging.getLogger().handlers.clear()
-        return await run_trial(hass, plan)
+        logging.disable(logging.NOTSET)
+        try:
+            return await run_trial(hass, plan)
+        finally:
+            logging.disable()
 
+    logging.disable()
     return run_inside(quietly)
 
 
@@ -136,6 +142,7 @@ class _Rig:
         return Random(f"{self._plan.seed} {self._name} {purpose}")
 
     async def run(self) -> Outcome:
+        began = time.monotonic()
         await self._come_to_rest()
         async with asyncio.TaskGroup() as group:
             stirring = group.create_task(self._stir())
@@ -151,6 +158,7 @@ class _Rig:
             self._caller.sent,
             self._caller.succeeded,
             sum((board.faults.injected for board in self._weather.boards), Counter()),
+            round(time.monotonic() - began),
             self._findings + self._caller.findings,
         )
 

@@ -144,3 +144,9 @@ async def test_another_mac_is_not_taken_for_the_board(
 
     assert entry.runtime_data.last_exception.translation_key == "wrong_board"
     assert pages_lost == web.ATTEMPTS or "#01" not in sent(other)
+
+
+async def test_the_port_in_a_pasted_url_is_the_web_port(hass, board):
+    url = f"http://{HOST}:{board.ports['http']}/"
+    entry = await add_board(hass, "ed549", host=url, port=board.ports["tcp"])
+    assert entry.unique_id == board.mac.lower()

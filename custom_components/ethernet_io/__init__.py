@@ -5,6 +5,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .board_type import EntryStore
 from .boards import BOARD_OF, FORMS
 from .const import DOMAIN
 from .coordinator import BoardConfigEntry
@@ -69,5 +70,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> bo
 
 async def async_remove_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> None:
     """Delete what was stored for a board."""
-    for store in (run_store, memory_store, *BOARD_OF[entry.data[CONF_TYPE]].stores):
+    own = BOARD_OF[entry.data[CONF_TYPE]].stores
+    stores: list[EntryStore] = [run_store, memory_store, *own]
+    for store in stores:
         await store(hass, entry.entry_id).async_remove()

@@ -22,6 +22,9 @@ from homeassistant.helpers.storage import Store
 
 from .coordinator import BoardConfigEntry, BoardCoordinator
 
+type EntryStore = Callable[[HomeAssistant, str], Store[Any]]
+"""Returns a store for an entry id."""
+
 
 @dataclass(frozen=True)
 class Field:
@@ -78,8 +81,8 @@ class BoardType:
     """How its MACs begin, as `e8:ea:da`, if that is known."""
     setup: Callable[[HomeAssistant], None] | None = None
     """Registers its own actions, once."""
-    stores: tuple[Callable[[HomeAssistant, str], Store[Any]], ...] = ()
-    """Its own stores, by entry id. They are deleted with the entry."""
+    stores: tuple[EntryStore, ...] = ()
+    """Its own stores, which are deleted with the entry."""
 
 
 def password_field(default: str | None) -> Field:

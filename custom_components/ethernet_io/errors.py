@@ -26,6 +26,11 @@ def translate(
     return _error(kind, err.reason, {"board": board, "error": err})
 
 
+def is_in_doubt(err: HomeAssistantError) -> bool:
+    """Tell whether the board may have carried out a write that failed."""
+    return err.translation_key == "outcome_unknown"
+
+
 def _error[E: HomeAssistantError](
     kind: type[E], key: str, placeholders: dict[str, object]
 ) -> E:

@@ -4,8 +4,8 @@ rules:
   appropriate-polling:
     status: done
     comment: |
-      The boards are local and cannot push, so a wall button needs a short interval.
-      It is an option, and polling takes at most half of a board's time.
+      Three of the boards cannot push, so a wall button needs a short interval. It is
+      an option, and polling takes at most half of a board's time.
   brands:
     status: done
     comment: The icon is in brand/, as custom integrations ship it.

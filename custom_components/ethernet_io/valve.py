@@ -14,8 +14,9 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import BoardConfigEntry
+from .errors import is_in_doubt
 from .things.const import CONF_MAX_RUN_TIME, CONF_RELAY
-from .things.thing import OVERDUE, Thing, ThingEntity, async_add_things, is_in_doubt
+from .things.thing import OVERDUE, Thing, ThingEntity, async_add_things
 from .values import Pulse
 
 # The coordinator queues writes itself, and merges those that arrive together.

@@ -4,15 +4,35 @@ import asyncio
 from contextlib import contextmanager
 
 from homeassistant.config_entries import SOURCE_USER, ConfigEntryState
+from homeassistant.core import callback
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers.event import async_track_state_change_event
 import pytest
 
 from custom_components.ethernet_io.const import DOMAIN
 from ethernet_io_emulator import SmartDEN
 
 HOST = "127.0.0.1"
+
+# By form, which of an emulated board's ports each field takes.
+_PORTS = {
+    "smartden": {"port": "http"},
+    "daenetip3_tcp": {"port": "tcp"},
+    "daenetip3_http": {"port": "http"},
+    "daenetip3_telnet": {"port": "telnet"},
+    "ed549": {"port": "tcp", "web_port": "http"},
+    "ipether232": {"port": "control"},
+}
+
+
+def place(step, board):
+    """Return the fields of a form that tell where an emulated board listens."""
+    if step not in _PORTS:
+        return {"device": board.device}
+    ports = {field: board.ports[name] for field, name in _PORTS[step].items()}
+    return {"host": HOST} | ports
 
 
 async def until(condition, timeout=20):
@@ -93,6 +113,27 @@ async def until_state(hass, entry, key, wanted):
         await until(lambda: state(hass, entry, key) == wanted)
     except TimeoutError:
         assert state(hass, entry, key) == wanted, key
+
+
+def record(hass, entry, *keys, view=lambda key, new: new.state):
+    """Return a list that gets a view of each new state of some entities."""
+    names = {entity_id(hass, entry, key): key for key in keys}
+    seen = []
+
+    @callback
+    def note(event):
+        if (new := event.data["new_state"]) is not None:
+            seen.append(view(names[new.entity_id], new))
+
+    async_track_state_change_event(hass, names, note)
+    return seen
+
+
+def reauths(hass):
+    """Return the flows that ask for a password."""
+    return hass.config_entries.flow.async_progress_by_handler(
+        DOMAIN, match_context={"source": "reauth"}
+    )
 
 
 async def act(hass, entry, key, action, **data):

@@ -4,7 +4,7 @@ from homeassistant.config_entries import SOURCE_USER
 
 from ethernet_io_emulator import ED549, DAEnetIP3, IpEther232, SmartDEN
 
-from .common import add_board
+from .common import add_board, place
 
 NAME = {"name": "Name"}
 NAMES = {
@@ -54,20 +54,6 @@ async def start_boards(emulator):
         "ipether232": IpEther232(has_output=True, greets=True, loopback=True),
     }
     return {step: await emulator.start(board) for step, board in boards.items()}
-
-
-def place(step, board):
-    """Return the fields of a form that depend on where the emulator listens."""
-    ports = board.ports
-    return {
-        "smartden": lambda: {"port": ports["http"]},
-        "daenetip3_tcp": lambda: {"port": ports["tcp"]},
-        "daenetip3_http": lambda: {"port": ports["http"]},
-        "daenetip3_telnet": lambda: {"port": ports["telnet"]},
-        "daenetip3_serial": lambda: {"device": board.device},
-        "ed549": lambda: {"port": ports["tcp"], "web_port": ports["http"]},
-        "ipether232": lambda: {"port": ports["control"]},
-    }[step]()
 
 
 async def add_boards(hass, boards):

@@ -12,8 +12,8 @@ import yaml
 
 from ethernet_io_emulator import DAEnetIP3
 
-from .common import add_board, device_id, until
-from .house import place, start_boards
+from .common import add_board, device_id, place, until
+from .house import start_boards
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -2,6 +2,8 @@
 
 import asyncio
 
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP
+from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 
@@ -23,6 +25,17 @@ async def test_an_automation_can_switch_at_shutdown(emulator, hass):
     await hass.async_block_till_done()
     await hass.async_stop()
     assert moves(board) == [(1, True), (1, False)]
+
+
+async def test_a_run_ends_before_other_integrations_stop(emulator, hass):
+    seen = []
+    hass.bus.async_listen(
+        EVENT_HOMEASSISTANT_STOP, callback(lambda _: seen.extend(rig.moves))
+    )
+    rig = await Rig.start(hass, emulator, "daenetip3_tcp", {}, {})
+    await rig.act("relay_1", "ethernet_io.pulse", duration=600)
+    await hass.async_stop()
+    assert seen == [(1, True), (1, False)]
 
 
 async def test_a_change_during_set_up_is_applied(emulator, hass):

@@ -10,8 +10,8 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.ethernet_io.const import DOMAIN
 from ethernet_io_emulator import DAEnetIP3
 
-from .common import board_id, entity_id, state, until
-from .house import place, start_boards
+from .common import board_id, entity_id, place, state, until
+from .house import start_boards
 
 STORED = Path(__file__).with_name("stored")
 VERSION_1 = json.loads((STORED / "version-1.json").read_text(encoding="utf-8"))

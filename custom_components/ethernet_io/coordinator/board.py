@@ -6,7 +6,7 @@ from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.core import Event, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.hass_dict import HassKey
 
@@ -53,7 +53,10 @@ class BoardCoordinator(BoardConnection):
     async def async_start(self) -> None:
         """Go to work, after the first refresh."""
         self.async_start_polling()
-        # Not as a shutdown job: automations run as those, and may have to switch.
+        # Runs end early, while another integration's serial port still works. We stop
+        # a stage later, because automations at shutdown may have to switch.
+        end_runs = HassJob(self.timed_runs.async_end_all)
+        self.config_entry.async_on_unload(self.hass.async_add_shutdown_job(end_runs))
         self.config_entry.async_on_unload(
             self.hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_on_stop)
         )

@@ -8,6 +8,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN, LOGGER
+from ..errors import is_in_doubt
 
 if TYPE_CHECKING:
     from .board import BoardCoordinator
@@ -90,8 +91,7 @@ class TimedRuns:
                 await self._board.writes.async_write({key: False})
             except HomeAssistantError as err:
                 LOGGER.debug("Cannot switch %s off yet: %s", key, err)
-                is_lost = err.translation_key == "outcome_unknown"
-                refusals += self._board.is_verified and not is_lost
+                refusals += self._board.is_verified and not is_in_doubt(err)
             await asyncio.sleep(RETRY_DELAY)
         LOGGER.warning("%s refuses to switch %s off", self._board.name, key)
         self.async_forget(key)

@@ -21,7 +21,7 @@ from homeassistant.const import CONF_DEVICE_CLASS
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 
-from ..errors import failure, invalid
+from ..errors import failure, invalid, is_in_doubt
 from ..values import Pulse
 from .const import (
     CONF_CLOSE_RELAY,
@@ -30,7 +30,7 @@ from .const import (
     CONF_OPEN_TIME,
     CONF_REVERSE_PAUSE,
 )
-from .thing import OVERDUE, Thing, ThingEntity, is_in_doubt
+from .thing import OVERDUE, Thing, ThingEntity
 
 OPEN, CLOSED = 100, 0
 # A run to an end lasts this share of the travel time longer, which undoes any drift.

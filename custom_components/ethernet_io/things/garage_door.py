@@ -18,7 +18,7 @@ from homeassistant.const import CONF_DEVICE_CLASS
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 
-from ..errors import failure, invalid
+from ..errors import failure, invalid, is_in_doubt
 from ..values import Pulse
 from .const import (
     CONF_CLOSED_INPUT,
@@ -27,7 +27,7 @@ from .const import (
     CONF_RELAY,
     CONF_TRAVEL_TIME,
 )
-from .thing import Thing, ThingEntity, is_in_doubt
+from .thing import Thing, ThingEntity
 
 OPEN, CLOSED = CoverState.OPEN, CoverState.CLOSED
 _OTHER = {OPEN: CLOSED, CLOSED: OPEN}

@@ -6,7 +6,6 @@ from typing import cast, override
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
@@ -23,11 +22,6 @@ from .kinds import KINDS
 
 # How long after its time a relay that the board times may still be seen on.
 OVERDUE = 1.0
-
-
-def is_in_doubt(err: HomeAssistantError) -> bool:
-    """Tell whether the board may have carried out a write that failed."""
-    return err.translation_key == "outcome_unknown"
 
 
 class Thing:

@@ -7,6 +7,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.ethernet_io.const import DOMAIN
 from ethernet_io_emulator import DAEnetIP3
+from tests.integration import common
 from tests.integration.common import add_board
 
 TRANSPORTS = ("tcp", "http", "telnet", "serial")
@@ -20,9 +21,7 @@ async def start(emulator, **settings):
 
 def place(board, transport):
     """Return the fields that tell a form where a board is."""
-    if transport == "serial":
-        return {"device": board.device}
-    return {"host": "127.0.0.1", "port": board.ports[transport]}
+    return common.place(f"daenetip3_{transport}", board)
 
 
 def _slow(transport):
@@ -72,13 +71,6 @@ def lose(board, fault, match, count=1):
     """Lose requests or replies along with their connection, to spare the time-out."""
     board.faults.next(fault, count, match=match)
     board.faults.next("dropped_connection", count, match=match)
-
-
-def reauths(hass):
-    """Return the flows that ask for a password."""
-    return hass.config_entries.flow.async_progress_by_handler(
-        DOMAIN, match_context={"source": "reauth"}
-    )
 
 
 def writes(board):

@@ -11,6 +11,7 @@ from tests.integration.common import (
     add_board,
     device_id,
     moves,
+    reauths,
     refresh,
     state,
     submit,
@@ -18,7 +19,7 @@ from tests.integration.common import (
     until_state,
 )
 
-from .common import load, place, reauths, start
+from .common import load, place, start
 
 QUICK = {"scan_interval": 0.1}
 

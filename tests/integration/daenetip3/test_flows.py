@@ -9,9 +9,17 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.ethernet_io.boards.daenetip3 import const
-from tests.integration.common import act, add_board, moves, state, submit, until
+from tests.integration.common import (
+    act,
+    add_board,
+    moves,
+    reauths,
+    state,
+    submit,
+    until,
+)
 
-from .common import load, place, reauths, start
+from .common import load, place, start
 
 
 @pytest.fixture

@@ -1,8 +1,6 @@
 """Helpers for the ED-549's tests."""
 
-from homeassistant.const import EVENT_STATE_CHANGED
-from homeassistant.core import callback
-
+from tests.integration import common
 from tests.integration.common import add_board, entity_id, state
 
 
@@ -24,21 +22,16 @@ def numbers(hass, entry):
 
 def shown(hass, entry, key):
     """Return a sensor's state and unit."""
-    now = hass.states.get(entity_id(hass, entry, key))
+    return _with_unit(key, hass.states.get(entity_id(hass, entry, key)))
+
+
+def _with_unit(_, now):
     return now.state, now.attributes.get("unit_of_measurement")
 
 
 def record(hass, entry, key):
     """Return a list that gets every state and unit that an entity goes through."""
-    target, seen = entity_id(hass, entry, key), []
-
-    @callback
-    def note(event):
-        if event.data["entity_id"] == target and (new := event.data["new_state"]):
-            seen.append((new.state, new.attributes.get("unit_of_measurement")))
-
-    hass.bus.async_listen(EVENT_STATE_CHANGED, note)
-    return seen
+    return common.record(hass, entry, key, view=_with_unit)
 
 
 def sent(board, since=0):

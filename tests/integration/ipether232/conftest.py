@@ -1,14 +1,15 @@
 """An emulated ipEther232.IO, added to Home Assistant."""
 
-from homeassistant.core import callback
-from homeassistant.helpers.event import async_track_state_change_event
+from functools import partial
+
 import pytest
 
 from custom_components.ethernet_io.boards import ipether232
 from custom_components.ethernet_io.boards.ipether232 import coordinator
 from custom_components.ethernet_io.protocol.ipether232 import client, feed
 from ethernet_io_emulator import IpEther232
-from tests.integration.common import add_board, entity_id
+from tests.integration import common
+from tests.integration.common import add_board
 
 
 @pytest.fixture(autouse=True)
@@ -46,16 +47,4 @@ def add(hass, emulator):
 @pytest.fixture
 def record(hass):
     """Give a function that lists, from now on, each (key, state) of some entities."""
-
-    def start(entry, *keys):
-        names = {entity_id(hass, entry, key): key for key in keys}
-        seen = []
-
-        @callback
-        def note(event):
-            seen.append((names[event.data["entity_id"]], event.data["new_state"]))
-
-        async_track_state_change_event(hass, names, note)
-        return seen
-
-    return start
+    return partial(common.record, hass, view=lambda key, new: (key, new))

@@ -19,6 +19,7 @@ from tests.integration.common import (
     act,
     device_id,
     overview,
+    reauths,
     requests,
     state,
     submit,
@@ -44,10 +45,6 @@ def other_client():
     yield connect
     for sock in sockets:
         sock.close()
-
-
-def reauth_flows(hass, entry):
-    return list(entry.async_get_active_flows(hass, {"reauth"}))
 
 
 async def test_entities(hass, add, snapshot):
@@ -103,6 +100,19 @@ async def test_rate_left_changed_is_put_back_by_the_next_set_up(
     assert board.settings.transmit_rate == after
     assert state(hass, entry, "transmit_rate") == str(after)
     assert not [key for key in hass_storage if key.endswith("transmit_rate")]
+
+
+async def test_a_stored_rate_of_version_1(hass, hass_storage, add):
+    board, entry = await add(transmit_rate=50)
+    key = f"ethernet_io.{entry.entry_id}.transmit_rate"
+    stored = {"version": 1, "minor_version": 1, "key": key, "data": {"rate": 700}}
+    hass_storage[key] = dict(stored)
+    await hass.config_entries.async_reload(entry.entry_id)
+    assert board.settings.transmit_rate == 700
+
+    hass_storage[key] = stored
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert key not in hass_storage
 
 
 async def test_reloads_leave_no_task_or_socket(hass, add):
@@ -207,7 +217,7 @@ async def test_blocked_messages_make_the_board_unavailable(hass, add, impatient)
 async def test_new_password_is_asked_for_and_never_shown(hass, add, caplog, before):
     board, entry = await add(**before)
     board.password = PASSWORD
-    (flow,) = await until(lambda: reauth_flows(hass, entry))
+    (flow,) = await until(lambda: reauths(hass))
     result = await hass.config_entries.flow.async_configure(
         flow["flow_id"], {"password": PASSWORD}
     )
@@ -225,10 +235,10 @@ async def test_full_board_with_a_password_is_tried_again(hass, add, other_client
     holder, _ = await other_client(board, f"OpenEx {PASSWORD}".encode())
     assert not await hass.config_entries.async_setup(entry.entry_id)
     assert entry.state is ConfigEntryState.SETUP_RETRY
-    await until(lambda: reauth_flows(hass, entry))
+    await until(lambda: reauths(hass))
 
     holder.sendto(b"Close", (HOST, board.ports["control"]))
     await until(lambda: not board.clients)
     async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=11))
     await until(lambda: entry.state is ConfigEntryState.LOADED)
-    assert not reauth_flows(hass, entry)
+    assert not reauths(hass)

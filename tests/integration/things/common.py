@@ -4,24 +4,20 @@ import asyncio
 from dataclasses import dataclass
 
 from homeassistant.config_entries import SOURCE_USER
-from homeassistant.core import callback
 from homeassistant.data_entry_flow import FlowResultType
-from homeassistant.helpers.event import async_track_state_change_event
 import pytest
 
 from custom_components.ethernet_io.coordinator.memory import memory_store
 from ethernet_io_emulator import ED549, DAEnetIP3, IpEther232, SmartDEN
 from tests.integration import common
 
-# By form: the emulated board, its settings, and which of its ports each field takes.
 _BOARDS = {
-    "smartden": (SmartDEN, {}, {"port": "http"}),
-    "daenetip3_tcp": (DAEnetIP3, {"filters": False}, {"port": "tcp"}),
-    "ed549": (ED549, {}, {"port": "tcp", "web_port": "http"}),
+    "smartden": (SmartDEN, {}),
+    "daenetip3_tcp": (DAEnetIP3, {"filters": False}),
+    "ed549": (ED549, {}),
     "ipether232": (
         IpEther232,
         {"has_output": True, "greets": True, "transmit_rate": 100},
-        {"port": "control"},
     ),
 }
 _TYPES = {"garage_door": "cover", "blind": "cover"} | dict.fromkeys(
@@ -49,9 +45,9 @@ class Rig:
 
     @classmethod
     async def start(cls, hass, emulator, form, options, settings):
-        kind, defaults, ports = _BOARDS[form]
+        kind, defaults = _BOARDS[form]
         board = await emulator.start(kind(**defaults | settings))
-        fields = {field: board.ports[name] for field, name in ports.items()}
+        fields = common.place(form, board)
         if kind is IpEther232:
             options = {k: v for k, v in options.items() if k != "scan_interval"}
         return cls(hass, board, await common.add_board(hass, form, options, **fields))
@@ -141,16 +137,7 @@ class Rig:
         await asyncio.gather(*(self.act(key, action) for action in actions))
 
     def record(self, key):
-        """Return a list that gets each new state of an entity."""
-        seen = []
-
-        @callback
-        def note(event):
-            if (new := event.data["new_state"]) is not None:
-                seen.append(new.state)
-
-        async_track_state_change_event(self.hass, self.entity_id(key), note)
-        return seen
+        return common.record(self.hass, self.entry, key)
 
     @property
     def moves(self):

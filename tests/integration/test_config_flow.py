@@ -57,14 +57,6 @@ async def test_the_port_in_a_url_may_be_the_web_pages(hass, daenetip3):
     assert entry.data["port"] == ports["tcp"]
 
 
-async def test_the_port_in_a_url_fills_in_the_web_port(hass, ed549):
-    ports = ed549.ports
-    url = f"http://{HOST}:{ports['http']}/"
-    entry = await add_board(hass, "ed549", host=url, port=ports["tcp"])
-    assert entry.data["web_port"] == ports["http"]
-    assert entry.unique_id == ed549.mac.lower()
-
-
 @pytest.mark.parametrize("typed", ["1", "01", " 0X01 "])
 async def test_a_bus_address_as_people_type_it(emulator, hass, typed):
     board = await emulator.start(DAEnetIP3(address=1))

@@ -38,7 +38,7 @@ from .board_type import BoardType, Probe, SetupForm, password_field
 from .boards import BOARD_OF, BOARDS, FORMS, daenetip3, ed549
 from .const import DOMAIN, LOGGER
 from .forms import FieldError, candidates, options_schema, setup_schema
-from .moving import async_follow, async_retry, async_update
+from .moving import async_follow, async_learn_mac, async_retry, async_update
 from .protocol.errors import BoardError
 from .things.flows import subentry_flows
 
@@ -159,9 +159,10 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         if entry := await self.async_set_unique_id(mac):
             await async_follow(self.hass, entry, host)
             return self.async_abort(reason="already_configured")
-        self._async_abort_entries_match({CONF_HOST: host})
         if board is None:
             return self.async_abort(reason="not_supported")
+        async_learn_mac(self.hass, board, mac, host)
+        self._async_abort_entries_match({CONF_HOST: host})
         self._known = {CONF_HOST: host}
         self.context["title_placeholders"] = {"name": f"{board.name} ({host})"}
         return await self._async_add(board.forms[0], None)

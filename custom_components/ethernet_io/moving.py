@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
-from homeassistant.const import CONF_HOST, CONF_TYPE
+from homeassistant.const import CONF_ADDRESS, CONF_HOST, CONF_TYPE
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.network import is_ip_address
 
-from .boards import FORMS
+from .board_type import BoardType
+from .boards import BOARD_OF, FORMS
 from .const import DOMAIN
 from .protocol.errors import BoardError
 
@@ -27,6 +28,21 @@ def async_retry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Set a failed entry up again. A loaded one reloads by itself when it changes."""
     if entry.state in (ConfigEntryState.SETUP_RETRY, ConfigEntryState.SETUP_ERROR):
         hass.config_entries.async_schedule_reload(entry.entry_id)
+
+
+@callback
+def async_learn_mac(hass: HomeAssistant, board: BoardType, mac: str, host: str) -> None:
+    """Note the MAC of a board that cannot tell it, so that it can be followed later."""
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        # A bus address may be that of a module behind the device that was seen.
+        if (
+            entry.unique_id is None
+            and entry.data.get(CONF_HOST) == host
+            and BOARD_OF[entry.data[CONF_TYPE]] is board
+            and CONF_ADDRESS not in entry.data
+        ):
+            hass.config_entries.async_update_entry(entry, unique_id=mac)
+            return
 
 
 async def async_follow(hass: HomeAssistant, entry: ConfigEntry, host: str) -> None:

@@ -65,6 +65,16 @@ async def test_an_ipether232_is_known_by_the_mac_it_was_seen_with(hass, ipether2
     assert entity_id(hass, entry, "input_2")
 
 
+async def test_an_ipether232_added_by_hand_learns_its_mac(hass, ipether232):
+    entry = await add_board(hass, "ipether232", port=ipether232.ports["control"])
+    before = entity_id(hass, entry, "input_2")
+    assert (await dhcp(hass, "00:09:8E:00:00:01"))["reason"] == "already_configured"
+    assert entity_id(hass, entry, "input_2") == before
+    await park(hass, entry, OLD_HOST)
+    await dhcp(hass, "00:09:8E:00:00:01")
+    assert entry.data["host"] == HOST
+
+
 async def test_an_ed549_by_ssdp(hass, ed549):
     mac = ed549.mac.replace(":", "")
     form = await ssdp(hass, serialNumber=mac, modelName="ED-549")

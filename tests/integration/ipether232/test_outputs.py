@@ -45,19 +45,21 @@ async def test_message_from_before_a_write_does_not_undo_it(hass, add, record):
     assert [new.state for _, new in changes] == ["on"]
 
 
-async def test_unseen_end_of_a_pulse_does_not_undo_a_write(hass, add, record):
+@pytest.mark.parametrize("again", [{}, {"duration": 0.09}])
+async def test_unseen_end_of_a_pulse_does_not_undo_a_write(hass, add, record, again):
     board, entry = await add(on_change=False, transmit_rate=0)
     board.pins.switch(0, True, "someone else")
     board.transmit()
     await until_state(hass, entry, "relay_0", "on")
     await act(hass, entry, "relay_0", PULSE, duration=0.01)
     await until(lambda: not board.outputs[0])
-    await act(hass, entry, "relay_0", "turn_on")
+    await act(hass, entry, "relay_0", PULSE if again else "turn_on", **again)
     changes = record(entry, "relay_0")
     board.toggle(2)
     board.transmit()
+    expected = [] if board.outputs[0] else ["off"]
     await until_state(hass, entry, "input_2", "on")
-    assert changes == []
+    assert [new.state for _, new in changes] in ([], expected)
 
 
 @pytest.mark.parametrize("settings", [{}, {"on_change": False, "transmit_rate": 0}])

@@ -284,7 +284,8 @@ class Client:
             with self.feed.watch(lambda u: was_off and (pin, True) in u.edges) as shown:
                 await self._switch(pin, encode_pulse(pin, milliseconds), shown)
             left = ends_at - time.monotonic()
-            if left > MIN_SHOWN_PULSE:
+            # An output that shows on must not go off for the end of an earlier pulse.
+            if left > MIN_SHOWN_PULSE or self.feed.level(pin):
                 self.feed.hold(pin, True, left)
             self.feed.expect_change(pin, ends_at)
             return left > MIN_SHOWN_PULSE

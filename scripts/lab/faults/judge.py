@@ -171,11 +171,16 @@ def _misreports(record: Record) -> Iterator[Finding]:
     """Follow the states through the facts: they may skip some, and never go back.
 
     A confirmed order moves on to the fact that fulfils it, which its entity must show.
+    Only a pulse may be too short for that, and be told of later.
     """
-    confirmed = [order for order in record.orders if order.confirmed]
+    confirmed = [
+        order
+        for order in record.orders
+        if order.confirmed and (order.shown or not order.is_pulse)
+    ]
     steps: list[tuple[float, Value | None, Order | None]] = [
         *((fact.time, fact.value, None) for fact in record.shown),
-        *((o.ended, None if o.is_pulse else o.shown, o) for o in confirmed),
+        *((order.ended, order.shown, order) for order in confirmed),
     ]
     reached, was_written = 0, False
     for time, value, order in sorted(steps, key=lambda step: step[0]):

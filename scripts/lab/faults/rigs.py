@@ -66,8 +66,8 @@ class Unit:
     """What first tells of another board in its place; None if nothing can."""
     writes: bytes
     """A pattern for the requests that change something."""
-    requests_per_command: int = 1
-    """Roughly. It thins the faults out, or no command would get through."""
+    exposure: float
+    """A factor for the faults' chances, low where a command takes many requests."""
     set_delay: Callable[[float], None] | None = None
     """Makes a module behind a gateway slow."""
 
@@ -128,6 +128,7 @@ async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
         counter=Counter(8, pulse, lambda: board.counters[8]),
         swap="request",
         writes=rb"&[A-Z]",
+        exposure=3,
     )
     return [unit]
 
@@ -181,6 +182,7 @@ async def _daenetip3(
                 band=band,
                 swap="request" if is_web else swap,
                 writes=rb"AS.=[01]",
+                exposure=3 if is_web else 0.6 / len(bands),
             )
         )
     return units
@@ -242,7 +244,7 @@ async def _ed549(emulator: Emulator) -> list[Unit]:
                 band=address,
                 swap=None if address in models else "connection",
                 writes=rb"^(%|\$..[57]|~..[3L])",
-                requests_per_command=5,
+                exposure=0.2,
                 set_delay=partial(set_delay, address) if address in models else None,
             )
         )
@@ -266,6 +268,7 @@ async def _ipether232(emulator: Emulator, *, has_blind: bool, **settings: Any) -
         set_analog=board.set_analog,
         counter=Counter(5, partial(board.toggle, 5, 2), lambda: board.pins.counters[5]),
         writes=rb"Out",
+        exposure=2,
     )
 
 

@@ -27,7 +27,7 @@ from .weather import Weather
 from .witness import Witness
 
 CALLERS = 4
-COMMANDS_PER_SPELL = 50
+COMMANDS_PER_SPELL = 75
 # Set-up takes up to a hundred exchanges, and should mostly get through.
 RELOAD_CHANCE = 0.1
 # Coming back takes as many. After this many time-outs, faults pause until it is done.
@@ -46,7 +46,7 @@ class Plan:
     seed: int = 1
     chance: float = 0.002
     """That a request is lost. The other faults are in proportion."""
-    timeout: float = 0.25
+    timeout: float = 0.15
     """The entries' time-out for a reply."""
     spells: bool = True
     patience: float = 30

@@ -46,7 +46,7 @@ class Weather:
     def drizzle(self, chance: float) -> None:
         """Let faults hit any frame, on a line with a new latency and lateness."""
         self._chance = chance
-        chance /= self._witnesses[0].unit.requests_per_command
+        chance *= self._witnesses[0].unit.exposure
         for board in self.boards:
             board.faults.set(
                 latency=self._random.choice((0, 0, 0.002)),

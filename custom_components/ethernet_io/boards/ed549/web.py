@@ -18,6 +18,8 @@ CONF_GATEWAY_MAC = "gateway_mac"
 DEFAULT_WEB_PORT = 80
 # How often a page that answered the last time is asked, before we do without it.
 ATTEMPTS = 3
+# A time-out that suits the ASCII port may be too short for a web server.
+MIN_TIMEOUT = 1.0
 
 
 class WebPage:
@@ -37,7 +39,7 @@ class WebPage:
             data[CONF_HOST],
             self._web_port,
             trace=link.trace,
-            timeout=link.timeout,
+            timeout=max(link.timeout, MIN_TIMEOUT),
         )
         self.url = str(self._web.url)
 

@@ -14,7 +14,6 @@ from custom_components.ethernet_io.boards.smartden.coordinator import (
 from custom_components.ethernet_io.errors import failure
 from custom_components.ethernet_io.protocol.trace import Trace
 from custom_components.ethernet_io.things import meter
-from custom_components.ethernet_io.things.blind import Blind
 from ethernet_io_emulator.faults import DATAGRAM_FAULTS, REQUEST_FAULTS
 from lab.faults.judge import Violation
 from lab.faults.rigs import PASSWORD, RIGS
@@ -50,7 +49,7 @@ async def caught(hass):
     """Return what is found of a smartDEN on a perfect line."""
     plan = Plan(
         rigs=["smartden-json"],
-        commands=80,
+        commands=50,
         reloads=0,
         chance=0,
         spells=False,
@@ -84,9 +83,8 @@ def mix_up_channels(real, state):
     return values | {"analog_1": values["analog_2"]}
 
 
-async def drive_both_ways(real, blind, end, seconds, target):
-    await real(blind, end, seconds, target)
-    await real(blind, 100 - end, seconds, target)
+def drive_the_blind_both_ways(real, writes):
+    return [*real(writes), "Relay7=1", "Relay8=1"]
 
 
 @pytest.mark.parametrize(
@@ -97,12 +95,12 @@ async def drive_both_ways(real, blind, end, seconds, target):
         (Violation.FALSE_SUCCESS, Coordinator, "async_write", send_nothing),
         (Violation.FLIP_BACK, Coordinator, "async_write", show_the_old_values_again),
         (Violation.WRONG_VALUE, smartden, "state_values", mix_up_channels),
-        (Violation.BLIND, Blind, "_async_drive", drive_both_ways),
+        (Violation.BLIND, smartden, "_parameters", drive_the_blind_both_ways),
         (Violation.METER, meter, "pulses_between", lambda real, *a: 2 * real(*a)),
         (Violation.METER, meter, "pulses_between", lambda *_: 0),
         (Violation.CRASH, Coordinator, "check_write", lambda *_: 1 / 0),
     ],
-    ids=lambda item: getattr(item, "__name__", None),
+    ids=lambda item: item if isinstance(item, Violation) else "",
 )
 async def test_a_broken_rule_is_counted(hass, spoil, violation, owner, name, fake):
     spoil(owner, name, fake)

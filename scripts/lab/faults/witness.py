@@ -174,7 +174,7 @@ class Witness:
             return
         if unit.counter:
             self.read_meter()
-            if random.random() < 0.7:
+            if random.random() < 0.7 or not self._pulses:
                 self._pulses += 1
                 unit.counter.pulse()
         signals = [("input", n) for n in unit.inputs]

@@ -55,11 +55,13 @@ class BoardConnection(BoardState):
         """Take over the link, which is closed at shutdown."""
         super().__init__(hass, entry)
         self.link = link
+        link.verify = self._verify_again
         self.board_id: str = entry.data.get(CONF_MAC) or entry.entry_id
         self.paused = False
         self.in_step = False
         """No gap lies between the last values and the next, so changes are news."""
         self._verified: int | None = None
+        self._is_verifying = False
         self._settings_session: int | None = None
         self._settings_poll = Poll(read=self._read_settings, interval=SETTINGS_INTERVAL)
         self._polls: Sequence[Poll] = ()
@@ -92,13 +94,22 @@ class BoardConnection(BoardState):
         async with self.link.line.turn():
             if self.is_verified:
                 return
-            await self.link.open()
-            identity = await self.async_identify()
+            self._is_verifying = True
+            try:
+                await self.link.open()
+                identity = await self.async_identify()
+            finally:
+                self._is_verifying = False
             self.check_mac(identity.mac)
             self._verified = self.link.session
         self._update_device(identity)
         if self._timers and self._settings_session != self._verified:
             self._timers[self._settings_poll].async_run_in(0)
+
+    async def _verify_again(self) -> None:
+        """Catch up with what has happened between two exchanges of a poll."""
+        if not (self._is_verifying or self.is_verified):
+            await self.async_verify()
 
     def check_mac(self, mac: str | None) -> None:
         """Raise if a reply carries another board's MAC."""

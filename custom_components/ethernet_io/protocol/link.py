@@ -1,6 +1,6 @@
 """What all transports have in common."""
 
-from collections.abc import Hashable
+from collections.abc import Awaitable, Callable, Hashable
 from typing import Any
 
 from .line import Line
@@ -18,6 +18,8 @@ class Link:
         self.line = line
         self.trace = trace
         self.timeout = timeout
+        self.verify: Callable[[], Awaitable[None]] | None = None
+        """Awaited before each exchange of a poll, where replies name no board."""
 
     @property
     def session(self) -> int:

@@ -309,6 +309,8 @@ class StreamLink(Link):
         stands in for a secret request in the trace.
         """
         async with self.line.turn():
+            if self.verify is not None and self.line.is_polling:
+                await self.verify()
             connection = await self._ready()
             loop = asyncio.get_running_loop()
             began, patience = loop.time(), self._patience()

@@ -7,6 +7,7 @@ from homeassistant.exceptions import HomeAssistantError
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
+from custom_components.ethernet_io.protocol.errors import NoReplyError
 from ethernet_io_emulator import ManualClock
 from tests.integration.common import (
     act,
@@ -162,3 +163,19 @@ async def test_a_poll_under_way_takes_nothing_from_another_board(hass, emulator)
     await poll
 
     assert "on" not in {event.data["new_state"].state for event in events}
+
+
+async def test_a_long_poll_asks_who_is_there_after_any_doubt(hass, emulator):
+    board = await start(emulator)
+    entry = await load(hass, board, options={"analog_interval": 0.05})
+    doubted = []
+
+    def doubt(command):
+        if b"CV3" in command.request and not doubted:
+            doubted.append(command.number)
+            entry.runtime_data.async_doubt(NoReplyError("a write went unanswered"))
+
+    board.command_watchers.append(doubt)
+    await until(lambda: doubted and board.commands[-1].number > doubted[0])
+
+    assert board.commands[doubted[0]].request == b"00MMC=?;"

@@ -182,7 +182,7 @@ async def _daenetip3(
                 band=band,
                 swap="request" if is_web else swap,
                 writes=rb"AS.=[01]",
-                exposure=3 if is_web else 0.6 / len(bands),
+                exposure=3 if is_web else 0.5 / len(bands),
             )
         )
     return units
@@ -244,7 +244,7 @@ async def _ed549(emulator: Emulator) -> list[Unit]:
                 band=address,
                 swap=None if address in models else "connection",
                 writes=rb"^(%|\$..[57]|~..[3L])",
-                exposure=0.2,
+                exposure=0.15,
                 set_delay=partial(set_delay, address) if address in models else None,
             )
         )

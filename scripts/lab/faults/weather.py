@@ -48,9 +48,10 @@ class Weather:
         self._chance = chance
         chance *= self._witnesses[0].unit.exposure
         for board in self.boards:
+            latency = 0.002 if self._random.random() < 0.2 else 0
             board.faults.set(
-                latency=self._random.choice((0, 0, 0.002)),
-                jitter=self._random.choice((0, 0, 0.004)),
+                latency=latency,
+                jitter=2 * latency,
                 late_by=self._random.uniform(0.5, 3) * self._timeout,
                 downtime=self._random.uniform(0, self._timeout),
                 connection_limit=None,

@@ -67,22 +67,10 @@ class Line:
         """Wait for the calling task's turn."""
         task = asyncio.current_task()
         if self._holder is not task:
-            granted = self._loop.create_future()
-            if task not in self._polling:
-                self._commands.append((task, granted))
-            elif self._is_kept_free:
-                self._reserved = 0
-                self._polls.appendleft((task, granted))
+            if self._is_free_for(task):
+                self._holder = task
             else:
-                self._polls.append((task, granted))
-            self._pass_on()
-            try:
-                await granted
-            except asyncio.CancelledError:
-                if self._holder is task:
-                    self._holder = None
-                self._pass_on()
-                raise
+                await self._queue_up(task)
             self._began = self._loop.time()
         self._depth += 1
 
@@ -97,6 +85,29 @@ class Line:
         self._holder = None
         self._pass_on()
 
+    def _is_free_for(self, task: _Task) -> bool:
+        if self._holder or self._commands or self._polls:
+            return False
+        return task not in self._polling or not self._polls_wait_until()
+
+    async def _queue_up(self, task: _Task) -> None:
+        granted = self._loop.create_future()
+        if task not in self._polling:
+            self._commands.append((task, granted))
+        elif self._is_kept_free:
+            self._reserved = 0
+            self._polls.appendleft((task, granted))
+        else:
+            self._polls.append((task, granted))
+        self._pass_on()
+        try:
+            await granted
+        except asyncio.CancelledError:
+            if self._holder is task:
+                self._holder = None
+            self._pass_on()
+            raise
+
     def _pass_on(self) -> None:
         """Give a free line to the next in turn."""
         if self._rest is not None:
@@ -105,18 +116,18 @@ class Line:
         while self._holder is None and (queue := self._commands or self._polls):
             task, granted = queue[0]
             if not granted.cancelled():
-                if queue is self._polls and self._hold_back():
+                if queue is self._polls and (until := self._polls_wait_until()):
+                    self._is_kept_free = until == self._reserved + GRACE
+                    self._rest = self._loop.call_at(until, self._pass_on)
                     return
                 self._holder = task
                 granted.set_result(None)
             queue.popleft()
 
-    def _hold_back(self) -> bool:
-        """Tell whether polls have to wait, and if so, come back when they need not."""
+    def _polls_wait_until(self) -> float | None:
+        """Return when a poll may begin, unless that is now."""
         now = self._loop.time()
         start = max(now, self._rested_at)
         if now < self._reserved - GRACE < start + 2 * self._poll_time:
-            start, self._is_kept_free = self._reserved + GRACE, True
-        if start > now:
-            self._rest = self._loop.call_at(start, self._pass_on)
-        return start > now
+            return self._reserved + GRACE
+        return start if start > now else None

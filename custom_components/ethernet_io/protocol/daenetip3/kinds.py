@@ -8,14 +8,20 @@ characters, because the board's web page can store what its commands would refus
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from datetime import datetime, time
+from functools import cache
 import re
 from typing import Any, override
 
 type Value = bool | int | float | str | datetime | None
 
 
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.ASCII | re.IGNORECASE)
+
+
 def _match(pattern: str, text: str) -> re.Match[str]:
-    if (match := re.fullmatch(pattern, text, re.ASCII | re.IGNORECASE)) is None:
+    if (match := _compiled(pattern).fullmatch(text)) is None:
         raise ValueError
     return match
 

@@ -88,6 +88,13 @@ def test_temperatures(measure, value, label):
     assert (probe.value, probe.label) == (value, label)
 
 
+@pytest.mark.parametrize("noise", [b"\x8f", b"\xa0", b"\xc2\xb3"])
+@pytest.mark.parametrize("measure", [b"2%b4.7 degC", b"4%b.7 C", b"24.7 de%bgC"])
+def test_noise_in_a_measure_is_no_value(measure, noise):
+    with pytest.raises(BadReplyError):
+        state_with(b"---", measure % noise)
+
+
 def test_relays_may_be_called_outputs():
     assert state_with(b'"Relay"', b'"Output"').relays[0].name == "REL1"
 

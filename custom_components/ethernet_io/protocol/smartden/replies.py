@@ -40,7 +40,10 @@ from .requests import (
 type _Tree = Mapping[str, Any]
 
 _MAC = re.compile(r"[0-9A-Fa-f]{2}(:[0-9A-Fa-f]{2}){5}")
-_MEASURE = re.compile(r"(?:-{2,}|(?P<value>[-+]?\d{1,9}(?:\.\d+)?))?\s*(?P<label>.*)")
+_MEASURE = re.compile(
+    r"(?:-{2,}|(?P<value>[-+]?\d{1,9}(?:\.\d+)?))?\s*(?P<label>.*)", re.ASCII
+)
+_MAX_LABEL = 4
 _UPTIME = re.compile(r"(\d{1,5}) days?, *(\d{1,2}) hours?, *(\d{1,2}) min")
 # A probe that is not there reads absolute zero; the real ones end at -70 °F.
 _COLDEST = -200
@@ -136,6 +139,9 @@ def _input(item: _Tree) -> DigitalInput:
 def _analog_input(item: _Tree, is_probe: bool) -> AnalogInput:
     measure = _MEASURE.fullmatch(item["Measure"].strip())
     if measure is None or not (measure["value"] or is_probe):
+        raise ValueError
+    # A label may be "m³". A longer one is noise, which may cut the number short.
+    if len(measure["label"]) > _MAX_LABEL and not measure["label"].isascii():
         raise ValueError
     value = float(measure["value"]) if measure["value"] else None
     if is_probe and value is not None and value < _COLDEST:

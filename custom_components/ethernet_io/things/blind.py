@@ -228,7 +228,9 @@ class Blind(ThingEntity, CoverEntity):
                 return
             # A motor that someone started since the last poll needs its pause, too.
             await self.coordinator.async_read_now()
-            if self._run is not None and self._run.target == target:
+            run = self._run
+            # A run whose time is up may only seem to last, until the board's next word.
+            if run is not None and run.target == target and run.seconds() != run.limit:
                 return
             if target not in self._relays and self._position() is None:
                 raise invalid("position_unknown", name=self.thing.name)

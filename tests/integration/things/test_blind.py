@@ -9,6 +9,7 @@ from homeassistant.exceptions import HomeAssistantError
 import pytest
 
 from custom_components.ethernet_io.things import blind as module
+from ethernet_io_emulator import ManualClock
 from tests.integration.common import raises, requests, until
 
 from .common import unpolled, with_relays
@@ -55,6 +56,15 @@ async def test_a_full_run_finds_the_position(rig):
     await rig.restart()
     assert (rig.state(blind), position(rig, blind)) == ("closed", 0)
     assert rig.moves == [(rig.relays[1], True), (rig.relays[1], False)]
+
+
+@pytest.mark.parametrize("settings", [{"clock": ManualClock()}])
+async def test_a_run_whose_time_is_up_does_not_stand_for_a_new_order(rig):
+    blind = await add_blind(rig, travel=0.5, position=90)
+    await rig.act(blind, "open_cover")
+    await asyncio.sleep(0.11)  # The run's time, which the board's clock does not keep.
+    await rig.act(blind, "open_cover")
+    assert len(requests(rig.board, b"Pulse")) == 2
 
 
 async def test_positions_are_pulses_that_the_board_times(rig):

@@ -6,10 +6,12 @@ import random
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 import pytest
 
+from custom_components.ethernet_io.protocol.ipether232 import feed
 from tests.integration.common import (
     act,
     moves,
     overview,
+    record,
     requests,
     state,
     until,
@@ -241,3 +243,20 @@ async def test_decisions_rest_on_the_inputs_as_they_are(hass, add, on_change):
     await until(lambda: not on_change or board.faults.injected["udp_loss"])
     await entry.runtime_data.async_read_now()
     assert state(hass, entry, "input_2") == "on"
+
+
+async def test_a_lost_off_is_not_told_after_the_next_on(hass, add, monkeypatch):
+    monkeypatch.setattr(feed, "HOLD", 0)
+    board, entry = await add(transmit_rate=0)
+    await act(hass, entry, "relay_0", "turn_on")
+    await until_state(hass, entry, "counter_0", "1")
+    board.toggle(2)
+    await until_state(hass, entry, "input_2", "on")
+    board.faults.next("udp_loss", 2, port="io")
+    for lost, action in enumerate(("turn_off", "turn_on"), 1):
+        await act(hass, entry, "relay_0", action)
+        await until(lambda lost=lost: board.faults.injected["udp_loss"] == lost)
+    seen = record(hass, entry, "relay_0")
+    board.toggle(2)
+    await until_state(hass, entry, "input_2", "off")
+    assert not seen

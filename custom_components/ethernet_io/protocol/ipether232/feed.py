@@ -144,19 +144,20 @@ class Feed:
         return pin not in self._holds and pin not in self._changes_at
 
     def hold(self, pin: int, level: bool, seconds: float = HOLD) -> None:
-        """Keep older messages from undoing a write that the board has confirmed."""
+        """Keep older messages from undoing a write that the board has confirmed.
+
+        Also if the last message agrees: the next may tell of changes before the write.
+        """
         now = time.monotonic()
         earlier = self._holds.get(pin)
         # The end of a pulse is a change that no message may have told of yet.
         overlaps = (earlier is not None and now < earlier.until) or (
             pin in self._pulsed_until and now < self._pulsed_until.pop(pin) + HOLD
         )
-        last = self.tracker.last
+        # So is a write whose reply was lost.
+        overlaps = overlaps or self._link.is_shaky
         self._changes_at.pop(pin, None)
-        if overlaps or last is None or last.levels[pin] != level:
-            self._holds[pin] = _Hold(level, now + min(seconds, HOLD), overlaps)
-        else:
-            self._holds.pop(pin, None)
+        self._holds[pin] = _Hold(level, now + min(seconds, HOLD), overlaps)
 
     def expect_change(self, pin: int, at: float) -> None:
         """Be behind if no message follows this moment."""

@@ -51,15 +51,16 @@ async def test_a_reserved_line_waits_for_its_poll():
     began = now()
     with line.polling():
         async with line.turn():
-            await asyncio.sleep(0.1)
-    due = now() + 6 * (used := now() - began)
+            await asyncio.sleep(0.25)
+    due = now() + 4 * (used := now() - began)
     line.reserve(due)
     await asyncio.sleep(due - 1.9 * used - now())
-    early = asyncio.create_task(use(line, order, "a", poll=True))
+    early = [asyncio.create_task(use(line, order, name, poll=True)) for name in "ab"]
     await asyncio.sleep(0)
-    await use(line, order, "b", poll=True)
-    await early
-    assert "".join(order) == "bbaa"
+    with line.polling(punctual=True):
+        await use(line, order, "c")
+    await asyncio.gather(*early)
+    assert "".join(order) == "ccaabb"
 
 
 async def test_after_a_slow_poll_the_next_rests_but_a_command_does_not():

@@ -212,7 +212,7 @@ class BoardConnection(BoardState):
         if is_heartbeat and not self.in_step:
             await self.async_refresh()
         elif self.in_step or (poll.keep_alive and not wanted):
-            with self.link.line.polling():
+            with self.link.line.polling(punctual=is_heartbeat):
                 await self._try(poll)
         if is_heartbeat and not self.last_update_success:
             return min(self.hass.loop.time() - began + RETRY_INTERVAL, MAX_RETRY_PERIOD)

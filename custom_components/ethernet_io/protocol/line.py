@@ -30,7 +30,7 @@ class Line:
         self._holder: _Task = None
         self._depth = 0
         self._began = 0.0
-        self._polling: set[_Task] = set()
+        self._polling: dict[_Task, bool] = {}
         self._commands: deque[tuple[_Task, asyncio.Future[None]]] = deque()
         self._polls: deque[tuple[_Task, asyncio.Future[None]]] = deque()
         self._poll_time = 0.0
@@ -45,18 +45,18 @@ class Line:
         return asyncio.current_task() in self._polling
 
     @contextmanager
-    def polling(self) -> Iterator[None]:
-        """Make the calling task's turns give way to everyone else's."""
+    def polling(self, *, punctual: bool = False) -> Iterator[None]:
+        """Make the calling task's turns give way to commands."""
         task = asyncio.current_task()
-        self._polling.add(task)
+        self._polling[task] = punctual
         try:
             yield
         finally:
-            self._polling.discard(task)
+            self._polling.pop(task, None)
 
     def reserve(self, when: float) -> None:
-        """Keep the line free for a poll, unless that would leave no room for others."""
-        if when - max(self._loop.time(), self._rested_at) > 3 * self._poll_time:
+        """Keep the line free for a punctual poll, if that leaves room for another."""
+        if when - max(self._loop.time(), self._rested_at) > 2 * self._poll_time + GRACE:
             self._reserved = when
 
     def turn(self) -> AbstractAsyncContextManager[None]:
@@ -94,7 +94,7 @@ class Line:
         granted = self._loop.create_future()
         if task not in self._polling:
             self._commands.append((task, granted))
-        elif self._is_kept_free:
+        elif self._is_kept_free and self._polling[task]:
             self._reserved = 0
             self._polls.appendleft((task, granted))
         else:

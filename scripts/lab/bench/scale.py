@@ -5,6 +5,7 @@ import gc
 from pathlib import Path
 import resource
 from statistics import median, quantiles
+import sys
 
 from homeassistant.core import HomeAssistant
 
@@ -61,10 +62,11 @@ async def measure(hass: HomeAssistant, effort: float) -> None:
         boards += [await on.add(name) for name in names[10:]]
         # Long enough for each board's record of 100 exchanges to fill.
         await asyncio.sleep(200 * effort)
-        memory, shares = [await _memory()], []
+        memory, blocks, shares = [await _memory()], [sys.getallocatedblocks()], []
         for _ in range(MINUTES):
             shares.append(await cpu_share(60 * effort))
             memory.append(await _memory())
+            blocks.append(sys.getallocatedblocks())
         hundred = sum(shares) / len(shares)
         report("100 boards, CPU", f"{hundred:.2%} of a core")
         report(
@@ -72,6 +74,8 @@ async def measure(hass: HomeAssistant, effort: float) -> None:
         )
         report("memory a board", f"{(memory[0] - empty) / len(boards):.2f} MB")
         report("memory, minute by minute", " ".join(f"{m:.1f}" for m in memory) + " MB")
+        # Unlike the process's size, this leaves out SQLite's cache and fragmentation.
+        report("Python's blocks, minute by minute", " ".join(map(str, blocks)))
 
         count = max(2, round(100 * effort))
         await _switching(on, boards[10:], count, "all alive")

@@ -27,6 +27,7 @@ def main() -> int:
     parser.add_argument(
         "--effort", type=float, default=1, help="scales the samples and durations (1)"
     )
+    parser.add_argument("--no-recorder", action="store_true", help="keep no history")
     options = parser.parse_args()
     isolate()
     logging.disable(logging.ERROR)
@@ -36,7 +37,8 @@ def main() -> int:
     )
     try:
         run_inside(
-            partial(MEASURES[options.measure], effort=options.effort), "recorder:"
+            partial(MEASURES[options.measure], effort=options.effort),
+            "" if options.no_recorder else "recorder:",
         )
     except LabError as err:
         print(f"error: {err}", file=sys.stderr)

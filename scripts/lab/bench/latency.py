@@ -92,15 +92,15 @@ async def _writes(on: Bench, board: Board, trip: float, effort: float) -> None:
 
 
 async def _time_input(on: Bench, board: Board) -> float:
+    value: bool | float
     if entity := board.entities.get("input_1"):
         state = on.opposite(entity)
-        path, value = "inputs/1", float(state == "on")
+        path, value = "inputs/1", state == "on"
     else:
         entity, path = board.entities["analog_1"], "analog/1"
         value = 2.5 if on.hass.states.is_state(entity, "1.5") else 1.5
         state = str(value)
-    level = bool(value) if path == "inputs/1" else value
-    change = asyncio.ensure_future(on.rig.post(board.name, path, value=level))
+    change = asyncio.ensure_future(on.rig.post(board.name, path, value=value))
     return await on.when({entity: state}, change) - float(change.result()["time"])
 
 

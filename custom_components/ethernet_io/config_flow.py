@@ -6,6 +6,7 @@ from typing import Any, override
 from urllib.parse import urlsplit
 
 from homeassistant.config_entries import (
+    SOURCE_IGNORE,
     SOURCE_RECONFIGURE,
     ConfigEntry,
     ConfigEntryState,
@@ -69,10 +70,19 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
     @classmethod
     @callback
     @override
+    def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
+        """Offer no options for an ignored discovery, which is an entry with no data."""
+        return config_entry.source != SOURCE_IGNORE
+
+    @classmethod
+    @callback
+    @override
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
         """Offer the things that this kind of board has the channels for."""
+        if config_entry.source == SOURCE_IGNORE:
+            return {}
         return subentry_flows(BOARD_OF[config_entry.data[CONF_TYPE]].channels)
 
     @override

@@ -1,38 +1,16 @@
 """Boards that announce themselves."""
 
 from homeassistant.data_entry_flow import FlowResultType
-from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
-from homeassistant.helpers.service_info.ssdp import SsdpServiceInfo
+from homeassistant.setup import async_setup_component
 import pytest
 
 from custom_components.ethernet_io.const import DOMAIN
 from ethernet_io_emulator import DAEnetIP3
 
 from .common import HOST, add_board, add_smartden, board_id, entity_id, state
+from .discovery import dhcp, ignore, offered, ssdp
 
 OLD_HOST = "127.0.0.2"
-
-
-async def discover(hass, source, info):
-    flow = hass.config_entries.flow
-    result = await flow.async_init(DOMAIN, context={"source": source}, data=info)
-    await hass.async_block_till_done()
-    return result
-
-
-async def dhcp(hass, mac, host=HOST):
-    info = DhcpServiceInfo(host, "board", mac.replace(":", "").lower())
-    return await discover(hass, "dhcp", info)
-
-
-async def ssdp(hass, **upnp):
-    info = SsdpServiceInfo(
-        ssdp_usn="uuid:1",
-        ssdp_st="urn:schemas-upnp-org:device:BrainboxesED:1",
-        ssdp_location=f"http://{HOST}/devinfo.xml",
-        upnp=upnp,
-    )
-    return await discover(hass, "ssdp", info)
 
 
 async def confirm(hass, form, **fields):
@@ -123,3 +101,27 @@ async def test_a_chain_moves_only_with_its_bridge(emulator, hass, gone, host):
         await boards[0].stop()
     await dhcp(hass, boards[0 if gone else 1].mac, OLD_HOST)
     assert [entry.data["host"] for entry in entries] == [host, host]
+
+
+async def test_an_ignored_board_can_be_listed_and_offered_again(
+    hass, hass_ws_client, smartden
+):
+    assert await async_setup_component(hass, "config", {})
+    client = await hass_ws_client(hass)
+    await ignore(client, await dhcp(hass, smartden.mac))
+    await client.send_json_auto_id({"type": "config_entries/get", "domain": DOMAIN})
+    (listed,) = (await client.receive_json())["result"]
+    assert listed["source"] == "ignore"
+    assert not (listed["supports_options"] or listed["supported_subentry_types"])
+    assert (await dhcp(hass, smartden.mac))["reason"] == "already_configured"
+    assert not offered(hass)
+
+    await hass.config_entries.async_remove(listed["entry_id"])
+    assert (await dhcp(hass, smartden.mac))["step_id"] == "smartden"
+
+
+async def test_an_ignored_board_can_be_added_by_hand(hass, hass_ws_client, smartden):
+    assert await async_setup_component(hass, "config", {})
+    await ignore(await hass_ws_client(hass), await dhcp(hass, smartden.mac))
+    entry = await add_board(hass, "smartden", port=smartden.ports["http"])
+    assert hass.config_entries.async_entries(DOMAIN) == [entry]

@@ -1,7 +1,10 @@
 """Ethernet I/O: relays, inputs and analog channels of four boards."""
 
+from functools import partial
+
 from homeassistant.const import CONF_TYPE, Platform
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
@@ -9,10 +12,14 @@ from .board_type import EntryStore
 from .boards import BOARD_OF, FORMS
 from .const import DOMAIN
 from .coordinator import BoardConfigEntry
+from .coordinator.issues import async_withdraw_other_board
 from .coordinator.memory import memory_store
+from .coordinator.retry import async_stop_waiting, async_wait_for_board
 from .coordinator.timed_runs import run_store
+from .exposure import async_unexpose_new_settings
 from .services import async_setup_services
 from .things.kinds import claims
+from .updates import async_listen_for_updates, options_of
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
@@ -40,36 +47,40 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> bool:
     """Connect to a board and add its entities."""
-    # First, so that a change during the set-up is not lost.
-    entry.async_on_unload(entry.add_update_listener(_async_reload))
-    form = FORMS[entry.data[CONF_TYPE]]
-    defaults = {name: field.default for name, field in form.options.items()}
-    # Set early, so that diagnostics also tell of a board that never answered.
-    entry.runtime_data = board = form.create(hass, entry, defaults | entry.options)
-    await board.async_config_entry_first_refresh()
-    # All ahead of the entities, which may start a timed run as they are added.
+    await async_stop_waiting(hass, entry)
+    create = partial(
+        FORMS[entry.data[CONF_TYPE]].create, hass, entry, options_of(entry)
+    )
+    # Both early: a change during the set-up must not be lost, and diagnostics also
+    # tell of a board that never answered.
+    entry.runtime_data = board = create()
+    async_listen_for_updates(entry)
+    try:
+        await board.async_config_entry_first_refresh()
+    except ConfigEntryAuthFailed, ConfigEntryNotReady:
+        async_wait_for_board(hass, entry, create)
+        raise
     board.claims.update(claims(entry))
     await board.memory.async_load()
     await board.timed_runs.async_load()
 
-    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    with async_unexpose_new_settings(hass, entry):
+        await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     await board.async_start()
     return True
-
-
-async def _async_reload(hass: HomeAssistant, entry: BoardConfigEntry) -> None:
-    """Apply a new address, new options or changed subentries."""
-    hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> bool:
     """End the board's timed runs, and remove its entities."""
     await entry.runtime_data.async_shutdown()
+    async_withdraw_other_board(hass, entry)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> None:
     """Delete what was stored for a board."""
+    await async_stop_waiting(hass, entry)
+    async_withdraw_other_board(hass, entry)
     own = BOARD_OF[entry.data[CONF_TYPE]].stores
     stores: list[EntryStore] = [run_store, memory_store, *own]
     for store in stores:

@@ -1,10 +1,13 @@
 """Hosts and bus addresses, as people type them."""
 
+import asyncio
 import re
 from typing import NamedTuple
 
 from homeassistant.util.network import is_ip_address
 from yarl import URL
+
+RESOLVE_TIMEOUT = 5
 
 _HOST_NAME = re.compile(r"(?!-)[\w-]{1,63}(\.[\w-]{1,63})*\.?")
 _BUS_ADDRESS = re.compile(r"(?:0x)?([0-9a-f]{1,2})h?")
@@ -38,3 +41,15 @@ def parse_bus_address(text: str) -> int:
     if (match := _BUS_ADDRESS.fullmatch(text.strip().lower())) is None:
         raise ValueError(text)
     return int(match[1], 16)
+
+
+async def async_resolve(host: str) -> set[str]:
+    """Return a host together with the IP addresses that it stands for now."""
+    if is_ip_address(host):
+        return {host}
+    try:
+        async with asyncio.timeout(RESOLVE_TIMEOUT):
+            found = await asyncio.get_running_loop().getaddrinfo(host, None)
+    except OSError, UnicodeError:
+        return {host}
+    return {host, *(str(address[0]) for *_, address in found)}

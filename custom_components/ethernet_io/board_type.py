@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from math import isnan
 from typing import Any
 
 from homeassistant.const import CONF_SCAN_INTERVAL, CONF_TIMEOUT, UnitOfTime
@@ -79,10 +80,21 @@ class BoardType:
     """Its keys without their numbers, as `relay`. They tell which subentries fit."""
     mac_prefix: str | None = None
     """How its MACs begin, as `e8:ea:da`, if that is known."""
+    tells_mac: bool = True
+    """If not, only the user can tell a replacement from the board it replaces."""
     setup: Callable[[HomeAssistant], None] | None = None
     """Registers its own actions, once."""
     stores: tuple[EntryStore, ...] = ()
     """Its own stores, which are deleted with the entry."""
+
+
+def check_numbers(entered: Mapping[str, Any]) -> dict[str, str]:
+    """Return the errors for NaN, which passes a number selector's range check."""
+    return {
+        name: "not_a_number"
+        for name, value in entered.items()
+        if isinstance(value, float) and isnan(value)
+    }
 
 
 def password_field(default: str | None) -> Field:

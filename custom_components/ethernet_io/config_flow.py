@@ -27,6 +27,7 @@ from homeassistant.const import (
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.device_registry import format_mac
+from homeassistant.helpers.selector import BooleanSelector
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.helpers.service_info.ssdp import (
     ATTR_UPNP_MODEL_NAME,
@@ -35,18 +36,31 @@ from homeassistant.helpers.service_info.ssdp import (
 )
 import probatio
 
-from .board_type import BoardType, Probe, SetupForm, password_field
+from .address import async_resolve
+from .board_type import (
+    BoardType,
+    Field,
+    Probe,
+    SetupForm,
+    check_numbers,
+    password_field,
+)
 from .boards import BOARD_OF, BOARDS, FORMS, daenetip3, ed549
-from .const import DOMAIN, LOGGER
+from .const import CONF_OTHER_MAC, DOMAIN, LOGGER
+from .coordinator.issues import async_is_taken
 from .forms import FieldError, candidates, options_schema, setup_schema
-from .moving import async_follow, async_learn_mac, async_retry, async_update
+from .moving import async_replace, async_retry, async_update
 from .protocol.errors import BoardError
+from .sightings import async_note_sighting
 from .things.flows import subentry_flows
+from .updates import options_of
 
 type UserInput = dict[str, Any] | None
 
-# Two entries that agree in these talk to the same board.
-_PLACE = (CONF_HOST, CONF_PORT, CONF_DEVICE, CONF_ADDRESS)
+CONF_REPLACEMENT = "replacement"
+
+# Two entries for one host that agree in these talk to the same board.
+_PLACE = (CONF_TYPE, CONF_PORT, CONF_DEVICE, CONF_ADDRESS)
 
 
 class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
@@ -59,6 +73,8 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         self._known: Mapping[str, Any] = {}
         self._errors: dict[str, str] = {}
         self._detail = ""
+        self._replacement: tuple[ConfigEntry, dict[str, Any], str] | None = None
+        """The entry, its new data, and the MAC of the board that is offered."""
 
     @staticmethod
     @callback
@@ -166,13 +182,11 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         self, board: BoardType | None, mac: str, host: str
     ) -> ConfigFlowResult:
         """Follow a known board. A new one is left alone until the user confirms it."""
-        if entry := await self.async_set_unique_id(mac):
-            await async_follow(self.hass, entry, host)
+        is_known = await async_note_sighting(self.hass, mac, host)
+        if await self.async_set_unique_id(mac) or is_known:
             return self.async_abort(reason="already_configured")
         if board is None:
             return self.async_abort(reason="not_supported")
-        async_learn_mac(self.hass, board, mac, host)
-        self._async_abort_entries_match({CONF_HOST: host})
         self._known = {CONF_HOST: host}
         self.context["title_placeholders"] = {"name": f"{board.name} ({host})"}
         return await self._async_add(board.forms[0], None)
@@ -190,8 +204,11 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
             if entry.data.get(CONF_TYPE) == form.key:
                 async_update(self.hass, entry, data)
             self._abort_if_unique_id_configured()
+        # A board that has been replaced has left its MAC behind as another entry's id.
+        ids = {other.data.get(CONF_MAC) for other in self._async_current_entries()}
+        board_id = None if probe.mac in ids else probe.mac
         return self.async_create_entry(
-            title=probe.title, data=data | {CONF_MAC: probe.mac}
+            title=probe.title, data=data | {CONF_MAC: board_id}
         )
 
     async def async_step_reconfigure(
@@ -203,11 +220,14 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         secret = {k: v for k, v in entry.data.items() if k == CONF_PASSWORD}
         self._known = {k: v for k, v in entry.data.items() if k not in secret}
         if user_input and (found := await self._try(form, secret | user_input)):
-            return self._finish(entry, *found, reason="reconfigure_successful")
-        if CONF_PASSWORD in form.fields:
-            fields = {**form.fields, CONF_PASSWORD: password_field(None)}
-            form = replace(form, fields=fields)
-        return self._show("reconfigure", setup_schema(form, self._known), user_input)
+            return await self._async_finish(entry, *found)
+        fields = dict(form.fields)
+        if CONF_PASSWORD in fields:
+            fields[CONF_PASSWORD] = password_field(None)
+        if not BOARD_OF[form.key].tells_mac:
+            fields[CONF_REPLACEMENT] = Field(BooleanSelector(), False)
+        schema = setup_schema(replace(form, fields=fields), self._known)
+        return self._show("reconfigure", schema, user_input)
 
     async def async_step_reauth(
         self, entry_data: Mapping[str, Any]
@@ -223,18 +243,44 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         if user_input is not None:
             data = {**entry.data, CONF_PASSWORD: user_input.get(CONF_PASSWORD, "")}
             if found := await self._probe(FORMS[data[CONF_TYPE]], [data]):
-                return self._finish(entry, *found, reason="reauth_successful")
+                return await self._async_finish(entry, *found)
         field = {probatio.Optional(CONF_PASSWORD): password_field(None).selector}
         return self._show("reauth_confirm", probatio.Schema(field), None)
 
-    def _finish(
-        self, entry: ConfigEntry, data: dict[str, Any], probe: Probe, reason: str
+    async def _async_finish(
+        self, entry: ConfigEntry, data: dict[str, Any], probe: Probe
     ) -> ConfigFlowResult:
-        """Store new settings for an entry, if they lead to the same board."""
-        if probe.mac and entry.unique_id not in (None, probe.mac):
-            return self.async_abort(reason="unique_id_mismatch")
+        """Store an entry's new settings, but ask if they lead to another board."""
+        mac = probe.mac
+        if mac is None and data.get(CONF_HOST) == entry.data.get(CONF_HOST):
+            mac = entry.data.get(CONF_OTHER_MAC) if probe.is_host else None
+        if mac and async_is_taken(self.hass, entry, mac):
+            return self.async_abort(reason="already_configured")
+        if data.pop(CONF_REPLACEMENT, False):
+            await async_replace(self.hass, entry, data, mac)
+            return self.async_abort(reason="replace_successful")
+        if mac and entry.unique_id not in (None, mac):
+            self._replacement = entry, data, mac
+            return await self.async_step_replace()
         async_update(self.hass, entry, data)
-        return self.async_abort(reason=reason)
+        if self.source == SOURCE_RECONFIGURE:
+            return self.async_abort(reason="reconfigure_successful")
+        return self.async_abort(reason="reauth_successful")
+
+    async def async_step_replace(
+        self, user_input: UserInput = None
+    ) -> ConfigFlowResult:
+        """Offer to use the board that has answered in place of the entry's."""
+        assert self._replacement is not None
+        entry, data, mac = self._replacement
+        if user_input is None:
+            return self.async_show_form(
+                step_id="replace",
+                description_placeholders={"board": entry.title, "mac": mac},
+            )
+        return await self._async_finish(
+            entry, data | {CONF_REPLACEMENT: True}, Probe(title=entry.title, mac=mac)
+        )
 
     async def _try(
         self, form: SetupForm, entered: Mapping[str, Any]
@@ -247,9 +293,9 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
             return None
         # Asked before, so as not to disturb a board that serves one client only, and
         # after, when a detected address is known.
-        self._abort_if_taken(meanings[0])
+        await self._async_abort_if_taken(meanings[0])
         if found := await self._probe(form, meanings):
-            self._abort_if_taken(found[0])
+            await self._async_abort_if_taken(found[0])
         return found
 
     async def _probe(
@@ -269,11 +315,18 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
                 return data | dict(probe.detected), replace(probe, mac=mac)
         return None
 
-    def _abort_if_taken(self, data: Mapping[str, Any]) -> None:
+    async def _async_abort_if_taken(self, data: Mapping[str, Any]) -> None:
         own = self.context["entry_id"] if self.source == SOURCE_RECONFIGURE else None
         for entry in self._async_current_entries(include_ignore=False):
-            if entry.entry_id != own and all(
-                entry.data.get(key) == data.get(key) for key in (CONF_TYPE, *_PLACE)
+            if (
+                entry.entry_id != own
+                and CONF_OTHER_MAC not in entry.data
+                and all(entry.data.get(key) == data.get(key) for key in _PLACE)
+                and (
+                    CONF_HOST not in data
+                    or await async_resolve(data[CONF_HOST])
+                    & await async_resolve(entry.data[CONF_HOST])
+                )
             ):
                 raise AbortFlow("already_configured")
 
@@ -296,7 +349,8 @@ class EthernetIOOptionsFlow(OptionsFlow):
         """Show the board's options."""
         entry = self.config_entry
         form = FORMS[entry.data[CONF_TYPE]]
-        if user_input is not None:
+        errors = check_numbers(user_input or {})
+        if user_input is not None and not errors:
             # A board that is away has no channels to show, and their options stay.
             kept = {k: v for k, v in entry.options.items() if k not in form.options}
             options = kept | user_input
@@ -304,6 +358,6 @@ class EthernetIOOptionsFlow(OptionsFlow):
             async_retry(self.hass, entry)
             return self.async_create_entry(data=options)
         board = entry.runtime_data if entry.state is ConfigEntryState.LOADED else None
-        return self.async_show_form(
-            step_id="init", data_schema=options_schema(form, board, entry.options)
-        )
+        typed = {k: v for k, v in (user_input or {}).items() if k not in errors}
+        schema = options_schema(form, board, {**options_of(entry), **typed})
+        return self.async_show_form(step_id="init", data_schema=schema, errors=errors)

@@ -84,7 +84,7 @@ class InputPress(BoardEntity, EventEntity):
     @override
     def _handle_coordinator_update(self) -> None:
         presses = self._count_presses()
-        if not (self.coordinator.in_step and presses):
+        if not (self.coordinator.is_live and presses):
             super()._handle_coordinator_update()
             return
         for _ in range(presses):
@@ -102,7 +102,7 @@ class InputPress(BoardEntity, EventEntity):
             self._counts is not None
             and old_count is not None
             and count is not None
-            and self._counter not in self.coordinator.writes.on_the_wire
+            and not self.coordinator.writes.may_have_changed(self._counter)
         ):
             edges = (count - old_count) % COUNTER_RANGE
             presses = {

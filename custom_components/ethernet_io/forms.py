@@ -20,7 +20,7 @@ from homeassistant.helpers.selector import (
 import probatio
 
 from .address import parse_bus_address, parse_host
-from .board_type import Field, SetupForm, port_field, whole_field
+from .board_type import Field, SetupForm, check_numbers, port_field, whole_field
 from .const import CONF_DEADBAND, CONF_INVERTED_INPUTS, CONF_WEB_PORT, DEFAULT_DEADBAND
 from .coordinator import BoardCoordinator
 
@@ -67,6 +67,8 @@ def candidates(
 ) -> list[dict[str, Any]]:
     """Return the entry data that a filled form can mean, the likeliest first."""
     data = {**entered, CONF_TYPE: form.key}
+    for name in check_numbers(entered):
+        raise FieldError(name, "not_a_number")
     if CONF_ADDRESS in data:
         try:
             data[CONF_ADDRESS] = parse_bus_address(data[CONF_ADDRESS])

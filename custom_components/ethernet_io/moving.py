@@ -1,72 +1,75 @@
-"""Giving entries a new address or password."""
+"""Giving entries a new address, a new password or a new board."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry, ConfigEntryState
-from homeassistant.const import CONF_ADDRESS, CONF_HOST, CONF_TYPE
+from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry
+from homeassistant.const import CONF_HOST, CONF_PORT, CONF_TYPE
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.util.network import is_ip_address
 
-from .board_type import BoardType
-from .boards import BOARD_OF, FORMS
-from .const import DOMAIN
-from .protocol.errors import BoardError
+from .boards import BOARD_OF
+from .const import (
+    CONF_GATEWAY_MAC,
+    CONF_OTHER_MAC,
+    CONF_REPLACEMENTS,
+    CONF_WEB_PORT,
+    DOMAIN,
+)
+from .coordinator.issues import async_withdraw_other_board
+from .coordinator.retry import FAILED
 
 
 @callback
 def async_update(
     hass: HomeAssistant, entry: ConfigEntry, data: Mapping[str, Any]
 ) -> None:
-    """Store new data and put it to use."""
-    hass.config_entries.async_update_entry(entry, data=entry.data | dict(data))
+    """Store data that leads to the entry's board, and put it to use."""
+    hass.config_entries.async_update_entry(entry, data=_merged(entry, data))
     async_retry(hass, entry)
+
+
+def _merged(entry: ConfigEntry, data: Mapping[str, Any]) -> dict[str, Any]:
+    merged = {**entry.data, **data}
+    merged.pop(CONF_OTHER_MAC, None)
+    return merged
 
 
 @callback
 def async_retry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Set a failed entry up again. A loaded one reloads by itself when it changes."""
-    if entry.state in (ConfigEntryState.SETUP_RETRY, ConfigEntryState.SETUP_ERROR):
+    if entry.state in FAILED:
         hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
-@callback
-def async_learn_mac(hass: HomeAssistant, board: BoardType, mac: str, host: str) -> None:
-    """Note the MAC of a board that cannot tell it, so that it can be followed later."""
-    for entry in hass.config_entries.async_entries(DOMAIN):
-        # A bus address may be that of a module behind the device that was seen.
-        if (
-            entry.unique_id is None
-            and entry.data.get(CONF_HOST) == host
-            and BOARD_OF[entry.data[CONF_TYPE]] is board
-            and CONF_ADDRESS not in entry.data
+async def async_stop_ignoring(hass: HomeAssistant, mac: str) -> None:
+    """Remove the ignored discovery of a board, whose MAC an entry is about to get."""
+    entry = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, mac)
+    if entry is not None and entry.source == SOURCE_IGNORE:
+        await hass.config_entries.async_remove(entry.entry_id)
+
+
+async def async_replace(
+    hass: HomeAssistant, entry: ConfigEntry, data: Mapping[str, Any], mac: str | None
+) -> None:
+    """Give an entry another board. Its board id stays, and with it every entity."""
+    # What is owed to the old board must not be written to the new one.
+    for store in BOARD_OF[entry.data[CONF_TYPE]].stores:
+        await store(hass, entry.entry_id).async_remove()
+    if mac is not None:
+        await async_stop_ignoring(hass, mac)
+        flows = hass.config_entries.flow
+        for flow in flows.async_progress_by_handler(
+            DOMAIN, match_context={"unique_id": mac}
         ):
-            hass.config_entries.async_update_entry(entry, unique_id=mac)
-            return
+            flows.async_abort(flow["flow_id"])
 
-
-async def async_follow(hass: HomeAssistant, entry: ConfigEntry, host: str) -> None:
-    """Follow a board to the IP address it was seen at, with the boards behind it."""
-    old = entry.data.get(CONF_HOST, "")
-    # A host name follows the board by itself.
-    if old == host or not is_ip_address(old):
-        return
-    chain = [
-        other
-        for other in hass.config_entries.async_entries(DOMAIN)
-        if other.data.get(CONF_HOST) == old
-        and other.data[CONF_TYPE] == entry.data[CONF_TYPE]
-    ]
-    # A chained board may have a network cable of its own, and not have moved at all.
-    if len(chain) > 1 and await _answers(hass, entry):
-        return
-    for member in chain:
-        async_update(hass, member, {CONF_HOST: host})
-
-
-async def _answers(hass: HomeAssistant, entry: ConfigEntry) -> bool:
-    try:
-        await FORMS[entry.data[CONF_TYPE]].probe(hass, entry.data)
-    except BoardError:
-        return False
-    return True
+    old_mac, count = entry.unique_id, entry.data.get(CONF_REPLACEMENTS, 0) + 1
+    hass.config_entries.async_update_entry(
+        entry, unique_id=mac, data=_merged(entry, data) | {CONF_REPLACEMENTS: count}
+    )
+    async_withdraw_other_board(hass, entry)
+    async_retry(hass, entry)
+    for module in hass.config_entries.async_entries(DOMAIN):
+        if old_mac and module.data.get(CONF_GATEWAY_MAC) == old_mac:
+            place = {key: data[key] for key in (CONF_HOST, CONF_PORT, CONF_WEB_PORT)}
+            async_update(hass, module, place | {CONF_GATEWAY_MAC: mac})

@@ -14,8 +14,9 @@ from homeassistant.helpers.entity_platform import (
 from .coordinator import BoardConfigEntry
 from .descriptions import Sensor
 from .entity import BoardEntity, async_add_described
-from .things.sensors import ScaledSensor, meter_sensors
-from .things.thing import async_add_things
+from .things.last_total import async_start_meter
+from .things.sensors import MeterRate, MeterTotal, ScaledSensor
+from .things.thing import Thing, async_add_things
 from .values import Value
 
 PARALLEL_UPDATES = 0
@@ -28,7 +29,12 @@ async def async_setup_entry(
 ) -> None:
     """Add the board's sensors."""
     async_add_described(entry, async_add_entities, Sensor, BoardSensor)
-    async_add_things(entry, async_add_entities, "meter", meter_sensors)
+    for subentry in entry.get_subentries_of_type("meter"):
+        meter = await async_start_meter(Thing(entry.runtime_data, subentry))
+        async_add_entities(
+            [MeterTotal(meter), MeterRate(meter)],
+            config_subentry_id=subentry.subentry_id,
+        )
     async_add_things(
         entry, async_add_entities, "scaled_sensor", lambda thing: [ScaledSensor(thing)]
     )

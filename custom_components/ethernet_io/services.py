@@ -1,5 +1,8 @@
 """The actions that all boards have in common."""
 
+import asyncio
+from collections.abc import Mapping
+
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv, service
@@ -12,7 +15,7 @@ from .descriptions import Relay
 from .entity import BoardEntity
 from .errors import invalid
 from .targets import DEVICE_FIELD, board_of
-from .values import Pulse
+from .values import Pulse, Value, Writes
 
 MAX_PULSE = 86400
 
@@ -22,7 +25,7 @@ _CHANNELS = probatio.All(cv.ensure_list_csv, [cv.positive_int])
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register these actions, and each board's own."""
-    service.async_register_platform_entity_service(
+    service.async_register_batched_platform_entity_service(
         hass,
         DOMAIN,
         "pulse",
@@ -34,7 +37,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
             )
         },
     )
-    service.async_register_platform_entity_service(
+    service.async_register_batched_platform_entity_service(
         hass,
         DOMAIN,
         "set_counter",
@@ -63,24 +66,55 @@ def async_setup_services(hass: HomeAssistant) -> None:
             board.setup(hass)
 
 
-async def _pulse(entity: BoardEntity, call: ServiceCall) -> None:
-    description = entity.entity_description
-    if not isinstance(description, Relay):
-        raise invalid("not_a_relay", entity=entity.entity_id)
-    await entity.coordinator.async_write(
-        {description.key: Pulse(call.data["duration"])}
-    )
+async def _pulse(entities: list[BoardEntity], call: ServiceCall) -> None:
+    for entity in entities:
+        if not isinstance(entity.entity_description, Relay):
+            raise invalid("not_a_relay", entity=entity.entity_id)
+    await _write(_checked(entities, Pulse(call.data["duration"])), entities, call)
 
 
-async def _set_counter(entity: object, call: ServiceCall) -> None:
-    if not (
-        isinstance(entity, BoardEntity)
-        and entity.entity_description.key.startswith("counter_")
+async def _set_counter(entities: list[BoardEntity], call: ServiceCall) -> None:
+    for entity in entities:
+        if not (
+            isinstance(entity, BoardEntity)
+            and entity.entity_description.key.startswith("counter_")
+        ):
+            raise invalid("not_a_counter", entity=entity.entity_id)
+    by_board = _checked(entities, call.data["value"])
+    # A meter on a counter must see the pulses since the last poll.
+    for board in by_board:
+        await board.async_read_now()
+    await _write(by_board, entities, call)
+
+
+def _checked(
+    entities: list[BoardEntity], value: Value | Pulse
+) -> Mapping[BoardCoordinator, Writes]:
+    """Return the writes for each board. Raises if any of them would be refused."""
+    by_board: dict[BoardCoordinator, dict[str, Value | Pulse]] = {}
+    for entity in entities:
+        by_board.setdefault(entity.coordinator, {})[entity.entity_description.key] = (
+            value
+        )
+    for board, writes in by_board.items():
+        board.validate(writes)
+    return by_board
+
+
+async def _write(
+    by_board: Mapping[BoardCoordinator, Writes],
+    entities: list[BoardEntity],
+    call: ServiceCall,
+) -> None:
+    """Write to all boards at once, and raise the first error when all are done."""
+    for entity in entities:
+        entity.async_set_context(call.context)
+    for result in await asyncio.gather(
+        *(board.async_write(writes) for board, writes in by_board.items()),
+        return_exceptions=True,
     ):
-        raise invalid("not_a_counter")
-    # A meter on this counter must see the pulses since the last poll.
-    await entity.coordinator.async_read_now()
-    await entity.async_set_board_value(call.data["value"])
+        if result is not None:
+            raise result
 
 
 @service.verify_domain_control(DOMAIN)

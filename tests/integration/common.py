@@ -9,6 +9,7 @@ from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.setup import async_setup_component
 import pytest
 
 from custom_components.ethernet_io.const import DOMAIN
@@ -160,8 +161,14 @@ async def act_on_board(hass, entry, action, *, response=False, **data):
 
 
 async def refresh(entry):
-    """Poll a board now, as `homeassistant.update_entity` does, with no cool-down."""
-    await entry.runtime_data.async_refresh()
+    """Read a board now, with `homeassistant.update_entity` on one of its sensors."""
+    hass = entry.runtime_data.hass
+    await async_setup_component(hass, "homeassistant", {})
+    entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+    target = next(x for x in entities if x.domain == "sensor" and not x.disabled)
+    await hass.services.async_call(
+        "homeassistant", "update_entity", {"entity_id": target.entity_id}, True
+    )
 
 
 async def enable(hass, entry, *keys):

@@ -189,12 +189,12 @@ async def reconfigure(hass, entry):
     return await hass.config_entries.flow.async_init(entry.domain, context=context)
 
 
-async def test_reconfigure_refuses_another_board(emulator, hass, smartden):
+async def test_reconfigure_asks_before_it_takes_another_board(emulator, hass, smartden):
     board, entry = await add_smartden(emulator, hass)
     result = await answer(
         hass, await reconfigure(hass, entry), port=smartden.ports["http"]
     )
-    assert result["reason"] == "unique_id_mismatch"
+    assert result["step_id"] == "replace"
     assert entry.data["port"] == board.ports["http"]
 
 

@@ -112,7 +112,8 @@ async def test_an_ignored_board_can_be_listed_and_offered_again(
     await client.send_json_auto_id({"type": "config_entries/get", "domain": DOMAIN})
     (listed,) = (await client.receive_json())["result"]
     assert listed["source"] == "ignore"
-    assert not (listed["supports_options"] or listed["supported_subentry_types"])
+    assert not listed["supports_options"]
+    assert listed["supported_subentry_types"] == {}
     assert (await dhcp(hass, smartden.mac))["reason"] == "already_configured"
     assert not offered(hass)
 

@@ -7,9 +7,7 @@ from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 
-from custom_components.ethernet_io.coordinator.timed_runs import run_store
-
-from .common import act, add_smartden, entity_id, moves, state, until
+from .common import act, add_smartden, entity_id, moves, state
 from .things.common import Rig
 
 
@@ -49,29 +47,6 @@ async def test_a_change_during_set_up_is_applied(emulator, hass):
     await setup
     await hass.async_block_till_done()
     assert state(hass, entry, "input_2") == "on"
-
-
-async def test_an_overdue_valve_hides_no_other_debt(emulator, hass, monkeypatch):
-    rig = await Rig.start(hass, emulator, "smartden", {}, {})
-    valve = await rig.add("valve", relay="relay_1")
-    await rig.unload()
-    # As a crash leaves it: two relays on, and both owed an "off".
-    for number in (1, 2):
-        rig.board.drive(number, True, "test")
-    await rig.store.async_save({valve: {"relay": "relay_1", "until": 1}})
-    await run_store(hass, rig.entry.entry_id).async_save(["relay_1", "relay_2"])
-    forward = hass.config_entries.async_forward_entry_setups
-
-    async def forward_as_at_a_cold_start(*args):
-        await forward(*args)
-        for _ in range(3):
-            await asyncio.sleep(0)
-
-    monkeypatch.setattr(
-        hass.config_entries, "async_forward_entry_setups", forward_as_at_a_cold_start
-    )
-    await rig.load()
-    await until(lambda: not any(rig.board.outputs.values()), 3)
 
 
 async def test_new_entities_stay_disabled_if_the_user_wants_that(emulator, hass):

@@ -13,8 +13,9 @@ from custom_components import ethernet_io
 from custom_components.ethernet_io.boards import FORMS
 from custom_components.ethernet_io.const import DOMAIN
 from custom_components.ethernet_io.things.kinds import KINDS
+from ethernet_io_emulator import SmartDEN
 
-from .common import open_form
+from .common import open_form, place
 from .house import add_boards, add_things, start_boards
 
 ROOT = Path(ethernet_io.__file__).parent
@@ -93,8 +94,11 @@ def test_the_errors_and_aborts_of_the_config_flow():
 def test_repair_issues():
     assert len(list(calls("async_create_issue"))) == len(TEXTS["issues"])
     for key, texts in TEXTS["issues"].items():
-        assert key in literals("boards")
-        assert set(texts) == {"title", "description"}
+        assert key in literals("boards", "coordinator")
+        assert set(texts) in ({"title", "description"}, {"title", "fix_flow"})
+    flow = TEXTS["issues"]["other_board"]["fix_flow"]
+    assert set(flow["abort"]) == reasons("repairs")
+    assert {*flow["step"], *flow["error"]} <= literals("repairs")
 
 
 class Shown:
@@ -106,7 +110,7 @@ class Shown:
     def add(self, flow, result):
         names = self.steps.setdefault((*flow, result["step_id"]), set())
         names.update(result.get("menu_options", ()))
-        if result["type"] == "form":
+        if result.get("data_schema") and result["type"] == "form":
             for name, selector in result["data_schema"].schema.items():
                 names.add(str(name))
                 self.add_selector(getattr(selector, "config", {}))
@@ -124,7 +128,7 @@ def written_steps():
         for name, step in texts["step"].items():
             assert step["title"]
             assert set(step.get("data", ())) == set(step.get("data_description", ()))
-            steps[*flow, name] = set(step.get("data") or step["menu_options"])
+            steps[*flow, name] = set(step.get("data", step.get("menu_options", ())))
     return steps
 
 
@@ -161,6 +165,10 @@ async def test_forms_and_selectors(hass, emulator, house):
     shown.steps["config", "reconfigure"] = set().union(
         *(shown.steps["config", step] for step in FORMS)
     )
+    shown.add(["config"], await start("reconfigure", entries["ipether232"]))
+    form = await start("reconfigure", entries["smartden"])
+    other = place("smartden", await emulator.start(SmartDEN()))
+    shown.add(["config"], await flow.async_configure(form["flow_id"], other))
     for kind, step in thing_steps:
         shown.add(["sub", kind], step)
     for action in ACTIONS.values():
@@ -175,7 +183,11 @@ def test_the_errors_and_aborts_of_subentry_flows():
     for name, texts in TEXTS["config_subentries"].items():
         kinds = [name if step == "user" else step for step in texts["step"]]
         checks = {key for kind in kinds if kind in KINDS for key in KINDS[kind].checks}
-        assert checks | {"no_name"} <= set(texts["error"]) <= literals("things")
+        assert (
+            checks | {"no_name"}
+            <= set(texts["error"])
+            <= literals("things", "board_type")
+        )
         aborts = {"board_not_loaded", "reconfigure_successful", *reasons("things")}
         assert set(texts["abort"]) == aborts
         assert texts["entry_type"]

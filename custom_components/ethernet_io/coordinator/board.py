@@ -1,7 +1,9 @@
 """The coordinator that each board type extends."""
 
-from collections.abc import AsyncIterator, Sequence
+from collections import defaultdict
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager
+from math import isfinite
 from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
@@ -46,6 +48,10 @@ class BoardCoordinator(BoardConnection):
         super().__init__(hass, entry, link)
         self.claims: dict[str, str] = {}
         """The outputs that belong to a subentry, with its id."""
+        self.before_write: defaultdict[str, list[Callable[[Any], Awaitable[None]]]] = (
+            defaultdict(list)
+        )
+        """By key, who has to know of a value before it is written."""
         self.memory = Memory(hass, entry)
         self.writes = WriteQueue(self)
         self.timed_runs = TimedRuns(self)
@@ -77,8 +83,8 @@ class BoardCoordinator(BoardConnection):
         await self.timed_runs.async_stop()
         await self.link.close()
 
-    async def async_write(self, writes: Writes, *, owner: str | None = None) -> None:
-        """Write outputs, and return once the board has confirmed them all.
+    def validate(self, writes: Writes, owner: str | None = None) -> None:
+        """Raise if any of these writes is known to be impossible.
 
         An output that a subentry has claimed takes only "off" from anyone else.
         """
@@ -89,10 +95,23 @@ class BoardCoordinator(BoardConnection):
                 raise invalid(
                     "no_such_channel", board=self.name, what=self.name_of(key)
                 )
+            self._check_number(key, value)
             if (claim := self.claims.get(key, owner)) != owner and value:
                 title = self.config_entry.subentries[str(claim)].title
                 raise invalid("claimed", what=self.name_of(key), owner=title)
             self.check_write(key, value)
+
+    def _check_number(self, key: str, value: Value | Pulse) -> None:
+        """Refuse NaN, which passes Home Assistant's check of a number's range."""
+        if isinstance(value, float) and not isfinite(value):
+            raise invalid("not_a_number", what=self.name_of(key), value=value)
+
+    async def async_write(self, writes: Writes, *, owner: str | None = None) -> None:
+        """Write outputs, and return once the board has confirmed them all."""
+        self.validate(writes, owner)
+        for key, value in writes.items():
+            for notify in self.before_write.get(key, ()):
+                await notify(value)
         await self.writes.async_write(writes)
 
     async def async_set(self, description: BoardDescription, value: Value) -> None:
@@ -101,6 +120,7 @@ class BoardCoordinator(BoardConnection):
         if description.set_fn is None:
             await self.async_write({key: value})
             return
+        self._check_number(key, value)
         if description.local:
             report = await description.set_fn(self, description.channel, value)
         else:
@@ -114,6 +134,15 @@ class BoardCoordinator(BoardConnection):
         """Poll at once, for a decision that must not rest on old inputs."""
         async with self.command():
             await self._read(self._polls[0])
+
+    async def async_read_output(self, key: str) -> None:
+        """Read one output at once."""
+        async with self.command():
+            asked_at = self.revision
+            report = await self.async_read_back([key])
+            if not self.is_verified:
+                raise NoReplyError("the connection was lost meanwhile")
+            self.async_publish(report, asked_at=asked_at)
 
     @asynccontextmanager
     async def command(self, what: str | None = None) -> AsyncIterator[None]:
@@ -159,6 +188,10 @@ class BoardCoordinator(BoardConnection):
     def obeyed(self, key: str, wanted: Value) -> bool:
         """Tell whether the value just published is the one that was written."""
         return self.data.get(key) == wanted
+
+    def is_off(self, key: str) -> bool:
+        """Tell whether a relay was last seen off, and stays so until it is switched."""
+        return self.data.get(key) is False
 
     def is_harmless(self, key: str, value: Value | Pulse) -> bool:
         """Tell whether a write may reach the board twice."""

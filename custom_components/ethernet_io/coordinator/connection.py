@@ -7,31 +7,37 @@ the board is asked who it is before anything else, which also flushes out late r
 """
 
 from abc import abstractmethod
+import asyncio
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from math import inf
 from typing import override
 
 from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntry
-from homeassistant.const import CONF_MAC
+from homeassistant.const import CONF_HOST, CONF_MAC
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
-from ..const import DOMAIN, LOGGER
+from ..const import CONF_OTHER_MAC, DOMAIN, LOGGER
 from ..errors import translate
 from ..protocol.errors import (
     AuthenticationError,
     BoardError,
     InvalidValueError,
     RejectedError,
+    UnreachableError,
     WrongBoardError,
 )
 from ..protocol.link import Link
 from ..values import Identity, Report, Value
+from .issues import async_offer_other_board, async_withdraw_other_board
 from .polling import Poll, PollTimer
-from .state import BoardState
+from .power import PowerRecord
+from .state import RESTART, BoardState
+from .tasks import shielded
 
 # Between two tries of a dead board the line rests, unless one try takes long itself.
 RETRY_INTERVAL = 1.0
@@ -40,6 +46,13 @@ SETTINGS_INTERVAL = 120.0
 # A board is gone after this many failures in a row, or two that took this long.
 MAX_FAILURES = 3
 MAX_SILENCE = 6.0
+# Two readings that are further apart than this do not tell when something happened.
+MAX_GAP = 10.0
+
+
+def retry_period(duration: float) -> float:
+    """Return the time from the start of a try that took this long to the next."""
+    return min(duration + RETRY_INTERVAL, MAX_RETRY_PERIOD)
 
 
 class BoardConnection(BoardState):
@@ -59,7 +72,14 @@ class BoardConnection(BoardState):
         self.board_id: str = entry.data.get(CONF_MAC) or entry.entry_id
         self.paused = False
         self.in_step = False
-        """No gap lies between the last values and the next, so changes are news."""
+        """Settings and values have been read since the board was last lost."""
+        self.power = PowerRecord(hass.loop.time)
+        # As they were at set-up: a change of either reloads the entry.
+        self._host = entry.data.get(CONF_HOST)
+        self._expected_mac = entry.unique_id
+        self._refreshing = asyncio.Lock()
+        self._refreshed_at = -inf
+        self._is_prompt_refresh = False
         self._verified: int | None = None
         self._is_verifying = False
         self._settings_session: int | None = None
@@ -87,6 +107,26 @@ class BoardConnection(BoardState):
         """Tell whether the configured board has answered since the last doubt."""
         return self._verified == self.link.session
 
+    @property
+    def is_polled(self) -> bool:
+        """Tell whether values come without anyone asking for them."""
+        return self._wants_polls or self._polls[0].keep_alive
+
+    @property
+    def _wants_polls(self) -> bool:
+        return not (self.paused or self.config_entry.pref_disable_polling)
+
+    @property
+    def is_live(self) -> bool:
+        """Tell whether a change that is being published has only just happened."""
+        return self.in_step and (self.is_polled or self._is_prompt_refresh)
+
+    def gap(self, key: str) -> float:
+        """Return for how long a changed key was out of sight; 0 if it was watched."""
+        seconds = self.hass.loop.time() - self.heard_at.get(key, -inf)
+        is_watched = self.is_live and (seconds <= MAX_GAP or self._polls[0].keep_alive)
+        return 0 if is_watched else seconds
+
     async def async_verify(self) -> None:
         """Connect, and make sure that this is the configured board."""
         if self.is_verified:
@@ -94,6 +134,7 @@ class BoardConnection(BoardState):
         async with self.link.line.turn():
             if self.is_verified:
                 return
+            self._check_address()
             self._is_verifying = True
             try:
                 await self.link.open()
@@ -103,6 +144,8 @@ class BoardConnection(BoardState):
             self.check_mac(identity.mac)
             self._verified = self.link.session
         self._update_device(identity)
+        async_withdraw_other_board(self.hass, self.config_entry)
+        self.async_note_return()
         if self._timers and self._settings_session != self._verified:
             self._timers[self._settings_poll].async_run_in(0)
 
@@ -111,24 +154,43 @@ class BoardConnection(BoardState):
         if not (self._is_verifying or self.is_verified):
             await self.async_verify()
 
+    def _check_address(self) -> None:
+        """Leave an address alone where discovery knows better than the board tells."""
+        data = self.config_entry.data
+        if other := data.get(CONF_OTHER_MAC):
+            raise WrongBoardError(f"{other} has been given this address", mac=other)
+        if not data.get(CONF_MAC) and data.get(CONF_HOST) != self._host:
+            raise UnreachableError("it has a new address")
+
     def check_mac(self, mac: str | None) -> None:
         """Raise if a reply carries another board's MAC."""
-        expected = self.config_entry.unique_id
-        if mac and expected and dr.format_mac(mac) != expected:
-            raise WrongBoardError(f"found {dr.format_mac(mac)}, expected {expected}")
+        expected = self._expected_mac
+        if mac and expected and (found := dr.format_mac(mac)) != expected:
+            raise WrongBoardError(f"found {found}, expected {expected}", mac=found)
+
+    @callback
+    def async_note_return(self) -> None:
+        """Tell listeners if the board may have restarted since it was last heard."""
+        if self.power.note_return():
+            self._async_notify([RESTART])
 
     @callback
     @override
     def async_publish(self, report: Report, *, asked_at: int | None = None) -> None:
         """Take a poll's values only from the configured board."""
-        if asked_at is None or self.is_verified:
-            super().async_publish(report, asked_at=asked_at)
+        if asked_at is not None:
+            if not self.is_verified:
+                return
+            self.power.note_contact()
+        super().async_publish(report, asked_at=asked_at)
 
     @callback
-    def async_doubt(self, err: BoardError) -> None:
-        """Note a failure, after which the board has to say again who it is."""
+    def async_doubt(self, err: BoardError | None = None) -> None:
+        """Have the board say again who it is, unless its error shows all is well."""
         if not isinstance(err, InvalidValueError | RejectedError):
             self._verified = None
+        if isinstance(err, WrongBoardError) and err.mac:
+            async_offer_other_board(self.hass, self.config_entry, err.mac)
 
     @callback
     def async_start_over(self) -> None:
@@ -149,6 +211,36 @@ class BoardConnection(BoardState):
         """End the beat."""
         for timer in self._timers.values():
             await timer.async_stop()
+
+    async def async_set_paused(self, paused: bool) -> None:
+        """Pause or resume polling. No poll goes out once a pause has begun."""
+        self.paused = paused
+        if paused:
+            async with self._refreshing, self.link.line.turn():
+                for timer in self._timers.values():
+                    await timer.async_restart()
+        self.async_start_over()
+
+    @override
+    @shielded
+    async def async_request_refresh(self) -> None:
+        """Read the board for `update_entity`, with no cool-down."""
+        await self._async_refresh_once()
+
+    async def _async_refresh_once(self) -> None:
+        """Read everything. Callers that wait for the same reading share it."""
+        asked_at = self.hass.loop.time()
+        async with self._refreshing:
+            if self._refreshed_at > asked_at:
+                return
+            before, self._refreshed_at = self._refreshed_at, self.hass.loop.time()
+            # With polling off, an automation may be doing the polling.
+            is_prompt = self._refreshed_at - before <= MAX_GAP
+            self._is_prompt_refresh = is_prompt and not self.paused
+            try:
+                await self.async_refresh()
+            finally:
+                self._is_prompt_refresh = False
 
     @override
     async def async_config_entry_first_refresh(self) -> None:
@@ -205,17 +297,17 @@ class BoardConnection(BoardState):
 
     async def _beat(self, poll: Poll) -> float:
         """Run a poll if it is due to run, and return the time until the next."""
-        wanted = not (self.paused or self.config_entry.pref_disable_polling)
+        wanted = self._wants_polls
         if not (wanted or poll.keep_alive):
             return poll.interval
         is_heartbeat, began = poll is self._polls[0], self.hass.loop.time()
         if is_heartbeat and not self.in_step:
-            await self.async_refresh()
+            await self._async_refresh_once()
         elif self.in_step or (poll.keep_alive and not wanted):
             with self.link.line.polling(punctual=is_heartbeat):
                 await self._try(poll)
         if is_heartbeat and not self.last_update_success:
-            return min(self.hass.loop.time() - began + RETRY_INTERVAL, MAX_RETRY_PERIOD)
+            return retry_period(self.hass.loop.time() - began)
         if 0 < self._failures[poll] < MAX_FAILURES:
             return min(poll.interval, RETRY_INTERVAL)
         if is_heartbeat:
@@ -274,14 +366,17 @@ class BoardConnection(BoardState):
         if identity == getattr(self, "identity", None):
             return
         self.identity = identity
-        mac = identity.mac or self.config_entry.unique_id
-        dr.async_get(self.hass).async_get_or_create(
+        registry = dr.async_get(self.hass)
+        device = registry.async_get_or_create(
             config_entry_id=self.config_entry.entry_id,
             identifiers={(DOMAIN, self.board_id)},
-            connections={(dr.CONNECTION_NETWORK_MAC, mac)} if mac else set(),
             configuration_url=identity.url,
             manufacturer=self.manufacturer,
             model=identity.model,
             name=self.config_entry.title,
             sw_version=identity.firmware,
         )
+        # In place of the old ones, which may be those of a board that was replaced.
+        mac = self.config_entry.unique_id
+        connections = {(dr.CONNECTION_NETWORK_MAC, mac)} if mac else set()
+        registry.async_update_device(device.id, new_connections=connections)

@@ -40,7 +40,7 @@ class Memory:
         """Load the records of the things that still exist, until the entry unloads."""
         stored = await self._store.async_load() or {}
         self._records = {k: stored[k] for k in self._entry.subentries if k in stored}
-        self._entry.async_on_unload(self._async_flush)
+        self._entry.async_on_unload(self.async_flush)
 
     def recall(self, subentry_id: str) -> Record:
         """Return a thing's record, which is empty at first."""
@@ -61,7 +61,7 @@ class Memory:
         self._due = inf
         return self._records
 
-    async def _async_flush(self) -> None:
-        """Finish writing, so that the next set-up finds everything."""
+    async def async_flush(self) -> None:
+        """Write now, so that the next set-up finds everything."""
         if self._touched:
             await self._store.async_save(self._take())

@@ -52,6 +52,12 @@ class PollTimer:
         if self._task is not None and self._task.cancel():
             await asyncio.wait([self._task])
 
+    async def async_restart(self) -> None:
+        """Give up the run that is under way, and start the next."""
+        if self._task is not None and self._task.cancel():
+            await asyncio.wait([self._task])
+            self.async_run_in(0)
+
     def _schedule(self, when: float) -> None:
         if self._timer is not None:
             self._timer.cancel()

@@ -16,6 +16,9 @@ from ..values import Reply, Report, Sample, Value
 DESCRIPTIONS = "descriptions"
 """Listen to this key to hear when a board's entities change."""
 
+RESTART = "restart_possible"
+"""Listen to this key to hear when the board may have been without power."""
+
 type EventListener = Callable[[str, Mapping[str, Any]], None]
 
 
@@ -38,7 +41,8 @@ class BoardState(DataUpdateCoordinator[dict[str, Value]], ABC):
         self.heard_at: dict[str, float] = {}
         """When each key was last reported. Listeners still see the time before."""
         self.revision = 0
-        self._deadband: float = entry.options.get(CONF_DEADBAND, DEFAULT_DEADBAND)
+        deadband = entry.options.get(CONF_DEADBAND)
+        self._deadband: float = DEFAULT_DEADBAND if deadband is None else deadband
         self._said: dict[str, Value | Sample] = {}
         self._steps: dict[str, int] = {}
         self._revised: dict[str, int] = {}
@@ -117,14 +121,18 @@ class BoardState(DataUpdateCoordinator[dict[str, Value]], ABC):
             if key not in self.data or self.data[key] != value:
                 self.data[key] = value
                 changed.append(key)
+        self._async_notify(changed)
+        self.heard_at.update(dict.fromkeys(report, self.hass.loop.time()))
+
+    @callback
+    def _async_notify(self, keys: Iterable[str]) -> None:
         for listener in dict.fromkeys(
-            listener for key in changed for listener in self._by_key.get(key, ())
+            listener for key in keys for listener in self._by_key.get(key, ())
         ):
             try:
                 listener()
             except Exception:  # noqa: BLE001
                 LOGGER.exception("Error updating an entity of %s", self.name)
-        self.heard_at.update(dict.fromkeys(report, self.hass.loop.time()))
 
     def _filter(self, key: str, said: Value | Sample) -> Value:
         """Apply the deadband and the inversion of inputs."""

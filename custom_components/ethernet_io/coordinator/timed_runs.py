@@ -1,97 +1,271 @@
-"""Relays that Home Assistant has switched on for a time, and owes an "off"."""
+"""Relays that are on for a time: pulses, and the runs of doors, blinds and valves.
+
+A run is on disk before its relay goes on, and stays there until the board shows the
+relay off or takes a new command for it. Home Assistant sends the "off" when the time is
+up. If the board keeps the time, it does so only after the board has failed to.
+"""
 
 import asyncio
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from math import inf
+import time
+from typing import TYPE_CHECKING, Any, override
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 
-from ..const import DOMAIN, LOGGER
+from ..const import DOMAIN, LATE_REQUEST, LOGGER
 from ..errors import is_in_doubt
 
 if TYPE_CHECKING:
     from .board import BoardCoordinator
 
-STORAGE_VERSION = 1
-SAVE_DELAY = 1
+STORAGE_VERSION = 2
+# A relay that the board times is read this long after its time, before anyone else is
+# likely to have switched it on again. If it is on, it gets until OVERDUE to go off.
+FIRST_CHECK = 0.2
+OVERDUE = 1.0
 RETRY_DELAY = 1
-# A board that answers and still keeps the relay on is not going to change its mind.
+# A board that answers and keeps the relay on this often is asked less often.
 MAX_REFUSALS = 5
+SLOW_RETRY_FACTOR = 10
+
+type StoredRun = dict[str, float] | None
+"""`until` and `seconds` if the board keeps the time, else None: end it at once."""
 
 
-def run_store(hass: HomeAssistant, entry_id: str) -> Store[list[str]]:
-    """Return the store of the relays that a board is owed an "off" for."""
-    return Store(hass, STORAGE_VERSION, f"{DOMAIN}.{entry_id}.timed_runs")
+class _RunStore(Store[dict[str, StoredRun]]):
+    @override
+    async def _async_migrate_func(
+        self, old_major_version: int, old_minor_version: int, old_data: Any
+    ) -> dict[str, StoredRun]:
+        """Read version 1, a list of the relays that Home Assistant timed."""
+        return dict.fromkeys(old_data)
+
+
+def run_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, StoredRun]]:
+    """Return the store of a board's timed runs, by relay."""
+    key = f"{DOMAIN}.{entry_id}.timed_runs"
+    return _RunStore(hass, STORAGE_VERSION, key, atomic_writes=True)
+
+
+@dataclass(eq=False)
+class Run:
+    """A time for which a relay is on."""
+
+    seconds: float
+    on_board: bool
+    """The board keeps the time."""
+    until: float = 0
+    """When it ends by the system clock, for the next set-up."""
+    ends_at: float = inf
+    """When it ends by the event loop's clock."""
+    uncertain_until: float = 0
+    """Until then an "on" with no reply may still arrive, so "off" proves nothing."""
+    was_on: bool = False
+    cleanups: list[Callable[[], object]] = field(default_factory=list)
+
+    def as_stored(self) -> StoredRun:
+        """Return what the next set-up needs to end the run."""
+        return {"until": self.until, "seconds": self.seconds} if self.on_board else None
+
+    def stop_watching(self) -> None:
+        """Cancel the run's task and listener."""
+        while self.cleanups:
+            self.cleanups.pop()()
 
 
 class TimedRuns:
-    """Ends each run on time, or as soon after as the board can be reached.
-
-    The debt is stored, so it is also paid after a reload or a crash.
-    """
+    """Ends each run on time, or as soon after as the board can be reached."""
 
     def __init__(self, board: BoardCoordinator) -> None:
-        """Start with no debts."""
+        """Start with no runs."""
         self._board = board
+        self._now = board.hass.loop.time
         self._store = run_store(board.hass, board.config_entry.entry_id)
-        self._runs: dict[str, asyncio.Task[None]] = {}
+        self._runs: dict[str, Run] = {}
+        self._planned: dict[str, Run] = {}
+        """The runs whose "on" is about to be sent, or on its way."""
         self._touched = False
 
     def __contains__(self, key: str) -> bool:
-        """Tell whether a relay is owed an "off"."""
+        """Tell whether a relay is in a run."""
         return key in self._runs
 
     async def async_load(self) -> None:
-        """End the runs that could not be ended before."""
-        for key in await self._store.async_load() or ():
-            self.async_start(key, 0)
+        """Take up the runs of an earlier set-up. The board has just been read."""
+        for key, stored in (await self._store.async_load() or {}).items():
+            if self._board.is_off(key):
+                self._async_save()
+            elif stored is None:
+                self.async_end(key)
+            else:
+                self.async_resume(key, stored["until"], stored["seconds"])
 
     @callback
-    def async_start(self, key: str, seconds: float) -> None:
-        """Switch a relay off after this time, in place of any earlier run."""
-        self.async_forget(key)
-        self._runs[key] = self._board.config_entry.async_create_background_task(
-            self._board.hass, self._end(key, seconds), "timed run"
-        )
-        self._save()
+    def async_resume(self, key: str, until: float, seconds: float) -> None:
+        """Watch a run that the board was left to time, unless it is over."""
+        if key not in self._runs and not self._board.is_off(key):
+            # The system clock may have been set back since.
+            left = min(until - time.time(), seconds)
+            self._async_watch(key, Run(seconds, True, until, self._now() + left))
+            self._async_save()
+
+    async def async_plan(self, runs: Mapping[str, Run]) -> bool:
+        """Store runs that are about to start, and tell whether they are on disk."""
+        for run in runs.values():
+            run.until = time.time() + run.seconds
+        self._planned, self._touched = dict(runs), True
+        await self._store.async_save(self._as_stored())
+        # A store only logs that it could not write.
+        on_disk = await self._store.async_load() or {}
+        return all(key in on_disk for key in runs)
 
     @callback
-    def async_forget(self, key: str) -> None:
-        """Drop a relay's run, because the relay is off or has new orders."""
-        if (run := self._runs.pop(key, None)) is not None:
-            run.cancel()
-            self._save()
+    def async_start(self, key: str, began: float, *, is_certain: bool) -> None:
+        """Start a planned run. A confirmed one replaces the relay's earlier run."""
+        run = self._planned.pop(key)
+        run.ends_at = began + run.seconds
+        if not is_certain:
+            if (earlier := self._runs.get(key)) and earlier.ends_at < run.ends_at:
+                run = earlier
+            run.uncertain_until = self._now() + LATE_REQUEST
+        self._async_watch(key, run)
+
+    @callback
+    def async_drop_planned(self) -> None:
+        """Drop the planned runs that have not started."""
+        if self._planned:
+            self._planned = {}
+            self._async_save()
+
+    @callback
+    def async_switched(self, key: str, on: bool) -> None:
+        """Note that the board has confirmed a plain "on" or "off"."""
+        if (run := self._runs.get(key)) is None:
+            return
+        if on or self._now() >= run.uncertain_until:
+            self._async_forget(key)
+        elif self._now() < run.ends_at:
+            self.async_end(key)
+
+    @callback
+    def async_end(self, key: str) -> None:
+        """Switch a relay off now, and again until the board confirms it."""
+        run = Run(0, False, ends_at=self._now())
+        if earlier := self._runs.get(key):
+            run.uncertain_until = earlier.uncertain_until
+        self._async_watch(key, run)
 
     async def async_end_all(self) -> None:
-        """End every run now, while there is still someone to do it."""
-        if self._runs:
+        """End the runs that Home Assistant times, while it still can."""
+        now = self._now()
+        keys = [
+            key
+            for key, run in self._runs.items()
+            if not run.on_board or now > run.ends_at
+        ]
+        if keys:
             try:
-                await self._board.writes.async_write(dict.fromkeys(self._runs, False))
+                await self._board.writes.async_write(dict.fromkeys(keys, False))
             except HomeAssistantError as err:
-                LOGGER.warning("%s may still be on: %s", ", ".join(self._runs), err)
+                LOGGER.warning("%s may still be on: %s", ", ".join(keys), err)
 
     async def async_stop(self) -> None:
-        """Leave the remaining debts to the next set-up."""
+        """Leave the remaining runs to the next set-up."""
         for run in self._runs.values():
-            run.cancel()
+            run.stop_watching()
         if self._touched:
-            await self._store.async_save(list(self._runs))
+            await self._store.async_save(self._as_stored())
 
-    def _save(self) -> None:
+    def _as_stored(self) -> dict[str, StoredRun]:
+        """Return the runs. Of two on one relay, the one that a set-up ends first."""
+        runs = sorted(
+            (*self._runs.items(), *self._planned.items()),
+            key=lambda item: item[1].until if item[1].on_board else 0,
+            reverse=True,
+        )
+        return {key: run.as_stored() for key, run in runs}
+
+    @callback
+    def _async_save(self) -> None:
         self._touched = True
-        self._store.async_delay_save(lambda: list(self._runs), SAVE_DELAY)
+        self._store.async_delay_save(self._as_stored)
 
-    async def _end(self, key: str, seconds: float) -> None:
-        """Write "off" until it is confirmed, which cancels this task."""
-        await asyncio.sleep(seconds)
-        refusals = 0
-        while refusals < MAX_REFUSALS:
+    @callback
+    def _async_forget(self, key: str) -> None:
+        self._runs.pop(key).stop_watching()
+        self._async_save()
+
+    @callback
+    def _async_watch(self, key: str, run: Run) -> None:
+        board = self._board
+        if earlier := self._runs.get(key):
+            earlier.stop_watching()
+            self._async_save()
+        self._runs[key] = run
+
+        @callback
+        def follow_relay() -> None:
+            run.was_on |= board.data.get(key) is True
+            if run.was_on:
+                self._async_forget_if_over(key, run)
+
+        run.was_on = board.data.get(key) is True
+        task = board.config_entry.async_create_background_task(
+            board.hass, self._async_run(key, run), "timed run", eager_start=False
+        )
+        run.cleanups += [board.async_add_listener(follow_relay, (key,)), task.cancel]
+
+    @callback
+    def _async_forget_if_over(self, key: str, run: Run) -> None:
+        if (
+            self._runs.get(key) is run
+            and self._board.is_off(key)
+            and self._now() >= run.uncertain_until
+        ):
+            self._async_forget(key)
+
+    async def _async_run(self, key: str, run: Run) -> None:
+        """See a run to its end. Whatever shows that it is over cancels this task."""
+        check_at = run.uncertain_until
+        while 0 < check_at < run.ends_at:
+            await self._async_sleep_until(check_at)
+            if await self._async_check(key, run):
+                break
+            check_at = self._now() + RETRY_DELAY
+        if run.on_board:
+            await self._async_sleep_until(run.ends_at + FIRST_CHECK)
+            await self._async_check(key, run)
+        await self._async_sleep_until(run.ends_at + (OVERDUE if run.on_board else 0))
+        await self._async_switch_off(key)
+
+    async def _async_sleep_until(self, when: float) -> None:
+        await asyncio.sleep(when - self._now())
+
+    async def _async_check(self, key: str, run: Run) -> bool:
+        """Read the relay, since polls may be slow or off. Tell whether that worked."""
+        try:
+            await self._board.async_read_output(key)
+        except HomeAssistantError as err:
+            LOGGER.debug("Cannot read %s: %s", key, err)
+            return False
+        self._async_forget_if_over(key, run)
+        return True
+
+    async def _async_switch_off(self, key: str) -> None:
+        board, refusals = self._board, 0
+        while key in board.descriptions:
             try:
-                await self._board.writes.async_write({key: False})
+                await board.writes.async_write({key: False})
             except HomeAssistantError as err:
                 LOGGER.debug("Cannot switch %s off yet: %s", key, err)
-                refusals += self._board.is_verified and not is_in_doubt(err)
-            await asyncio.sleep(RETRY_DELAY)
-        LOGGER.warning("%s refuses to switch %s off", self._board.name, key)
-        self.async_forget(key)
+                if board.is_verified and not is_in_doubt(err):
+                    refusals += 1
+                    if refusals == MAX_REFUSALS:
+                        LOGGER.warning("%s refuses to switch %s off", board.name, key)
+            factor = SLOW_RETRY_FACTOR if refusals >= MAX_REFUSALS else 1
+            await asyncio.sleep(RETRY_DELAY * factor)
+        self._async_forget(key)

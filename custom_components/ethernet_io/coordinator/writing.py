@@ -9,13 +9,16 @@ arrived is never sent again, unless it switches a relay off.
 import asyncio
 from collections import deque
 from dataclasses import dataclass
+from math import inf
 from typing import TYPE_CHECKING
 
 from homeassistant.exceptions import HomeAssistantError
 
-from ..errors import failure, translate
+from ..const import LATE_REQUEST
+from ..errors import failure, is_in_doubt, translate
 from ..protocol.errors import BoardError, InvalidValueError, NoReplyError, RejectedError
 from ..values import Pulse, Reply, Report, Value, Writes
+from .timed_runs import Run
 
 if TYPE_CHECKING:
     from .board import BoardCoordinator
@@ -26,8 +29,8 @@ class _Write:
     key: str
     value: Value | Pulse
     """What goes to the board."""
-    run: float | None
-    """Seconds after which Home Assistant must switch the relay off again."""
+    run: Run | None
+    """The time for which a pulse keeps its relay on."""
     verdict: asyncio.Future[HomeAssistantError | None]
 
     def settle(self, error: HomeAssistantError | None) -> None:
@@ -44,7 +47,14 @@ class WriteQueue:
         self._queue: deque[_Write] = deque()
         self._task: asyncio.Task[None] | None = None
         self._in_doubt_since: dict[str, float] = {}
+        self._lost_at: float | None = None
+        """When the batch on the wire was sent, if its reply was lost."""
         self.on_the_wire: Writes = {}
+
+    def may_have_changed(self, key: str) -> bool:
+        """Tell whether a write may be behind the value that is being published."""
+        settled_at = self._in_doubt_since.get(key, -inf) + LATE_REQUEST
+        return key in self.on_the_wire or self._board.heard_at.get(key, 0) < settled_at
 
     async def async_write(self, writes: Writes) -> None:
         """Write, and raise the first error once every verdict is in."""
@@ -52,8 +62,10 @@ class WriteQueue:
         verdicts = []
         for key, value in writes.items():
             write = _Write(key, value, None, board.hass.loop.create_future())
-            if isinstance(value, Pulse) and not board.times_pulse(key, value.seconds):
-                write.value, write.run = True, value.seconds
+            if isinstance(value, Pulse):
+                write.run = Run(value.seconds, board.times_pulse(key, value.seconds))
+                if not write.run.on_board:
+                    write.value = True
             self._queue.append(write)
             verdicts.append(write.verdict)
         if self._task is None or self._task.done():
@@ -79,12 +91,13 @@ class WriteQueue:
             while self._queue:
                 async with board.link.line.turn():
                     await board.async_verify()
-                    if batch := self._take():
+                    if batch := await self._store_runs(self._take()):
                         await self._deliver(batch)
         except BoardError as err:
             board.async_doubt(err)
             reason = translate(err, board.name)
         finally:
+            board.timed_runs.async_drop_planned()
             while self._queue:
                 self._queue.popleft().settle(reason)
 
@@ -103,12 +116,31 @@ class WriteQueue:
             self._queue.popleft()
         return list(batch.values())
 
+    async def _store_runs(self, batch: list[_Write]) -> list[_Write]:
+        """Put the pulses' "off" on disk, and return the writes that may go out."""
+        board = self._board
+        if not (runs := {write.key: write.run for write in batch if write.run}):
+            return batch
+        try:
+            if await board.timed_runs.async_plan(runs):
+                return batch
+        except BaseException:
+            for write in batch:
+                write.settle(failure("not_sent", board=board.name))
+            raise
+        board.timed_runs.async_drop_planned()
+        for write in batch:
+            if write.run:
+                write.settle(failure("not_stored", what=board.name_of(write.key)))
+        return [write for write in batch if not write.run]
+
     async def _deliver(self, batch: list[_Write]) -> None:
         """Give each write its verdict. Raises if the board is gone."""
         board = self._board
         self.on_the_wire = _values(batch)
         verdicts: dict[str, HomeAssistantError | None] = {}
         refused: Writes = {}
+        self._lost_at = None
         try:
             await self._attempt(self.on_the_wire, verdicts, may_repeat=True)
         except _NotDoneError as err:
@@ -122,12 +154,24 @@ class WriteQueue:
                 verdict = verdicts.get(write.key, self._unknown(write.key))
                 if write.key not in verdicts:
                     self._in_doubt_since[write.key] = board.hass.loop.time()
-                if write.run is not None and write.key not in refused:
-                    # Also when in doubt: a relay that may be on must go off again.
-                    board.timed_runs.async_start(write.key, write.run)
-                elif verdict is None:
-                    board.timed_runs.async_forget(write.key)
+                if write.key not in refused:
+                    self._time(write, verdict)
                 write.settle(verdict)
+            board.timed_runs.async_drop_planned()
+
+    def _time(self, write: _Write, verdict: HomeAssistantError | None) -> None:
+        """Start the run of a pulse, or end the run that a write has replaced."""
+        board = self._board
+        if write.run is None:
+            if verdict is None:
+                board.timed_runs.async_switched(write.key, bool(write.value))
+        elif verdict is None or is_in_doubt(verdict) or not board.is_off(write.key):
+            # Waiting for a lost reply must neither prolong a run of ours, nor make
+            # the board's timer look late.
+            began = None if write.run.on_board else self._lost_at
+            board.timed_runs.async_start(
+                write.key, began or board.hass.loop.time(), is_certain=verdict is None
+            )
 
     async def _attempt(
         self,
@@ -146,6 +190,7 @@ class WriteQueue:
 
         await board.async_verify()
         said = await board.async_read_back(unsettled)
+        board.power.note_contact()
         board.async_publish(said)
         again: dict[str, Value | Pulse] = {}
         for key in unsettled:
@@ -163,9 +208,11 @@ class WriteQueue:
     async def _send(self, writes: Writes) -> Report | None:
         """Send one request, and return what the board said; None if that was lost."""
         board = self._board
+        sent_at = board.hass.loop.time()
         try:
             said = await board.async_send(writes)
         except NoReplyError as err:
+            self._lost_at = self._lost_at or sent_at
             board.async_doubt(err)
             return None
         except (InvalidValueError, RejectedError) as err:
@@ -174,6 +221,7 @@ class WriteQueue:
             raise _NotDoneError(writes, translate(err, board.name), err) from err
         except HomeAssistantError as err:
             raise _NotDoneError(writes, err) from err
+        board.power.note_contact()
         board.async_publish(said)
         return said
 

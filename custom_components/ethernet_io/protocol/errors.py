@@ -58,3 +58,10 @@ class WrongBoardError(BoardError):
     """Another board answers at this address."""
 
     reason = "wrong_board"
+
+    def __init__(
+        self, message: str, *, reason: str | None = None, mac: str | None = None
+    ) -> None:
+        """Describe the failure, with the other board's MAC if it is known."""
+        super().__init__(message, reason=reason)
+        self.mac = mac

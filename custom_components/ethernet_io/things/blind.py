@@ -1,13 +1,11 @@
 """A motor with a relay for each direction, and no sensor.
 
-The position is reckoned from how long the board reports a relay on, whoever switched
-it. A run is one pulse, so a board that can time it ends it without us. Orders take
-turns, and a new one cuts short any that has not switched its relay on yet.
+A run is one pulse, so a board that can time it ends it without us. Orders take turns,
+and a new one cuts short any that has not switched its relay on yet.
 """
 
 import asyncio
 from contextlib import suppress
-from dataclasses import asdict, dataclass
 import time
 from typing import Any, override
 
@@ -21,46 +19,15 @@ from homeassistant.const import CONF_DEVICE_CLASS
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 
+from ..const import LATE_REQUEST
+from ..coordinator.tasks import shielded
 from ..errors import failure, invalid, is_in_doubt
 from ..values import Pulse
-from .const import (
-    CONF_CLOSE_RELAY,
-    CONF_CLOSE_TIME,
-    CONF_OPEN_RELAY,
-    CONF_OPEN_TIME,
-    CONF_REVERSE_PAUSE,
-)
-from .thing import OVERDUE, Thing, ThingEntity
+from .const import CONF_REVERSE_PAUSE
+from .thing import Thing, ThingEntity
+from .travel import CLOSED, OPEN, Run, Travel
 
-OPEN, CLOSED = 100, 0
-# A run to an end lasts this share of the travel time longer, which undoes any drift.
-OVERRUN = 0.1
-# How long a request that got no reply may still be on its way to the board.
-LATE_REQUEST = 5.0
 TICK = 1.0
-
-
-@dataclass(kw_only=True)
-class _Run:
-    """A time in which one relay is on. Stored as it is."""
-
-    end: int
-    """The position that the motor heads for."""
-    began: float = 0
-    """Seconds since the epoch, so that it holds after a restart."""
-    sent: float | None = None
-    """When we asked for the run. We hear later that it has begun."""
-    target: int | None = None
-    """Where we have sent the blind. None in someone else's run."""
-    limit: float | None = None
-    """Seconds after which the board ends the run by itself."""
-
-    def seconds(self) -> float:
-        """Return how long the motor has run, if it has not been stopped before now."""
-        now = time.time()
-        if self.sent and self.limit and now >= self.sent + self.limit:
-            return self.limit
-        return max(now - self.began, 0)
 
 
 class Blind(ThingEntity, CoverEntity):
@@ -76,19 +43,9 @@ class Blind(ThingEntity, CoverEntity):
     def __init__(self, thing: Thing) -> None:
         """Start from the stored position."""
         super().__init__(thing)
-        settings, record = thing.settings, thing.recall()
-        self._attr_device_class = CoverDeviceClass(settings[CONF_DEVICE_CLASS])
-        self._relays: dict[int, str] = {
-            OPEN: settings[CONF_OPEN_RELAY],
-            CLOSED: settings[CONF_CLOSE_RELAY],
-        }
-        self._travel: dict[int, float] = {
-            OPEN: settings[CONF_OPEN_TIME],
-            CLOSED: settings[CONF_CLOSE_TIME],
-        }
-        self._rest_position: float | None = record.get("position")
-        self._run = _Run(**record["run"]) if record.get("run") else None
-        self._planned: _Run | None = None
+        self._attr_device_class = CoverDeviceClass(thing.settings[CONF_DEVICE_CLASS])
+        self._travel = Travel(thing)
+        self._relays = self._travel.relays
         # A motor may have been running until just before a reload.
         self._last_on = dict.fromkeys(self._relays, time.monotonic())
         """By end, the latest time at which its relay was on, or may yet go on."""
@@ -100,7 +57,7 @@ class Blind(ThingEntity, CoverEntity):
 
     @override
     async def async_added_to_hass(self) -> None:
-        """Catch up with a run that was under way."""
+        """Catch up with a run that is under way."""
         await super().async_added_to_hass()
         self._async_follow_relays()
 
@@ -109,22 +66,13 @@ class Blind(ThingEntity, CoverEntity):
         """Fail the orders that are still waiting."""
         self._is_unloaded = True
         self._overtaken.set()
-
-    def _position(self) -> float | None:
-        if (run := self._run) is None:
-            return self._rest_position
-        moved = OPEN * run.seconds() / self._travel[run.end]
-        if self._rest_position is None:
-            return run.end if moved >= OPEN else None
-        if run.end == OPEN:
-            return min(self._rest_position + moved, OPEN)
-        return max(self._rest_position - moved, CLOSED)
+        self._travel.async_store(is_unloading=True)
 
     @property
     @override
     def current_cover_position(self) -> int | None:
         """Return the position, which is unknown until the first full run."""
-        return None if (position := self._position()) is None else round(position)
+        return None if (position := self._travel.position) is None else round(position)
 
     @property
     @override
@@ -137,13 +85,13 @@ class Blind(ThingEntity, CoverEntity):
     @override
     def is_opening(self) -> bool:
         """Tell whether the motor is driven open."""
-        return self._run is not None and self._run.end == OPEN
+        return self._travel.heading == OPEN
 
     @property
     @override
     def is_closing(self) -> bool:
         """Tell whether the motor is driven shut."""
-        return self._run is not None and self._run.end == CLOSED
+        return self._travel.heading == CLOSED
 
     @callback
     @override
@@ -151,37 +99,16 @@ class Blind(ThingEntity, CoverEntity):
         self._async_follow_relays()
         super()._handle_coordinator_update()
 
-    def _driven(self) -> list[int]:
-        """Return the ends whose relays are on."""
-        return [end for end, key in self._relays.items() if self.thing.is_on(key)]
-
     @callback
     def _async_follow_relays(self) -> None:
-        """Begin and end runs as the relays do."""
-        driven = self._driven()
-        if (run := self._run) is not None and driven != [run.end]:
-            if run.end in driven and run.target is not None:
-                # Someone else has switched the other relay on. Ours gives way.
-                self.coordinator.timed_runs.async_start(self._relays[run.end], 0)
-            self._rest_position, self._run = self._position(), None
+        travel, run = self._travel, self._travel.run
+        travel.async_follow()
+        if run is not None and travel.run is not run:
             self._note_on(run.end)
-        if self._run is None and len(driven) == 1:
-            plan = self._planned
-            self._run = plan if plan and plan.end in driven else _Run(end=driven[0])
-            self._run.began = time.time()
-        if self._run is not None:
-            self._async_watch(self._run)
-        self.thing.async_keep(
-            {"position": self._rest_position, "run": self._run and asdict(self._run)}
-        )
-
-    @callback
-    def _async_watch(self, run: _Run) -> None:
-        """Show the progress of a run, and end it if the board has failed to."""
-        seconds = time.time() - run.began
-        if run.limit is not None and seconds > run.limit + OVERDUE:
-            self.coordinator.timed_runs.async_start(self._relays[run.end], 0)
-        elif seconds <= (run.limit or self._travel[run.end]) + OVERDUE:
+            if run.target is not None and run.end in travel.driven():
+                # Someone else has switched the other relay on. Ours gives way.
+                self.coordinator.timed_runs.async_end(self._relays[run.end])
+        if travel.heading is not None and self.available:
             self._tick.async_set(TICK)
 
     @override
@@ -200,6 +127,7 @@ class Blind(ThingEntity, CoverEntity):
         await self._async_go(kwargs[ATTR_POSITION])
 
     @override
+    @shielded
     async def async_stop_cover(self, **kwargs: Any) -> None:
         """Switch both relays off."""
         self._overtake()
@@ -221,6 +149,7 @@ class Blind(ThingEntity, CoverEntity):
     async def _async_halt(self) -> None:
         await self.thing.async_write(dict.fromkeys(self._relays.values(), False))
 
+    @shielded
     async def _async_go(self, target: int) -> None:
         overtaken = self._overtake()
         async with self._lock:
@@ -228,12 +157,9 @@ class Blind(ThingEntity, CoverEntity):
                 return
             # A motor that someone started since the last poll needs its pause, too.
             await self.coordinator.async_read_now()
-            run = self._run
-            # A run whose time is up may only seem to last, until the board's next word.
-            if run is not None and run.target == target and run.seconds() != run.limit:
+            if self._travel.target == target:
                 return
-            if target not in self._relays and self._position() is None:
-                raise invalid("position_unknown", name=self.thing.name)
+            self._plan(target)  # An order that is refused must not stop the motor.
             await self._async_halt()
             end, seconds = self._plan(target)
             if seconds and await self._async_clear_way(end, overtaken):
@@ -241,14 +167,14 @@ class Blind(ThingEntity, CoverEntity):
 
     def _plan(self, target: int) -> tuple[int, float]:
         """Return the end to head for and the time to run, in a board's tenths."""
-        position = self._position()
-        # Asking for the end where the blind should be already puts a wrong guess right.
-        if position is None or (target in self._relays and position == target):
-            end, way = target, float(OPEN)
-        else:
-            end, way = OPEN if target > position else CLOSED, abs(target - position)
-        share = way / OPEN + (OVERRUN if target in self._relays else 0)
-        return end, round(share * self._travel[end], 1)
+        travel = self._travel
+        if target in self._relays:
+            # Someone may have moved the blind by hand.
+            return target, round(travel.full_run(target), 1)
+        if (position := travel.position) is None:
+            raise invalid("position_unknown", name=self.thing.name)
+        end = OPEN if target > position else CLOSED
+        return end, round(abs(target - position) / OPEN * travel.times[end], 1)
 
     async def _async_clear_way(self, end: int, overtaken: asyncio.Event) -> bool:
         """Let the motor come to rest, and tell whether the order still stands."""
@@ -264,24 +190,26 @@ class Blind(ThingEntity, CoverEntity):
         return self._stands(overtaken)
 
     async def _async_drive(self, end: int, seconds: float, target: int) -> None:
-        relay = self._relays[end]
-        limit = seconds if self.coordinator.times_pulse(relay, seconds) else None
-        self._planned = run = _Run(
-            end=end, sent=time.time(), target=target, limit=limit
-        )
+        board, travel, relay = self.coordinator, self._travel, self._relays[end]
+        limit = seconds if board.times_pulse(relay, seconds) else None
+        travel.planned = run = Run(end=end, target=target, limit=limit)
         try:
+            travel.async_store()
+            await board.memory.async_flush()
+            run.sent = self.hass.loop.time()
             await self.thing.async_write({relay: Pulse(seconds)})
         except HomeAssistantError as err:
             if is_in_doubt(err) and not run.began:
                 # The run may have passed unseen, or have yet to begin.
                 self._note_on(end, LATE_REQUEST)
-                self._rest_position = None
-                self._handle_coordinator_update()
+                travel.async_lose_position()
             raise
         finally:
-            self._planned = None
+            travel.planned = None
             # Also after an error: the motor may have started all the same.
             self._note_on(end)
+            if not self._is_unloaded:
+                self._handle_coordinator_update()
 
     def _note_on(self, end: int, ahead: float = 0) -> None:
         self._last_on[end] = max(self._last_on[end], time.monotonic() + ahead)

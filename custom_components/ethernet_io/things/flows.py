@@ -1,7 +1,6 @@
 """Adding and changing things."""
 
 from collections.abc import Collection
-from math import isnan
 from typing import Any, ClassVar
 
 from homeassistant.config_entries import (
@@ -16,6 +15,7 @@ from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.selector import TextSelector
 import probatio
 
+from ..board_type import check_numbers
 from ..coordinator import BoardCoordinator
 from .const import CONF_INPUT, CONF_INPUT_UNIT, CONF_KIND
 from .fields import Channel, unit_of
@@ -128,10 +128,10 @@ def _mistakes(kind: Kind, entered: Settings) -> dict[str, str]:
     """Return the first error in a filled form."""
     if not entered[CONF_NAME].strip():
         return {CONF_NAME: "no_name"}
+    if errors := check_numbers(entered):
+        return errors
     chosen = set()
     for name, value in entered.items():
-        if isinstance(value, float) and isnan(value):
-            return {name: "not_a_number"}
         if isinstance(kind.fields.get(name), Channel):
             if value in chosen:
                 return {name: "same_channel"}

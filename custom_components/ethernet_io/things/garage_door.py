@@ -5,6 +5,7 @@ afresh before each, and none is sent to a door that is there already or on its w
 """
 
 import asyncio
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, override
 
@@ -18,8 +19,10 @@ from homeassistant.const import CONF_DEVICE_CLASS
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 
+from ..coordinator.tasks import shielded
 from ..errors import failure, invalid, is_in_doubt
 from ..values import Pulse
+from .clock import to_loop_time, to_system_time
 from .const import (
     CONF_CLOSED_INPUT,
     CONF_OPEN_INPUT,
@@ -40,10 +43,12 @@ class _Trip:
     """The door's way to one end."""
 
     goal: CoverState
+    began: float
+    """By the event loop's clock."""
     seen: bool = False
     """An input has shown the door leave the other end."""
     certain: bool = True
-    """False while nobody knows whether the pulse was given."""
+    """False while nobody knows whether the door is moving."""
 
 
 class GarageDoor(ThingEntity, CoverEntity):
@@ -66,16 +71,43 @@ class GarageDoor(ThingEntity, CoverEntity):
             features |= CoverEntityFeature.STOP
         self._attr_supported_features = features
         self._lock = asyncio.Lock()
-        self._trip: _Trip | None = None
+        self._travel_time: float = settings[CONF_TRAVEL_TIME]
         self._trip_over = self._new_alarm(self._async_end_trip)
         self._was_at = self._ends()
+        self._trip = self._stored_trip()
+
+    def _stored_trip(self) -> _Trip | None:
+        """Return the trip from before a reload or restart, if it may still go on."""
+        if not (stored := self.thing.recall()):
+            return None
+        hass, goal = self.coordinator.hass, CoverState(stored["goal"])
+        began = min(to_loop_time(hass, stored["began"]), hass.loop.time())
+        if goal in self._was_at or hass.loop.time() - began > self._travel_time:
+            return None
+        seen = _OTHER[goal] in self._inputs and not self._was_at
+        return _Trip(goal, began, seen, stored["certain"])
 
     @override
     async def async_added_to_hass(self) -> None:
-        """Go on timing a trip that a change of the entity's id has interrupted."""
+        """Go on timing a trip."""
         await super().async_added_to_hass()
-        if self._trip is not None:
-            self._trip_over.async_set(self.thing.settings[CONF_TRAVEL_TIME])
+        self._async_set_trip(self._trip)
+
+    @callback
+    def _async_set_trip(self, trip: _Trip | None) -> None:
+        """Note that the door is on its way for the travel time, or that it is not."""
+        self._trip = trip
+        if trip is None:
+            self._trip_over.async_cancel()
+            self.thing.async_keep({})
+            return
+        self._trip_over.async_set(
+            trip.began + self._travel_time - self.hass.loop.time()
+        )
+        began = to_system_time(self.hass, trip.began)
+        self.thing.async_keep(
+            {"goal": trip.goal, "began": began, "certain": trip.certain}
+        )
 
     def _ends(self) -> set[CoverState]:
         """Return the ends whose inputs are on."""
@@ -99,29 +131,62 @@ class GarageDoor(ThingEntity, CoverEntity):
     @override
     def is_opening(self) -> bool:
         """Tell whether the door has just left its closed end."""
-        return self._trip == _Trip(OPEN, seen=True)
+        return self._heading() is OPEN
 
     @property
     @override
     def is_closing(self) -> bool:
         """Tell whether the door has just left its open end."""
-        return self._trip == _Trip(CLOSED, seen=True)
+        return self._heading() is CLOSED
+
+    def _heading(self) -> CoverState | None:
+        trip = self._trip
+        return trip.goal if trip and trip.seen and trip.certain else None
 
     @callback
     @override
     def _handle_coordinator_update(self) -> None:
-        was_at, self._was_at = self._was_at, self._ends()
-        if self._was_at - was_at:
-            self._trip = None
-        elif len(was_at) == 1 and not self._was_at and self.coordinator.in_step:
-            self._trip = _Trip(_OTHER[was_at.pop()], seen=True)
-            self._trip_over.async_set(self.thing.settings[CONF_TRAVEL_TIME])
+        # Inputs that are unknown for a while say nothing of the door.
+        if None not in map(self.thing.is_on, self._inputs.values()):
+            was_at, self._was_at = self._was_at, self._ends()
+            if self._was_at - was_at:
+                self._async_set_trip(None)
+            elif len(was_at) == 1 and not self._was_at:
+                self._async_set_trip(self._trip_from(was_at.pop()))
         super()._handle_coordinator_update()
+
+    def _trip_from(self, end: CoverState) -> _Trip | None:
+        """Return the trip of a door that is found to have left an end."""
+        now, goal = self.hass.loop.time(), _OTHER[end]
+        gap = self.coordinator.gap(self._inputs[end])
+        if gap and self._trip is not None and self._trip.goal is goal:
+            return _Trip(goal, self._trip.began, seen=True)
+        if gap < self._travel_time:
+            return _Trip(goal, now - gap, seen=True)
+        # It has had the time to arrive. If it has not, it may be moving or stopped.
+        return _Trip(goal, now, certain=False) if goal in self._inputs else None
 
     @callback
     def _async_end_trip(self) -> None:
-        self._trip = None
-        self.async_write_ha_state()
+        self.coordinator.config_entry.async_create_background_task(
+            self.hass, self._async_arrive(self._trip), "door"
+        )
+
+    async def _async_arrive(self, trip: _Trip | None) -> None:
+        """End a trip whose time is up, with a look at the door if no poll takes one."""
+        if self._inputs and not self.coordinator.is_polled:
+            with suppress(HomeAssistantError):
+                await self.coordinator.async_read_now()
+        if self._trip is trip:
+            self._async_set_trip(None)
+            self.async_write_ha_state()
+
+    async def _async_look(self) -> None:
+        """Read the inputs afresh, and drop a trip that the door has not begun."""
+        await self.coordinator.async_read_now()
+        trip = self._trip
+        if trip and self._ends() and self.hass.loop.time() - trip.began >= START_TIME:
+            self._async_set_trip(None)
 
     @override
     async def async_open_cover(self, **kwargs: Any) -> None:
@@ -134,21 +199,23 @@ class GarageDoor(ThingEntity, CoverEntity):
         await self._async_go(CLOSED)
 
     @override
+    @shielded
     async def async_stop_cover(self, **kwargs: Any) -> None:
         """Stop the door, if it is on its way."""
         async with self._lock:
-            await self.coordinator.async_read_now()
+            await self._async_look()
             if self._trip is None:
                 return
-            if self._ends():
+            if self._ends() or not self._trip.certain:
                 raise invalid("door_moving", name=self.thing.name)
             await self._async_press(None)
 
     @override
+    @shielded
     async def async_toggle(self, **kwargs: Any) -> None:
         """Press the drive's button, whatever the door is doing."""
         async with self._lock:
-            await self.coordinator.async_read_now()
+            await self._async_look()
             rests_at = None if self._trip else self._resting_end()
             await self._async_press(rests_at and _OTHER[rests_at])
 
@@ -158,9 +225,10 @@ class GarageDoor(ThingEntity, CoverEntity):
             return min(ends)
         return _OTHER[min(self._inputs)] if len(self._inputs) == 1 else None
 
+    @shielded
     async def _async_go(self, goal: CoverState) -> None:
         async with self._lock:
-            await self.coordinator.async_read_now()
+            await self._async_look()
             if not self._is_readable():
                 raise failure("door_inputs", name=self.thing.name)
             if (trip := self._trip) is not None:
@@ -174,24 +242,27 @@ class GarageDoor(ThingEntity, CoverEntity):
     async def _async_press(self, goal: CoverState | None) -> None:
         """Give one pulse, which sends the door to `goal` or else stops it."""
         settings = self.thing.settings
-        relay, travel_time = settings[CONF_RELAY], settings[CONF_TRAVEL_TIME]
+        relay = settings[CONF_RELAY]
         if self.thing.is_on(relay):
             # The drive would see one long press.
             raise invalid("door_button_held", name=self.thing.name)
         before = self._trip
-        self._trip = trip = _Trip(goal, certain=False) if goal else None
+        trip = _Trip(goal, self.hass.loop.time(), certain=False) if goal else None
+        self._async_set_trip(trip)
         try:
             await self.thing.async_write(
                 {relay: Pulse(round(settings[CONF_PULSE_TIME], 1))}
             )
         except HomeAssistantError as err:
             if not is_in_doubt(err) and self._trip is trip:
-                self._trip = before
+                self._async_set_trip(before)
             raise
         else:
             if trip is not None:
                 trip.certain = True
         finally:
-            if self._trip is not None and not self._trip.seen:
-                self._trip_over.async_set(START_TIME if self._ends() else travel_time)
+            if trip is not None and self._trip is trip:
+                # The pulse may have been given only now.
+                trip.began = self.hass.loop.time()
+                self._async_set_trip(trip)
             self.async_write_ha_state()

@@ -14,7 +14,11 @@ from homeassistant.const import (
     UnitOfTemperature,
     UnitOfVolume,
 )
-from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    SelectSelector,
+    SelectSelectorConfig,
+)
 
 from ..board_type import Field, choice_field, number_field, seconds_field
 from . import const as c
@@ -150,6 +154,7 @@ KINDS: Mapping[str, Kind] = {
             c.CONF_MIN_TEMP: number_field(5, -100, 300),
             c.CONF_MAX_TEMP: number_field(35, -100, 300),
             c.CONF_ENABLE: Channel(("var_i",)),
+            c.CONF_RESTORE: Field(BooleanSelector(), True),
         },
         optional=(c.CONF_ENABLE,),
         checks={"empty_range": lambda s: s[c.CONF_MIN_TEMP] < s[c.CONF_MAX_TEMP]},

@@ -14,7 +14,9 @@ from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.components.sensor.const import UNIT_CONVERTERS
 from homeassistant.core import CALLBACK_TYPE, callback
 
-from ..const import COUNTER_RANGE, LOGGER
+from ..const import CONF_REPLACEMENTS, COUNTER_RANGE, LOGGER
+from ..coordinator.memory import Record
+from .clock import to_loop_time
 from .const import (
     CONF_COUNTER,
     CONF_FACTOR,
@@ -33,15 +35,23 @@ SAVE_WITHIN = 10.0
 # The rate is a mean over at least this time, which evens out the beat of the polls.
 RATE_WINDOW = 10.0
 MIN_SILENCE = 2.0
+# A value that has not shown in the counter this long after it was sent never will.
+SET_WINDOW = 60.0
 
 
-def pulses_between(old: int, new: int, seconds: float, frequency: float) -> int | None:
-    """Return the pulses behind a change of the count, or None if it was set."""
+def pulses_between(
+    old: int, new: int, seconds: float, frequency: float, restarted: bool = True
+) -> int | None:
+    """Return the pulses behind a change of the count, or None if it was set.
+
+    Unless the board may have `restarted`, a lower count was set at an unknown time.
+    """
     seconds = max(seconds, 0) + 1
     ahead = (new - old) % COUNTER_RANGE
     if ahead <= frequency * seconds and (new >= old or ahead <= MAX_WRAP):
         return ahead
-    if new < old and new <= min(frequency, RESTART_FREQUENCY) * seconds:
+    since_zero = seconds if restarted else min(seconds, 2)
+    if new < old and new <= min(frequency, RESTART_FREQUENCY) * since_zero:
         return new
     return None
 
@@ -98,28 +108,65 @@ class PulseRate:
 class Meter:
     """Counts for as long as the entry is loaded, whichever entities are enabled."""
 
-    def __init__(self, thing: Thing) -> None:
-        """Go on from the stored total, with what came while we were away."""
+    def __init__(self, thing: Thing, record: Record) -> None:
+        """Go on from a stored total, with what came while we were away."""
         self.thing = thing
         self.total: Decimal | None = None
         self.rate = PulseRate(thing, self._async_notify)
         self.factor = Decimal(str(thing.settings[CONF_FACTOR]))
+        board = thing.board
         self._key: str = thing.settings[CONF_COUNTER]
+        self._replacements = board.config_entry.data.get(CONF_REPLACEMENTS, 0)
         self._count: int | None = None
+        self._set_to: list[int] = []
+        """The values that the counter may have been set to since that count."""
+        self._set_at = board.hass.loop.time()
         self._away_since: float | None = None
-        """While there is no count, since when, in seconds since the epoch."""
+        """While there is no count, since when."""
         self._listeners: list[CALLBACK_TYPE] = []
-        if record := thing.recall():
+        if record:
             self.total = self._converted(Decimal(record["total"]), record["unit"])
-            if record["counter"] == self._key:
-                self._count, self._away_since = record["count"], record["time"]
+            counter = record.get("counter"), record.get(CONF_REPLACEMENTS, 0)
+            if counter == (self._key, self._replacements):
+                self._count, self._set_to = record["count"], record.get("set_to", [])
+                self._away_since = to_loop_time(board.hass, record["time"])
         self.rate.async_start_over()
         self._async_update()
-        board = thing.board
+        board.before_write[self._key].append(self._async_before_set)
         board.config_entry.async_on_unload(self.rate.alarm.async_cancel)
         board.config_entry.async_on_unload(
             board.async_add_listener(self._async_update, thing.keys)
         )
+
+    @property
+    def record(self) -> Record:
+        """Return the total with the count that it includes."""
+        if self.total is None:
+            return {}
+        return {
+            "total": str(self.total),
+            "unit": self.thing.settings[CONF_UNIT],
+            "counter": self._key,
+            "count": self._count,
+            "time": time.time(),
+            "set_to": self._set_to,
+            CONF_REPLACEMENTS: self._replacements,
+        }
+
+    @callback
+    def async_raise_to(self, total: Decimal, unit: str) -> None:
+        """Make up for pulses that were shown once, and that the board has forgotten."""
+        total = self._converted(total, unit)
+        if self.total is None or total - self.total > self.factor / 2:
+            self.total = total
+            self.thing.async_keep(self.record)
+
+    async def _async_before_set(self, value: int) -> None:
+        """Store a value for the counter first, so that it never passes for pulses."""
+        self._set_to = [*self._set_to, value]
+        self._set_at = self.thing.board.hass.loop.time()
+        self.thing.async_keep(self.record)
+        await self.thing.board.memory.async_flush()
 
     def _converted(self, total: Decimal, unit: str) -> Decimal:
         converter = UNIT_CONVERTERS[SensorDeviceClass(self.thing.kind)]
@@ -147,7 +194,7 @@ class Meter:
                 self._async_take(count)
             self._away_since = None
         elif self._away_since is None:
-            self._away_since = time.time()
+            self._away_since = board.hass.loop.time()
         self._async_notify()
 
     @callback
@@ -159,29 +206,24 @@ class Meter:
         self.total += pulses * self.factor
         if pulses and self.thing.board.in_step and self._away_since is None:
             self.rate.async_add(pulses)
-        record = {
-            "total": str(self.total),
-            "unit": self.thing.settings[CONF_UNIT],
-            "counter": self._key,
-            "count": count,
-            "time": time.time(),
-        }
         # After a jump, the stored pair no longer leads to the right total.
-        self.thing.async_keep(record, SAVE_WITHIN if old == count - pulses else 0)
+        self.thing.async_keep(self.record, SAVE_WITHIN if old == count - pulses else 0)
 
     def _pulses(self, old: int, count: int) -> int:
         board = self.thing.board
-        if self._away_since is None:
-            seconds = board.hass.loop.time() - board.heard_at[self._key]
-        else:
-            seconds = time.time() - self._away_since
+        since = self._away_since or board.heard_at[self._key]
+        seconds = board.hass.loop.time() - since
         frequency = self.thing.settings[CONF_MAX_FREQUENCY]
-        pulses = pulses_between(old, count, seconds, frequency)
-        set_to = board.writes.on_the_wire.get(self._key)
-        if isinstance(set_to, int) and count >= set_to:
-            # We are setting the counter, and the request may or may not have arrived.
-            since_set = pulses_between(set_to, count, seconds, frequency)
-            pulses = min((n for n in (pulses, since_set) if n is not None), default=0)
+        restarted = board.power.up_since > since
+        pulses = pulses_between(old, count, seconds, frequency, restarted)
+        if since > self._set_at + SET_WINDOW:
+            self._set_to = []
+        # A request to set the counter may or may not have arrived. Take the lesser.
+        if below := [value for value in self._set_to if value <= count]:
+            since_set = pulses_between(max(below), count, seconds, frequency)
+            if since_set is not None and (pulses is None or since_set <= pulses):
+                self._set_to = self._set_to[self._set_to.index(max(below)) + 1 :]
+                return since_set
         if pulses is None:
             LOGGER.warning(
                 "The counter of %s jumped from %d to %d. That is taken for a new"

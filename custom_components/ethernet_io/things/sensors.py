@@ -19,6 +19,7 @@ from homeassistant.const import (
     UnitOfVolumeFlowRate as Flow,
 )
 from homeassistant.core import callback
+from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
 from ..units import quantity
 from .const import CONF_UNIT
@@ -35,12 +36,6 @@ _RATES: dict[str, tuple[str, int]] = {
     UnitOfVolume.GALLONS: (Flow.GALLONS_PER_MINUTE, 60),
     UnitOfVolume.CUBIC_FEET: (Flow.CUBIC_FEET_PER_MINUTE, 60),
 }
-
-
-def meter_sensors(thing: Thing) -> list[SensorEntity]:
-    """Start a meter, and return its total and its rate."""
-    meter = Meter(thing)
-    return [MeterTotal(meter), MeterRate(meter)]
 
 
 class MeterSensor(ThingEntity, SensorEntity):
@@ -63,7 +58,7 @@ class MeterSensor(ThingEntity, SensorEntity):
         """Leave it to the meter, which hears the same."""
 
 
-class MeterTotal(MeterSensor):
+class MeterTotal(MeterSensor, RestoreEntity):
     """All that a meter has counted."""
 
     # It never restarts. As "increasing", a step back after a power cut or a restored
@@ -84,6 +79,12 @@ class MeterTotal(MeterSensor):
         """Return the total."""
         total = self._meter.total
         return None if total is None else float(total)
+
+    @property
+    @override
+    def extra_restore_state_data(self) -> RestoredExtraData:
+        """Return a copy of the meter's record, in case its own store is lost."""
+        return RestoredExtraData({self.thing.id: self._meter.record})
 
 
 class MeterRate(MeterSensor):

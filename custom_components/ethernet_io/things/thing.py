@@ -20,9 +20,6 @@ from .const import CONF_KIND
 from .fields import Channel
 from .kinds import KINDS
 
-# How long after its time a relay that the board times may still be seen on.
-OVERDUE = 1.0
-
 
 class Thing:
     """A subentry, and its share of the board."""
@@ -31,7 +28,7 @@ class Thing:
         """Read the subentry."""
         self.board = board
         self.id = subentry.subentry_id
-        self.name = subentry.title
+        self._subentry = subentry
         self.settings = subentry.data
         self.kind: str = subentry.data[CONF_KIND]
         self.keys: list[str] = [
@@ -39,6 +36,11 @@ class Thing:
             for name, field in KINDS[self.kind].fields.items()
             if isinstance(field, Channel) and name in subentry.data
         ]
+
+    @property
+    def name(self) -> str:
+        """Return the subentry's title, which changes without a reload."""
+        return self._subentry.title
 
     def is_on(self, key: str) -> bool | None:
         """Return what the board last said of a relay or an input."""

@@ -1,13 +1,15 @@
 """A board of any kind in Home Assistant, and the things built on it."""
 
 import asyncio
+from contextlib import asynccontextmanager
+from copy import deepcopy
 from dataclasses import dataclass
 
 from homeassistant.config_entries import SOURCE_USER
 from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.setup import async_setup_component
 import pytest
 
-from custom_components.ethernet_io.coordinator.memory import memory_store
 from ethernet_io_emulator import ED549, DAEnetIP3, IpEther232, SmartDEN
 from tests.integration import common
 
@@ -42,6 +44,7 @@ class Rig:
     hass: object
     board: object
     entry: object
+    disk: dict | None = None
 
     @classmethod
     async def start(cls, hass, emulator, form, options, settings):
@@ -104,9 +107,54 @@ class Rig:
         await self.unload()
         await self.load()
 
-    @property
-    def store(self):
-        return memory_store(self.hass, self.entry.entry_id)
+    def stored(self, name, disk=None):
+        """Return what one of the entry's stores has written, if anything."""
+        file = (disk or self.disk).get(f"ethernet_io.{self.entry.entry_id}.{name}")
+        return file and file["data"]
+
+    @asynccontextmanager
+    async def crashed(self, disk=None):
+        """Leave only what is on disk, now or in an earlier copy; then start again."""
+        disk = deepcopy(disk or self.disk)
+        await self.board.unplug()
+        await self.unload()
+        self.disk.clear()
+        self.disk.update(disk)
+        await self.board.plug()
+        yield
+        await self.load()
+
+    def copy_disk_when_on(self, number):
+        """Return a dict that gets a copy of the disk as an output goes on."""
+        copy = {}
+
+        def watch(change):
+            if (change.output, change.value) == (number, True):
+                copy.update(deepcopy(self.disk))
+
+        self.board.watchers.append(watch)
+        return copy
+
+    async def power_cut(self, watched="relay_1"):
+        """Cut the board's power until Home Assistant has noticed, and is back."""
+        await self.board.stop()
+        await self.until(watched, "unavailable")
+        await self.board.start()
+        await common.until(lambda: self.state(watched) != "unavailable")
+
+    async def script(self, key, *actions, mode="restart"):
+        """Set up a script that calls an entity's actions; return how to start it."""
+        domain = (target := self.entity_id(key)).partition(".")[0]
+        sequence = [
+            {"action": name if "." in name else f"{domain}.{name}", "data": data}
+            | {"target": {"entity_id": target}}
+            for name, data in actions
+        ]
+        config = {"script": {"test": {"mode": mode, "sequence": sequence}}}
+        assert await async_setup_component(self.hass, "script", config)
+        return lambda action="turn_on": self.hass.services.async_call(
+            "script", action, {"entity_id": "script.test"}, True
+        )
 
     async def refresh(self):
         await common.refresh(self.entry)

@@ -21,5 +21,7 @@ def options():
 
 
 @pytest.fixture
-async def rig(hass, emulator, form, options, settings):
-    return await Rig.start(hass, emulator, form, options, settings)
+async def rig(hass, hass_storage, emulator, form, options, settings):
+    rig = await Rig.start(hass, emulator, form, options, settings)
+    rig.disk = hass_storage
+    return rig

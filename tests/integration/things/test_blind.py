@@ -18,15 +18,25 @@ PAUSE = 0.1
 
 
 async def add_blind(rig, travel=600, position=None, **fields):
-    """Add a blind; with a position, as if it had been left there."""
+    """Add a blind; with a position, run it there while it is quick."""
     up, down = (f"relay_{n}" for n in rig.relays)
     times = {"open_time": travel, "close_time": travel, "reverse_pause": PAUSE}
-    key = await rig.add("blind", open_relay=up, close_relay=down, **times | fields)
+    quick = {} if position is None else {"open_time": 1, "close_time": 0.5}
+    key = await rig.add(
+        "blind", open_relay=up, close_relay=down, **times | fields | quick
+    )
     if position is not None:
-        await rig.unload()
-        await rig.store.async_save({key: {"position": position, "run": None}})
-        await rig.load()
+        for target in dict.fromkeys((0, position)):
+            await rig.act(key, "set_cover_position", position=target)
+            await until_at_rest(rig, key)
+        await rig.change(key, **times | fields)
+        rig.board.history.clear()
+        rig.board.commands.clear()
     return key
+
+
+async def until_at_rest(rig, key):
+    await until(lambda: rig.state(key) not in ("opening", "closing"))
 
 
 def position(rig, key):
@@ -60,9 +70,9 @@ async def test_a_full_run_finds_the_position(rig):
 
 @pytest.mark.parametrize("settings", [{"clock": ManualClock()}])
 async def test_a_run_whose_time_is_up_does_not_stand_for_a_new_order(rig):
-    blind = await add_blind(rig, travel=0.5, position=90)
+    blind = await add_blind(rig, travel=0.5)
     await rig.act(blind, "open_cover")
-    await asyncio.sleep(0.11)  # The run's time, which the board's clock does not keep.
+    await asyncio.sleep(0.61)  # The run's time, which the board's clock does not keep.
     await rig.act(blind, "open_cover")
     assert len(requests(rig.board, b"Pulse")) == 2
 
@@ -79,13 +89,14 @@ async def test_positions_are_pulses_that_the_board_times(rig):
     sent = [
         request.split(b"&")[-1].split()[0] for request in requests(rig.board, b"Pul")
     ]
-    assert sent == [b"Pulse1=2", b"Pulse2=2", b"Pulse1=11"]
+    assert sent == [b"Pulse1=2", b"Pulse2=2", b"Pulse1=22"]
 
 
 @with_relays
 async def test_reversing_and_stopping(rig):
     up, down = rig.relays
     blind = await add_blind(rig, position=50)
+    start = position(rig, blind)
     await rig.act(blind, "open_cover")
     await rig.act(blind, "open_cover")
     assert rig.state(blind) == "opening"
@@ -93,14 +104,14 @@ async def test_reversing_and_stopping(rig):
     assert rig.state(blind) == "closing"
     await rig.act(blind, "stop_cover")
     assert rig.state(blind) == "open"
-    assert position(rig, blind) == pytest.approx(50, abs=2)
+    assert position(rig, blind) == pytest.approx(start, abs=2)
     assert rig.moves == [(up, True), (up, False), (down, True), (down, False)]
     assert_interlocked(rig)
 
 
 @with_relays
 async def test_of_simultaneous_orders_the_last_wins(rig):
-    blind = await add_blind(rig, position=50)
+    blind = await add_blind(rig)
     await rig.act_together(blind, "close_cover", "open_cover", "stop_cover")
     assert not any(rig.board.outputs.values())
     await rig.act_together(blind, *("open_cover", "close_cover") * 3)
@@ -182,12 +193,11 @@ async def test_a_run_that_ends_while_home_assistant_is_down(rig):
 
 
 async def test_a_run_that_the_board_fails_to_end(rig, monkeypatch):
-    monkeypatch.setattr(module, "OVERDUE", 0)
-    monkeypatch.setattr(module, "TICK", 0.05)
-    blind = await add_blind(rig, travel=1, position=0)
+    blind = await add_blind(rig, travel=10, position=0)
     monkeypatch.setattr(rig.board.clock, "call_later", lambda *_: asyncio.Future())
-    await rig.act(blind, "set_cover_position", position=10)
+    await rig.act(blind, "set_cover_position", position=1)
     await rig.until(blind, "open")
+    assert position(rig, blind) >= 10  # It has run for a second too long.
     assert [change.cause for change in rig.board.history] == ["command", "command"]
 
 

@@ -210,6 +210,6 @@ async def test_a_board_that_is_not_loaded(rig):
 async def test_deleting_the_board_deletes_what_things_remember(hass, rig):
     await rig.add("water", counter="counter_4", factor=1)
     await rig.restart()
-    assert await rig.store.async_load()
+    assert rig.stored("things")
     await hass.config_entries.async_remove(rig.entry.entry_id)
-    assert await rig.store.async_load() is None
+    assert rig.stored("things") is None

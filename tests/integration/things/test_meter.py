@@ -129,19 +129,17 @@ async def test_a_crash_leaves_an_older_pair_on_disk(hass, rig):
     await rig.refresh()
     async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=11))
     await hass.async_block_till_done()
-    on_disk = await rig.store.async_load()
-    assert on_disk[meter]["total"] == "105.0"
+    assert rig.stored("things")[meter]["total"] == "105.0"
 
     pulse(rig, 3)
     await rig.refresh()
-    await rig.unload()
-    await rig.store.async_save(on_disk)
-    await rig.load()
+    async with rig.crashed():
+        assert rig.stored("things")[meter]["total"] == "105.0"
     await until_total(rig, meter, 108)
 
 
 @unpolled
-async def test_a_dimmer_does_not_put_off_saving_the_total(hass, rig, hass_storage):
+async def test_a_dimmer_does_not_put_off_saving_the_total(hass, rig):
     light = await rig.add("light", output="analog_output_1")
     meter = await add_meter(rig, 100)
     async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=11))
@@ -151,7 +149,7 @@ async def test_a_dimmer_does_not_put_off_saving_the_total(hass, rig, hass_storag
     await rig.refresh()
     async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=11))
     await hass.async_block_till_done()
-    assert hass_storage[rig.store.key]["data"][meter]["total"] == "105.0"
+    assert rig.stored("things")[meter]["total"] == "105.0"
 
 
 async def test_a_jump_is_no_consumption(rig, caplog):

@@ -48,7 +48,6 @@ async def test_the_timer_of_a_valve_ends_with_its_entry(hass, rig):
     valve = await rig.add("valve", relay="relay_1", max_run_time=60)
     await rename(rig, valve)
     await rig.act(valve, "open_valve")
-    board = rig.entry.runtime_data
     await rig.unload()
     await let_pass(hass, 62)
-    assert "relay_1" not in board.timed_runs
+    assert rig.moves == [(1, True)]

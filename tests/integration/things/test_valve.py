@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.ethernet_io import valve as module
+from custom_components.ethernet_io.coordinator import timed_runs
 from ethernet_io_emulator import ManualClock
 from tests.integration.common import raises, requests, until
 
@@ -14,7 +14,7 @@ ON_AND_OFF = [(1, True), (1, False)]
 @pytest.fixture
 def stopped_clock(settings, monkeypatch):
     """Let the board never end a pulse, as after a reboot that restores its outputs."""
-    monkeypatch.setattr(module, "OVERDUE", 0)
+    monkeypatch.setattr(timed_runs, "OVERDUE", 0)
     settings["clock"] = ManualClock()
 
 
@@ -88,5 +88,5 @@ async def test_someone_elses_run_is_left_alone(rig):
     rig.board.drive(1, True, "test")
     await rig.until(valve, "open")
     await rig.restart()
-    assert await rig.store.async_load() is None
+    assert not rig.stored("timed_runs")
     assert requests(rig.board, b"Relay") == []

@@ -125,6 +125,10 @@ class DAEnetIP3Coordinator(DAEnetIP3Reader):
         return report
 
     @override
+    def is_off(self, key: str) -> bool:
+        return super().is_off(key) and self._output(_channel(key)).mode != "pulses"
+
+    @override
     def is_harmless(self, key: str, value: Value | Pulse) -> bool:
         return value is False and self._output(_channel(key)).mode != "inverting"
 

@@ -14,7 +14,7 @@ from ...board_type import (
     port_field,
     timing_options,
 )
-from ...const import CONF_WEB_PORT
+from ...const import CONF_GATEWAY_MAC, CONF_WEB_PORT
 from ...coordinator import BoardConfigEntry, async_get_pool
 from ...protocol.ed549 import ED549, Feature, Scanner, commands
 from ...protocol.ed549.client import MODEL
@@ -26,7 +26,7 @@ from ...protocol.errors import (
 )
 from .actions import async_setup_actions
 from .coordinator import ED549Coordinator
-from .web import CONF_GATEWAY_MAC, DEFAULT_WEB_PORT, WebPage
+from .web import DEFAULT_WEB_PORT, WebPage
 
 CONF_CHECKSUM = "checksum"
 CONF_FEATURES = "features"

@@ -9,6 +9,7 @@ from typing import Any, cast, override
 from homeassistant.const import CONF_SCAN_INTERVAL
 from homeassistant.core import HomeAssistant
 
+from ...const import CONF_GATEWAY_MAC
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
 from ...descriptions import BoardDescription
 from ...errors import translate
@@ -24,7 +25,7 @@ from ...protocol.errors import (
 from ...values import Identity, Pulse, Report, Value, Writes
 from .entities import RANGE_BY_NAME, describe, scan_values
 from .watchdog import HostWatchdog
-from .web import CONF_GATEWAY_MAC, WebPage
+from .web import WebPage
 
 WATCHDOG_POLL_RATIO = 5
 

@@ -14,7 +14,6 @@ from ...protocol.errors import BoardError, UnreachableError, WrongBoardError
 from ...protocol.http import HttpLink
 from ...protocol.link import Link
 
-CONF_GATEWAY_MAC = "gateway_mac"
 DEFAULT_WEB_PORT = 80
 # How often a page that answered the last time is asked, before we do without it.
 ATTEMPTS = 3
@@ -57,7 +56,7 @@ class WebPage:
             if mac := await self.async_mac():
                 self._attempts = ATTEMPTS
                 if mac != expected:
-                    raise WrongBoardError(f"found {mac}, expected {expected}")
+                    raise WrongBoardError(f"found {mac}, expected {expected}", mac=mac)
                 self._checked_session = session
                 return
         self._attempts = 1

@@ -70,6 +70,7 @@ BOARD = BoardType(
     name=MODEL,
     channels=("relay", "input", "counter"),
     mac_prefix="00:09:8e",
+    tells_mac=False,
     setup=_setup,
     stores=(rate_store,),
     forms=(

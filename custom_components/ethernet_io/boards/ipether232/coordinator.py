@@ -1,10 +1,12 @@
 """Listening and writing to an ipEther232.IO."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, cast, override
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
 
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
 from ...descriptions import BoardDescription
@@ -81,6 +83,14 @@ class IpEther232Coordinator(BoardCoordinator):
             async with self.command():
                 await self.client.next_update()
 
+    @override
+    async def async_request_refresh(self) -> None:
+        """Also read the pins, which the poll does not."""
+        await super().async_request_refresh()
+        if self.last_update_success:
+            with suppress(HomeAssistantError):
+                await self.async_read_now()
+
     @callback
     def _async_take(self, update: Update | None) -> None:
         """Publish each change in its turn, and then the state that they lead to."""
@@ -96,6 +106,8 @@ class IpEther232Coordinator(BoardCoordinator):
             self.async_publish(values)
             self.in_step = in_step
             return
+        if self.is_verified:
+            self.power.note_contact()
         for edge in update.edges:
             self.async_publish(pin_values(*edge))
         self.async_publish(values)

@@ -6,7 +6,7 @@ import math
 from typing import Any, cast, override
 
 from homeassistant.const import CONF_SCAN_INTERVAL
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
@@ -18,7 +18,7 @@ from ...errors import failure, invalid, translate
 from ...protocol.errors import InvalidValueError
 from ...protocol.smartden import Program, ProgramState, SmartDEN, State, requests
 from ...protocol.smartden.requests import Exec
-from ...values import Identity, Pulse, Reply, Report, Value, Writes
+from ...values import Identity, Pulse, Reply, Report, Sample, Value, Writes
 from .entities import (
     UNITS_PER_VOLT,
     VARIABLE_KEYS,
@@ -64,9 +64,10 @@ class SmartDENCoordinator(BoardCoordinator):
         self._interval: float = options[CONF_SCAN_INTERVAL]
         self._edge = Edge(options[CONF_COUNTER_EDGE])
         self._state: State | None = None
-        self._report: Report = {}
+        self._report: dict[str, Value | Sample] = {}
         self._layout: Layout | None = None
         self._boot: datetime | None = None
+        self.power.uptime_step = 60
         self._cancel_resume: CALLBACK_TYPE = lambda: None
         entry.async_on_unload(lambda: self._cancel_resume())  # noqa: PLW0108
 
@@ -101,14 +102,15 @@ class SmartDENCoordinator(BoardCoordinator):
             if (layout := Layout.of(state, self._layout)) != self._layout:
                 self._layout = layout
                 self.async_settings_changed()
-            self._note_uptime(state.device.uptime)
-            self._state = state
-            self._report = state_values(state) | {"last_boot": self._boot}
+            self._state, self._report = state, state_values(state)
+        self._note_uptime(state.device.uptime)
+        self._report["last_boot"] = self._boot
         return self._report
 
     async def _read_program(self, parameters: Sequence[str] = ()) -> Program:
         program = await self._client.program(parameters)
         self.check_mac(program.device.mac)
+        self._note_uptime(program.device.uptime)
         return program
 
     async def _read_variables(self) -> Report:
@@ -120,18 +122,23 @@ class SmartDENCoordinator(BoardCoordinator):
         return variable_values(await self._read_program())
 
     def _note_uptime(self, uptime: timedelta | None) -> None:
-        """Move the time of the last boot only when the board has booted."""
+        """Notice a restart, and move the time of the last boot only then."""
         if uptime is None:
             return
-        boot = (dt_util.utcnow() - uptime).replace(second=0, microsecond=0)
-        before = self._state.device.uptime if self._state else None
-        if before is not None and uptime < before:
-            self._boot = boot
+        before, self.power.uptime = self.power.uptime, uptime.total_seconds()
+        has_restarted = self.power.uptime < before
+        if has_restarted or self._boot is None or not self.in_step:
+            boot = (dt_util.utcnow() - uptime).replace(second=0, microsecond=0)
+            if (
+                has_restarted
+                or not self._boot
+                or abs(boot - self._boot) > BOOT_TOLERANCE
+            ):
+                self._boot = boot
+        if has_restarted:
             self.async_start_over()
-        elif self._boot is None or (
-            not self.in_step and abs(boot - self._boot) > BOOT_TOLERANCE
-        ):
-            self._boot = boot
+        if has_restarted or uptime:
+            self.async_note_return()
 
     @override
     def check_write(self, key: str, value: Value | Pulse) -> None:
@@ -158,9 +165,8 @@ class SmartDENCoordinator(BoardCoordinator):
             self.async_publish(report)
             counters = [key for key in writes if key.startswith("counter_")]
             return {**report, **dict.fromkeys(counters, Reply.ACCEPTED)}
-        is_polled = not (self.paused or self.config_entry.pref_disable_polling)
         if "program" in writes and (
-            writes["program"] == self.data["program"] or not is_polled
+            writes["program"] == self.data["program"] or not self.is_polled
         ):
             # Starting a running program may restart it, and stopping a stopped one
             # may drop the relays. So first see how it is now.
@@ -220,17 +226,13 @@ class SmartDENCoordinator(BoardCoordinator):
     async def async_pause(self, paused: bool) -> Report:
         """Leave the board alone for a while, or stop doing so."""
         self._cancel_resume()
-        self.paused = paused
         if paused:
-            self._cancel_resume = async_call_later(self.hass, PAUSE, self._resume)
-        self.async_start_over()
-        return {"pause_polling": paused}
+            self._cancel_resume = async_call_later(self.hass, PAUSE, self._async_resume)
+        await self.async_set_paused(paused)
+        return {"pause_polling": self.paused}
 
-    @callback
-    def _resume(self, _: datetime) -> None:
-        self.paused = False
-        self.async_start_over()
-        self.async_publish({"pause_polling": False})
+    async def _async_resume(self, _: datetime) -> None:
+        self.async_publish(await self.async_pause(False))
 
 
 def _parameter(key: str, value: Value | Pulse) -> str:

@@ -58,7 +58,10 @@ _BOARD_ENTITIES = (
         device_class=BinarySensorDeviceClass.PROBLEM,
         entity_category=EntityCategory.DIAGNOSTIC,
     ),
-    Switch(key="program", translation_key="program"),
+    # Stopping it drops every relay, so it must not answer to an area or to Assist.
+    Switch(
+        key="program", translation_key="program", entity_category=EntityCategory.CONFIG
+    ),
     Button(
         key="restart_program",
         translation_key="restart_program",
@@ -150,6 +153,7 @@ def describe(layout: Layout, edge: Edge) -> Iterator[BoardDescription]:
                 key=f"{kind}_{n}",
                 translation_key=kind,
                 channel=n,
+                entity_category=EntityCategory.CONFIG,
                 entity_registry_enabled_default=layout.has_program,
                 mode=NumberMode.BOX,
                 native_min_value=low,

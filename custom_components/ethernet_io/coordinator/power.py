@@ -1,0 +1,36 @@
+"""What can be told of a board's power, from its uptime and its silences."""
+
+from collections.abc import Callable
+from math import inf
+
+
+class PowerRecord:
+    """When a board may have been off. All times are the event loop's."""
+
+    def __init__(self, now: Callable[[], float]) -> None:
+        """Start with a board that has not been heard."""
+        self._now = now
+        self.uptime = 0.0
+        """The least that the board has been on. 0 if it does not tell."""
+        self.uptime_step = 0.0
+        """By how much its real uptime may be longer."""
+        self.last_contact = -inf
+        self.up_since = -inf
+        """The board has certainly been on since then."""
+        self.downtime = 0.0
+        """The seconds that it may have been off in all, since it was first heard."""
+
+    def note_contact(self) -> None:
+        """Note that the board has answered."""
+        self.last_contact = self._now()
+
+    def note_return(self) -> bool:
+        """Note an answer after a silence, and tell whether a restart may lie in it."""
+        before = self.last_contact
+        self.note_contact()
+        if (booted := self.last_contact - self.uptime) <= before:
+            return False
+        self.up_since = booted
+        if before > -inf:
+            self.downtime += booted - before
+        return True

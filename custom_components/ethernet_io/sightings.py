@@ -44,7 +44,7 @@ async def async_note_sighting(hass: HomeAssistant, mac: str, host: str) -> bool:
             # A bus address may be that of a module behind the device that was seen.
             await async_stop_ignoring(hass, mac)
             hass.config_entries.async_update_entry(owner := entry, unique_id=mac)
-            async_retry(hass, entry)
+            async_update(hass, entry, {})
     return bool(owner or here)
 
 

@@ -45,6 +45,7 @@ from .fields import unit_of
 from .thing import Thing, ThingEntity
 
 PROGRAM = "program"
+PROGRAM_PROBLEM = "program_problem"
 RETRY_DELAY = 1.0
 # How often and how far apart the relay is read, while the program reacts to "off".
 OFF_CHECKS = 8
@@ -123,7 +124,7 @@ class Thermostat(ThingEntity, ClimateEntity):
                 self._restoring = entry.async_create_background_task(
                     self.hass, self._async_restore(), "thermostat", eager_start=False
                 )
-        elif (shown := self._shown()) and shown != self._wanted:
+        elif (shown := self._setting()) and shown != self._wanted:
             self._async_keep(shown, SAVE_WITHIN if self._wanted else 0)
 
     def _shown(self) -> dict[str, Any]:
@@ -131,6 +132,10 @@ class Thermostat(ThingEntity, ClimateEntity):
         if target is None or mode is None:
             return {}
         return {"target": target, "on": mode is not HVACMode.OFF}
+
+    def _setting(self) -> dict[str, Any]:
+        """Return what to restore. A program that has failed was not turned off."""
+        return self._wanted if self.thing.is_on(PROGRAM_PROBLEM) else self._shown()
 
     @callback
     def _async_keep(self, wanted: dict[str, Any], within: float = 0) -> None:
@@ -172,7 +177,7 @@ class Thermostat(ThingEntity, ClimateEntity):
                 raise
             LOGGER.warning("%s did not get its setting back: %s", self.thing.name, err)
         if board.power.up_since == up_since:
-            self._async_keep(self._shown())
+            self._async_keep(self._setting())
 
     @property
     def native_temperature_unit(self) -> str:

@@ -83,6 +83,16 @@ async def set_options(hass, entry, **options):
     await hass.async_block_till_done()
 
 
+async def reconfigure(hass, entry, **fields):
+    """Submit a board's Reconfigure form, and return the flow's answer."""
+    flow = hass.config_entries.flow
+    context = {"source": "reconfigure", "entry_id": entry.entry_id}
+    form = await flow.async_init(DOMAIN, context=context)
+    result = await flow.async_configure(form["flow_id"], fields)
+    await hass.async_block_till_done()
+    return result
+
+
 def board_id(entry):
     """Return what the unique ids of a board's entities begin with."""
     return entry.data.get("mac") or entry.entry_id

@@ -1,16 +1,47 @@
 """Boards that announce themselves."""
 
+import socket
+
+from aiohttp import ThreadedResolver
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.helpers import aiohttp_client, issue_registry as ir
 from homeassistant.setup import async_setup_component
 import pytest
+from pytest_socket import socket_allow_hosts
 
 from custom_components.ethernet_io.const import DOMAIN
-from ethernet_io_emulator import DAEnetIP3
+from ethernet_io_emulator import ED549, DAEnetIP3, IpEther232, SmartDEN
 
-from .common import HOST, add_board, add_smartden, board_id, entity_id, state
+from .common import (
+    HOST,
+    act,
+    add_board,
+    add_smartden,
+    board_id,
+    entity_id,
+    moves,
+    place,
+    raises,
+    reconfigure,
+    requests,
+    state,
+    submit,
+    until,
+)
 from .discovery import dhcp, ignore, offered, ssdp
 
-OLD_HOST = "127.0.0.2"
+NEW_HOST = "127.0.0.2"
+MACS = ("00:09:8e:00:00:01", "00:09:8e:00:00:02")
+
+
+@pytest.fixture(autouse=True)
+async def _addresses(_real_sockets, monkeypatch):
+    """Allow a second loopback address, and let the system resolve `localhost`."""
+    resolver = ThreadedResolver()
+    resolver.real_close = resolver.close
+    monkeypatch.setattr(aiohttp_client, "_async_make_resolver", lambda _: resolver)
+    socket_allow_hosts([HOST, NEW_HOST], allow_unix_socket=True)
 
 
 async def confirm(hass, form, **fields):
@@ -20,10 +51,11 @@ async def confirm(hass, form, **fields):
     return result["result"]
 
 
-async def park(hass, entry, host):
-    """Give an entry an address of the past, without anything connecting to it."""
-    await hass.config_entries.async_unload(entry.entry_id)
-    hass.config_entries.async_update_entry(entry, data=entry.data | {"host": host})
+async def move(board, host):
+    """Give an emulated board another address, with the same ports."""
+    await board.unplug()
+    board.host = host
+    await board.plug()
 
 
 async def test_a_smartden_is_left_alone_until_the_user_confirms(hass, smartden):
@@ -48,9 +80,10 @@ async def test_an_ipether232_added_by_hand_learns_its_mac(hass, ipether232):
     before = entity_id(hass, entry, "input_2")
     assert (await dhcp(hass, "00:09:8E:00:00:01"))["reason"] == "already_configured"
     assert entity_id(hass, entry, "input_2") == before
-    await park(hass, entry, OLD_HOST)
-    await dhcp(hass, "00:09:8E:00:00:01")
-    assert entry.data["host"] == HOST
+    await move(ipether232, NEW_HOST)
+    await dhcp(hass, "00:09:8E:00:00:01", NEW_HOST)
+    assert entry.data["host"] == NEW_HOST
+    assert entry.state is ConfigEntryState.LOADED
 
 
 async def test_an_ed549_by_ssdp(hass, ed549):
@@ -74,33 +107,131 @@ async def test_other_makers_are_not_offered(hass):
 
 async def test_a_board_that_moved_is_followed(emulator, hass):
     board, entry = await add_smartden(emulator, hass)
-    await park(hass, entry, OLD_HOST)
-    assert (await dhcp(hass, board.mac))["reason"] == "already_configured"
-    await hass.config_entries.async_setup(entry.entry_id)
-    assert entry.data["host"] == HOST
+    await move(board, NEW_HOST)
+    assert (await dhcp(hass, board.mac, NEW_HOST))["reason"] == "already_configured"
+    assert entry.data["host"] == NEW_HOST
     assert state(hass, entry, "relay_1") == "off"
 
 
-async def test_a_host_name_stays(emulator, hass):
-    board, entry = await add_smartden(emulator, hass)
-    await park(hass, entry, "localhost")
-    await dhcp(hass, board.mac)
+async def test_a_host_name_stays(hass, smartden):
+    entry = await add_board(
+        hass, "smartden", host="localhost", port=smartden.ports["http"]
+    )
+    await dhcp(hass, smartden.mac, NEW_HOST)
     assert entry.data["host"] == "localhost"
 
 
-@pytest.mark.parametrize(("gone", "host"), [(True, OLD_HOST), (False, HOST)])
-async def test_a_chain_moves_only_with_its_bridge(emulator, hass, gone, host):
+@pytest.mark.parametrize(
+    ("first", "second"), [("localhost", HOST), (HOST, "localhost")]
+)
+@pytest.mark.parametrize("form", ["ipether232", "module"])
+async def test_a_name_and_its_address_are_one_board(
+    emulator, hass, form, first, second
+):
+    if form == "module":
+        board = await emulator.start(
+            ED549(modules=[{"model": "ADAM-4017", "address": 2}])
+        )
+        step, fields = "ed549", place("ed549", board) | {"address": "02"}
+    else:
+        board = await emulator.start(IpEther232())
+        step, fields = form, place(form, board)
+    await add_board(hass, step, **fields | {"host": first})
+    result = await submit(hass, step, **fields | {"host": second})
+    assert result["reason"] == "already_configured"
+    assert (await dhcp(hass, board.mac))["reason"] == "already_configured"
+
+
+async def test_a_name_that_cannot_be_resolved(hass, ipether232, monkeypatch):
+    await add_board(
+        hass, "ipether232", host="localhost", port=ipether232.ports["control"]
+    )
+
+    def fail(*_):
+        raise socket.gaierror
+
+    monkeypatch.setattr(socket, "getaddrinfo", fail)
+    assert (await dhcp(hass, MACS[0], NEW_HOST))["step_id"] == "ipether232"
+
+
+async def two_at_one_port(emulator, kind, **settings):
+    first = await emulator.start(kind(**settings))
+    second = await emulator.start(kind(host=NEW_HOST, ports=first.ports, **settings))
+    return first, second
+
+
+async def trade_addresses(first, second):
+    await second.unplug()
+    await move(first, NEW_HOST)
+    await move(second, HOST)
+
+
+@pytest.mark.parametrize("known", [1, 2], ids=["one MAC known", "both known"])
+async def test_two_ipether232_swap_addresses(emulator, hass, known):
+    boards = await two_at_one_port(emulator, IpEther232, has_output=True, greets=True)
+    port = boards[0].ports["control"]
+    entries = [
+        await add_board(hass, "ipether232", host=b.host, port=port) for b in boards
+    ]
+    for mac, board in zip(MACS[:known], boards, strict=False):
+        await dhcp(hass, mac, board.host)
+    # Too long for the board, so each entry has an "off" to send.
+    for entry, key in zip(entries, ("relay_0", "relay_1"), strict=True):
+        await act(hass, entry, key, "ethernet_io.pulse", duration=600)
+    await trade_addresses(*boards)
+
+    await dhcp(hass, MACS[0], NEW_HOST)
+    await until(lambda: moves(boards[0]) == [(0, True), (0, False)])
+    await act(hass, entries[1], "relay_1", "turn_on")
+    assert state(hass, entries[1], "relay_1") == "unavailable"
+    assert not ir.async_get(hass).issues
+
+    if known == 2:
+        await dhcp(hass, MACS[1], HOST)
+    else:
+        await reconfigure(hass, entries[1], host=HOST)
+    await until(lambda: moves(boards[1]) == [(1, True), (1, False)])
+    assert [entry.data["host"] for entry in entries] == [NEW_HOST, HOST]
+    assert not requests(boards[0], b"Output 1") + requests(boards[1], b"Output 0")
+    assert moves(boards[0]) == [(0, True), (0, False)]
+
+
+async def test_two_smartden_swap_addresses_between_polls(emulator, hass):
+    boards = await two_at_one_port(emulator, SmartDEN)
+    port, slow = boards[0].ports["http"], {"scan_interval": 3600}
+    entries = [
+        await add_board(hass, "smartden", slow, host=b.host, port=port) for b in boards
+    ]
+    await trade_addresses(*boards)
+    await dhcp(hass, boards[0].mac, NEW_HOST)
+    with raises("wrong_board"):
+        await act(hass, entries[1], "relay_1", "turn_on")
+    await dhcp(hass, boards[1].mac, HOST)
+    await act(hass, entries[1], "relay_1", "turn_on")
+    assert [moves(board) for board in boards] == [[], [(1, True)]]
+
+
+@pytest.mark.parametrize(("seen", "host"), [(0, NEW_HOST), (1, HOST)])
+async def test_a_chain_moves_only_with_its_bridge(emulator, hass, seen, host):
     boards = [await emulator.start(DAEnetIP3(bus="a", address=n)) for n in (0, 1)]
     port = boards[0].ports["tcp"]
     entries = [
         await add_board(hass, "daenetip3_tcp", port=port, address=n) for n in "01"
     ]
-    for entry in entries:
-        await hass.config_entries.async_unload(entry.entry_id)
-    if gone:
-        await boards[0].stop()
-    await dhcp(hass, boards[0 if gone else 1].mac, OLD_HOST)
+    await move(boards[seen], NEW_HOST)
+    await dhcp(hass, boards[seen].mac, NEW_HOST)
     assert [entry.data["host"] for entry in entries] == [host, host]
+
+
+async def test_modules_move_with_their_gateway(emulator, hass):
+    board = await emulator.start(ED549(modules=[{"model": "ADAM-4017", "address": 2}]))
+    entries = [
+        await add_board(hass, "ed549", **place("ed549", board), address=n) for n in "12"
+    ]
+    await move(board, NEW_HOST)
+    for _ in range(2):
+        await dhcp(hass, board.mac, NEW_HOST)
+        assert [entry.data["host"] for entry in entries] == [NEW_HOST] * 2
 
 
 async def test_an_ignored_board_can_be_listed_and_offered_again(
@@ -126,3 +257,14 @@ async def test_an_ignored_board_can_be_added_by_hand(hass, hass_ws_client, smart
     await ignore(await hass_ws_client(hass), await dhcp(hass, smartden.mac))
     entry = await add_board(hass, "smartden", port=smartden.ports["http"])
     assert hass.config_entries.async_entries(DOMAIN) == [entry]
+
+
+async def test_an_ignored_ipether232_added_by_hand_learns_its_mac(
+    hass, hass_ws_client, ipether232
+):
+    assert await async_setup_component(hass, "config", {})
+    await ignore(await hass_ws_client(hass), await dhcp(hass, MACS[0]))
+    entry = await add_board(hass, "ipether232", port=ipether232.ports["control"])
+    await dhcp(hass, MACS[0])
+    assert hass.config_entries.async_entries(DOMAIN) == [entry]
+    assert entry.unique_id == MACS[0]

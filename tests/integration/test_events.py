@@ -4,8 +4,8 @@ from homeassistant.setup import async_setup_component
 import pytest
 
 from ethernet_io_emulator import IpEther232
-from tests.integration.common import until
-from tests.integration.things.common import Rig
+from tests.integration.common import raises, until
+from tests.integration.things.common import Rig, without_polls
 
 EVENT = "input_event_2"
 
@@ -131,3 +131,45 @@ async def test_a_counter_that_is_set_fires_nothing(wire):
     assert await button.presses() == 0
     await button.rig.board.reboot()
     assert await button.presses() == 0
+
+
+@without_polls
+async def test_a_write_replays_no_presses(hass, emulator, how):
+    rig = await Rig.start(hass, emulator, "smartden", {}, {})
+    await rig.stop_polling(how)
+    await rig.refresh()
+    Button(rig).press(2)
+    await rig.act("relay_1", "turn_on")
+    assert (rig.state("counter_2"), rig.state(EVENT)) == ("2", "unknown")
+
+
+async def test_an_automation_may_do_the_polling(hass, emulator):
+    rig = await Rig.start(hass, emulator, "smartden", {}, {})
+    await rig.stop_polling("off")
+    Button(rig).press()
+    await rig.refresh()
+    assert rig.state(EVENT) == "unknown"
+    Button(rig).press()
+    await rig.refresh()
+    assert rig.state(EVENT) != "unknown"
+
+
+async def test_polling_that_comes_back_replays_no_presses(hass, emulator):
+    rig = await Rig.start(hass, emulator, "smartden", {"scan_interval": 0.05}, {})
+    await rig.stop_polling("off")
+    Button(rig).press()
+    hass.config_entries.async_update_entry(rig.entry, pref_disable_polling=False)
+    await rig.until("counter_2", "1")
+    assert rig.state(EVENT) == "unknown"
+
+
+async def test_a_counter_set_with_the_outcome_unknown_is_no_press(hass, emulator):
+    rig = await Rig.start(hass, emulator, "smartden", {"scan_interval": 3600}, {})
+    rig.board.command_watchers.append(
+        lambda c: b"Count2" in c.request and rig.board.faults.next("dropped_connection")
+    )
+    rig.board.faults.next("dropped_connection", match="Count2")
+    with raises("outcome_unknown"):
+        await rig.act("counter_2", "ethernet_io.set_counter", value=3)
+    await rig.refresh()
+    assert (rig.state("counter_2"), rig.state(EVENT)) == ("3", "unknown")

@@ -7,6 +7,7 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import callback
 from homeassistant.helpers.entity import Entity
+from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 from pytest_homeassistant_custom_component.components.diagnostics import (
@@ -26,6 +27,7 @@ from .common import (
     until,
     until_state,
 )
+from .things.common import Rig
 
 QUICK = {"scan_interval": 0.05}
 
@@ -163,3 +165,56 @@ async def test_diagnostics(emulator, hass, hass_client, caplog):
     await hass.config_entries.async_unload(entry.entry_id)
     file = await get_diagnostics_for_config_entry(hass, hass_client, entry)
     assert file["data"]["password"] == "**REDACTED**"
+
+
+async def test_no_poll_goes_out_once_a_pause_has_begun(emulator, hass):
+    board, entry = await add_smartden(emulator, hass, QUICK, program="while (1) {}")
+    other, _ = await add_smartden(emulator, hass, QUICK)
+    board.faults.set(latency=0.1)  # Slow enough for the next poll to be waiting.
+    await polls(board, 2)
+    await act(hass, entry, "pause_polling", "turn_on")
+    board.commands.clear()
+    await polls(other, 8)
+    assert not requests(board)
+    await act(hass, entry, "pause_polling", "turn_off")
+    await until(lambda: len(requests(board, b"program.json")) > 1)
+
+
+@pytest.mark.parametrize(
+    ("form", "settings"),
+    [
+        ("smartden", {}),
+        ("daenetip3_tcp", {}),
+        ("ipether232", {"transmit_rate": 0, "on_change": False}),
+    ],
+    ids=["smartden", "daenetip3", "ipether232"],
+)
+async def test_update_entity_reads_each_time(emulator, hass, form, settings):
+    rig = await Rig.start(hass, emulator, form, {}, settings)
+    await rig.stop_polling("off")
+    for level in (True, False, True):
+        rig.set_input(2, level)
+        await rig.refresh()
+        assert rig.state("input_2") == ("on" if level else "off")
+
+
+async def test_update_entity_for_many_entities_shares_its_reading(emulator, hass):
+    board, entry = await add_smartden(emulator, hass)
+    await refresh(entry)
+    board.commands.clear()
+    targets = {"entity_id": hass.states.async_entity_ids("sensor")}
+    await hass.services.async_call("homeassistant", "update_entity", targets, True)
+    assert len(requests(board)) <= 2 < len(targets["entity_id"])
+
+
+async def test_update_entity_in_a_script_that_is_stopped(emulator, hass):
+    rig = await Rig.start(hass, emulator, "smartden", {"scan_interval": 3600}, {})
+    assert await async_setup_component(hass, "homeassistant", {})
+    run_script = await rig.script("input_1", ("homeassistant.update_entity", {}))
+    rig.board.faults.set(latency=0.2)
+    rig.board.commands.clear()
+    await run_script()
+    await until(lambda: rig.board.commands)
+    await run_script("turn_off")
+    await rig.act("relay_1", "turn_on")
+    assert rig.state("relay_1") == "on"

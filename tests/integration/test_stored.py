@@ -5,6 +5,7 @@ from pathlib import Path
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
+import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.ethernet_io.const import DOMAIN
@@ -17,13 +18,9 @@ STORED = Path(__file__).with_name("stored")
 VERSION_1 = json.loads((STORED / "version-1.json").read_text(encoding="utf-8"))
 
 
-async def test_version_1(hass, emulator, hass_storage):
-    boards = await start_boards(emulator)
-    boards["smartden"].set_counter(5, 44)
-    boards["daenetip3_tcp"].ask("AS3=1")
-    hass_storage.update(VERSION_1["storage"])
+async def load(hass, emulator, boards, stored_entries):
     entries = []
-    for stored in VERSION_1["entries"]:
+    for stored in stored_entries:
         fields, step = dict(stored), stored["data"]["type"]
         if step not in boards:
             boards[step] = await emulator.start(DAEnetIP3(mac=stored["unique_id"]))
@@ -33,6 +30,15 @@ async def test_version_1(hass, emulator, hass_storage):
         entry.add_to_hass(hass)
         await hass.config_entries.async_setup(entry.entry_id)
     await hass.async_block_till_done()
+    return entries
+
+
+async def test_version_1(hass, emulator, hass_storage):
+    boards = await start_boards(emulator)
+    boards["smartden"].set_counter(5, 44)
+    boards["daenetip3_tcp"].ask("AS3=1")
+    hass_storage.update(VERSION_1["storage"])
+    entries = await load(hass, emulator, boards, VERSION_1["entries"])
 
     for entry in entries:
         assert entry.state is ConfigEntryState.LOADED, entry.title
@@ -48,3 +54,14 @@ async def test_version_1(hass, emulator, hass_storage):
     blind = hass.states.get(entity_id(hass, smartden, things["blind"]))
     assert blind.attributes["current_position"] == 30
     await until(lambda: not boards["daenetip3_tcp"].outputs[3])
+
+
+@pytest.mark.parametrize("sample", ["version-1-runs.json", "version-2-runs.json"])
+async def test_runs_that_were_under_way(hass, emulator, hass_storage, sample):
+    boards = await start_boards(emulator)
+    outputs = boards["smartden"].outputs
+    for number in (2, 4, 6):
+        boards["smartden"].drive(number, True, "restored")
+    hass_storage.update(json.loads((STORED / sample).read_text(encoding="utf-8")))
+    await load(hass, emulator, boards, VERSION_1["entries"][:1])
+    await until(lambda: [number for number, on in outputs.items() if on] == [6])

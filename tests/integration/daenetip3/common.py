@@ -3,9 +3,7 @@
 import re
 
 import pytest
-from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.ethernet_io.const import DOMAIN
 from ethernet_io_emulator import DAEnetIP3
 from tests.integration import common
 from tests.integration.common import add_board
@@ -37,34 +35,6 @@ async def add(hass, board, transport="tcp", options=None, **fields):
         _slow(transport) | (options or {}),
         **place(board, transport) | fields,
     )
-
-
-async def load(hass, board, transport="tcp", options=None, *, via=None, **data):
-    """Load a stored entry, as at start-up. That takes half the time of `add`."""
-    stored = {
-        "tcp": {"password": "admin", "address": 0, "rc4": True},
-        "serial": {
-            "address": 0,
-            "baud_rate": "9600",
-            "parity": "none",
-            "data_bits": "8",
-        },
-    }.get(transport, {"password": "admin"})
-    mac = board.mac.lower()
-    entry = MockConfigEntry(
-        domain=DOMAIN,
-        title="DAEnetIP3",
-        unique_id=mac,
-        data={"type": f"daenetip3_{transport}", "mac": mac}
-        | place(via or board, transport)
-        | stored
-        | data,
-        options=_slow(transport) | (options or {}),
-    )
-    entry.add_to_hass(hass)
-    await hass.config_entries.async_setup(entry.entry_id)
-    await hass.async_block_till_done()
-    return entry
 
 
 def lose(board, fault, match, count=1):

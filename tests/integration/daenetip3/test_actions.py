@@ -16,7 +16,7 @@ from custom_components.ethernet_io.diagnostics import async_get_config_entry_dia
 from tests.integration.common import act_on_board, device_id, raises, until
 from tests.protocol.daenetip3.test_backup import SAMPLE
 
-from .common import load, lose, start, writes
+from .common import add, lose, start, writes
 
 CONFIGURE = ("configure_output", "configure_input", "configure_analog_input")
 
@@ -34,7 +34,7 @@ async def get_settings(hass, entry):
 
 async def test_configure_channels(hass, emulator):
     board = await start(emulator)
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
     output = {"mode": "pulses_schedule", "on_time": 2.0, "off_time": "3", "delay": 5}
     output |= {"time_unit": "minutes", "time_1": "06:30", "time_2": "22:00:00"}
     limits = {"low_threshold": 800, "high_threshold": 900, "low_hysteresis": 20}
@@ -66,7 +66,7 @@ async def test_configure_channels(hass, emulator):
 async def test_forms_match_the_schemas_and_only_admins_may_call(
     hass, emulator, hass_read_only_user
 ):
-    entry = await load(hass, await start(emulator), "http")
+    entry = await add(hass, await start(emulator), "http")
     device = {"device_id": device_id(hass, entry)}
     forms = load_yaml_dict(Path(ethernet_io.__file__).with_name("services.yaml"))
     services = hass.services.async_services_for_domain(DOMAIN)
@@ -94,7 +94,7 @@ async def test_forms_match_the_schemas_and_only_admins_may_call(
 
 async def test_a_relay_of_a_subentry_is_not_handed_to_the_boards_logic(hass, emulator):
     board = await start(emulator)
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
     flows = hass.config_entries.subentries
     form = await flows.async_init((entry.entry_id, "cover"), context={"source": "user"})
     await flows.async_configure(form["flow_id"], {"next_step_id": "blind"})
@@ -110,7 +110,7 @@ async def test_a_relay_of_a_subentry_is_not_handed_to_the_boards_logic(hass, emu
 async def test_link_boards(hass, emulator):
     house = await start(emulator, codes={"MIP": "10.0.0.1"})
     barn = await start(emulator, codes={"MIP": "10.0.0.2", "MPL": "2000"})
-    source, target = await load(hass, house, "http"), await load(hass, barn, "http")
+    source, target = await add(hass, house, "http"), await add(hass, barn, "http")
 
     async def link(to=target, **data):
         await act_on_board(
@@ -137,7 +137,7 @@ async def test_each_sender_gets_a_slot_of_its_own(hass, emulator, monkeypatch):
     barn, *senders = [
         await start(emulator, codes={"MIP": f"10.0.0.{n}"}) for n in range(1, 5)
     ]
-    target, *entries = [await load(hass, board, "http") for board in (barn, *senders)]
+    target, *entries = [await add(hass, board, "http") for board in (barn, *senders)]
     link = {"input": 0, "trigger": "rising", "target": device_id(hass, target)}
 
     for n in range(2):
@@ -157,7 +157,7 @@ async def test_each_sender_gets_a_slot_of_its_own(hass, emulator, monkeypatch):
 async def test_backup_factory_reset_restore(hass, emulator, transport):
     board = await start(emulator, wifi=True, factory_reset_seconds=3600)
     factory = dict(board.codes)
-    entry = await load(hass, board, transport)
+    entry = await add(hass, board, transport)
     await set_settings(hass, entry, SAMPLE.read_text(), confirm=True)
     configured, saved = dict(board.codes), await get_settings(hass, entry)
     assert saved["settings"] == json.loads(SAMPLE.read_text())["settings"]
@@ -176,7 +176,7 @@ async def test_backup_factory_reset_restore(hass, emulator, transport):
 
 async def test_nothing_is_written_unless_all_is_valid_and_confirmed(hass, emulator):
     board = await start(emulator)
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
 
     for key, settings in {
         "invalid_settings": "AC0: a\nAD0: 100",
@@ -196,7 +196,7 @@ async def test_nothing_is_written_unless_all_is_valid_and_confirmed(hass, emulat
 
 async def test_settings_from_a_file(hass, emulator, tmp_path):
     board = await start(emulator)
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
     (saved := tmp_path / "board.yaml").write_text("ac0: Gate\r\n", encoding="utf-16")
 
     with raises("file_not_allowed"):
@@ -211,7 +211,7 @@ async def test_settings_from_a_file(hass, emulator, tmp_path):
 @pytest.mark.parametrize("transport", ["tcp", "http"])
 async def test_cut_short_and_no_password_shows(hass, emulator, transport, caplog):
     board = await start(emulator)
-    entry = await load(hass, board, transport)
+    entry = await add(hass, board, transport)
     caplog.set_level("INFO", "homeassistant.core")
     caplog.set_level("DEBUG", "custom_components.ethernet_io")
     lose(board, "garbage", "MSP=hunter2")

@@ -19,7 +19,7 @@ from tests.integration.common import (
     until_state,
 )
 
-from .common import load, place, start
+from .common import add, place, start
 
 QUICK = {"scan_interval": 0.1}
 
@@ -59,8 +59,8 @@ async def test_a_dead_board_does_not_hold_up_the_others(hass, emulator):
     bridge, member = await chain(emulator, 2)
     # With this time-out, one full wait for the dead board would outlast the test.
     options = QUICK | {"timeout": 30}
-    alive = await load(hass, bridge, options=options)
-    dead = await load(hass, member, options=options, via=bridge, address=1)
+    alive = await add(hass, bridge, options=options)
+    dead = await add(hass, bridge, options=options, address="01")
     session = alive.runtime_data.link.session
 
     await member.stop()
@@ -77,7 +77,7 @@ async def test_a_dead_board_does_not_hold_up_the_others(hass, emulator):
 
 async def test_a_missing_board_is_not_a_wrong_password(hass, emulator, monkeypatch):
     bridge = await start(emulator)
-    entry = await load(hass, bridge)
+    entry = await add(hass, bridge)
     monkeypatch.setattr(const, "TIMEOUT", 0.05)
 
     result = await submit(hass, "daenetip3_tcp", **place(bridge, "tcp"), address="7")
@@ -88,8 +88,8 @@ async def test_a_missing_board_is_not_a_wrong_password(hass, emulator, monkeypat
 
 async def test_one_new_password_serves_the_whole_chain(hass, emulator):
     bridge, member = await chain(emulator, 2, wrong_password="hang_up")
-    first = await load(hass, bridge)
-    second = await load(hass, member, via=bridge, address=1)
+    first = await add(hass, bridge)
+    second = await add(hass, bridge, address="01")
     bridge.password = "new"
     first.runtime_data.link.timeout = 0.05
     await refresh(second)

@@ -17,7 +17,7 @@ from tests.integration.common import (
     until,
 )
 
-from .common import load, start, writes
+from .common import add, start, writes
 
 LABELS = ("C", "F", "RH", "Volts", "cm", "rpm", "Units")
 
@@ -31,12 +31,12 @@ async def test_entities(hass, emulator, snapshot):
         emulator, wifi=True, codes=codes, analog=analog, inputs={1: True}
     )
 
-    assert overview(hass, await load(hass, board, "http")) == snapshot
+    assert overview(hass, await add(hass, board, "http")) == snapshot
 
 
 async def test_firmware_1_gives_volts_and_counts_seconds(hass, emulator):
     board = await start(emulator, firmware="1.0.0", codes={"AM0": "F"}, analog={0: 2})
-    entry = await load(hass, board)
+    entry = await add(hass, board)
 
     entities = overview(hass, entry)
     assert entities["analog_0"].endswith("voltage | measurement | 2.0 | V")
@@ -50,7 +50,7 @@ async def test_firmware_1_gives_volts_and_counts_seconds(hass, emulator):
 async def test_settings_entities(hass, emulator):
     board = await start(emulator)
     board.set_raw(3, 77)
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
     keys = ("output_mode_9", "low_threshold_3", "high_threshold_3", "analog_raw_3")
     await enable(hass, entry, *keys)
     assert [state(hass, entry, key) for key in keys] == ["on_off", "200", "700", "77"]
@@ -76,7 +76,7 @@ async def test_clock_wifi_and_restart(hass, emulator):
         time=now + timedelta(hours=1),
         codes={"WHS": "192"},
     )
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
     await enable(hass, entry, "clock_drift", "last_ntp_sync", "wifi_signal")
     assert state(hass, entry, "wifi_signal") == "75"
     assert state(hass, entry, "last_ntp_sync") == "unknown"
@@ -99,7 +99,7 @@ async def test_clock_wifi_and_restart(hass, emulator):
 async def test_a_new_scaling_shows_at_once_despite_the_deadband(hass, emulator):
     board = await start(emulator, codes={"CS0": "C", "CA0": "1024"})
     board.set_raw(0, 511)
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
     board.set_raw(0, 512)
     await refresh(entry)
     assert state(hass, entry, "analog_0") == "511.0"

@@ -19,7 +19,7 @@ from tests.integration.common import (
     until,
 )
 
-from .common import each_transport, load, lose, start, writes
+from .common import add, each_transport, lose, start, writes
 
 MODES = {"AM1": "5", "AM2": "A", "AM3": "F"}
 
@@ -27,7 +27,7 @@ MODES = {"AM1": "5", "AM2": "A", "AM3": "F"}
 @pytest.mark.parametrize("transport", ["tcp", "http"])
 async def test_a_command_whose_reply_is_lost_runs_once(hass, emulator, transport):
     board = await start(emulator, clock=ManualClock(), codes=MODES)
-    entry = await load(hass, board, transport)
+    entry = await add(hass, board, transport)
 
     for n in range(4):
         lose(board, "lost_reply", f"AS{n}=1")
@@ -45,7 +45,7 @@ async def test_of_lost_requests_only_a_harmless_off_is_repeated(hass, emulator):
     board = await start(
         emulator, clock=clock, codes=MODES, outputs=dict.fromkeys(range(3), True)
     )
-    entry = await load(hass, board)
+    entry = await add(hass, board)
     clock.advance(1.5)
     for pattern in ("AS0=0", "AS1=1", "AS2=0", "AS4=1"):
         lose(board, "lost_request", pattern)
@@ -70,7 +70,7 @@ async def test_set_up_survives_lost_replies(hass, emulator):
     for code in ("AM3", "AC9", "CS7"):
         lose(board, "lost_reply", code, 2)
 
-    await load(hass, board)
+    await add(hass, board)
 
     assert hass.states.get("switch.daenetip3_gate").state == "off"
 
@@ -78,7 +78,7 @@ async def test_set_up_survives_lost_replies(hass, emulator):
 @pytest.mark.parametrize("transport", ["tcp", "http"])
 async def test_another_board_at_the_address_is_not_ours(hass, emulator, transport):
     board = await start(emulator)
-    entry = await load(hass, board, transport)
+    entry = await add(hass, board, transport)
     board.mac = "00:11:22:33:44:55"
     await board.reboot()
 
@@ -97,8 +97,10 @@ async def test_random_commands_under_random_faults(hass, emulator, transport):
     board = await start(emulator, codes=codes, echo=transport == "serial")
     for n in range(8):
         board.set_raw(n, 100 * (n + 1))
-    options = {"scan_interval": 0.2, "analog_interval": 0.3}
-    entry = await load(hass, board, transport, options)
+    options = {"scan_interval": 0.2}
+    if transport != "http":
+        options["analog_interval"] = 0.3
+    entry = await add(hass, board, transport, options)
     changes = async_capture_events(hass, EVENT_STATE_CHANGED)
     link, dice = entry.runtime_data.link, random.Random(3)
     faults = ("lost_request", "lost_reply", "late_reply", "garbage")
@@ -137,7 +139,7 @@ async def test_random_commands_under_random_faults(hass, emulator, transport):
 
 async def test_the_look_before_a_write_tells_of_another_board(hass, emulator):
     board = await start(emulator, codes=MODES)
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
     board.mac = "00:11:22:33:44:55"
 
     with raises("wrong_board"):
@@ -148,7 +150,7 @@ async def test_the_look_before_a_write_tells_of_another_board(hass, emulator):
 
 async def test_a_poll_under_way_takes_nothing_from_another_board(hass, emulator):
     board = await start(emulator)
-    entry = await load(hass, board)
+    entry = await add(hass, board)
     events = async_capture_events(hass, EVENT_STATE_CHANGED)
 
     async with entry.runtime_data.link.line.turn():
@@ -167,7 +169,7 @@ async def test_a_poll_under_way_takes_nothing_from_another_board(hass, emulator)
 
 async def test_a_long_poll_asks_who_is_there_after_any_doubt(hass, emulator):
     board = await start(emulator)
-    entry = await load(hass, board, options={"analog_interval": 0.05})
+    entry = await add(hass, board, options={"analog_interval": 0.05})
     doubted = []
 
     def doubt(command):

@@ -1,12 +1,9 @@
 """What the four forms detect, and what they say when they fail."""
 
 import asyncio
-from datetime import timedelta
 
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.util import dt as dt_util
 import pytest
-from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.ethernet_io.boards.daenetip3 import const
 from tests.integration.common import (
@@ -19,7 +16,7 @@ from tests.integration.common import (
     until,
 )
 
-from .common import load, place, start
+from .common import add, place, start
 
 
 @pytest.fixture
@@ -139,13 +136,14 @@ async def test_another_kind_of_device(hass):
 async def test_a_board_that_seemed_locked_at_start_up_comes_back_unaided(
     hass, emulator
 ):
-    board = await start(emulator, password="other")
-    entry = await load(hass, board, "telnet")
+    board = await start(emulator)
+    entry = await add(hass, board, "telnet")
+    board.password = "other"
+    await hass.config_entries.async_reload(entry.entry_id)
     assert entry.state is ConfigEntryState.SETUP_RETRY
     assert len(reauths(hass)) == 1
 
     board.password = "admin"
-    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=10))
     await until(lambda: entry.state is ConfigEntryState.LOADED)
 
     assert state(hass, entry, "relay_0") == "off"

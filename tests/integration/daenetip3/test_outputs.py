@@ -16,7 +16,7 @@ from tests.integration.common import (
     until_state,
 )
 
-from .common import load, start, writes
+from .common import add, start, writes
 
 PULSE = "ethernet_io.pulse"
 BOARD_DRIVEN = {
@@ -42,7 +42,7 @@ both_kinds_of_wire = pytest.mark.parametrize("transport", ["tcp", "http"])
 async def test_the_boards_own_logic_is_shown_and_not_overruled(hass, emulator):
     codes = {f"AM{n:X}": mode for n, mode in enumerate(BOARD_DRIVEN)} | {"BM0": "1"}
     board = await start(emulator, codes=codes)
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
 
     for n, name in enumerate(BOARD_DRIVEN.values()):
         for action, data in (
@@ -67,7 +67,7 @@ async def test_inverting_toggles_only_when_the_level_is_wrong(
     hass, emulator, transport
 ):
     board = await start(emulator, codes={"AM0": "5"})
-    entry = await load(hass, board, transport)
+    entry = await add(hass, board, transport)
 
     await act(hass, entry, "relay_0", "turn_off")
     board.ask("AS0=1")
@@ -86,7 +86,7 @@ async def test_inverting_toggles_only_when_the_level_is_wrong(
 async def test_pulses_start_and_stop_also_in_a_pause(hass, emulator, transport):
     clock = ManualClock()
     board = await start(emulator, clock=clock, codes={"AM0": "A"})
-    entry = await load(hass, board, transport)
+    entry = await add(hass, board, transport)
 
     await act(hass, entry, "relay_0", "turn_on")
     assert state(hass, entry, "relay_0") == "on"
@@ -105,7 +105,7 @@ async def test_the_timer_times_a_pulse_of_its_own_length(hass, emulator, transpo
     clock = ManualClock()
     codes = {"AM0": "F", "AD0": 2, "AT0": 1}
     board = await start(emulator, clock=clock, codes=codes)
-    entry = await load(hass, board, transport)
+    entry = await add(hass, board, transport)
 
     await act(hass, entry, "relay_0", "turn_off")
     with raises("timer_mode") as caught:
@@ -126,7 +126,7 @@ async def test_the_timer_times_a_pulse_of_its_own_length(hass, emulator, transpo
 
 async def test_a_pulse_that_home_assistant_times_ends_after_a_reconnect(hass, emulator):
     board = await start(emulator)
-    entry = await load(hass, board, options={"scan_interval": 0.05})
+    entry = await add(hass, board, options={"scan_interval": 0.05})
     entry.runtime_data.link.timeout = 0.5
     board.faults.set(downtime=0.3)
     board.faults.next("lost_request", match="AS0=0")
@@ -145,7 +145,7 @@ async def test_a_pulse_that_home_assistant_times_ends_after_a_reconnect(hass, em
 
 async def test_a_mode_changed_on_the_web_page_is_seen_before_it_matters(hass, emulator):
     board = await start(emulator, codes={"AM0": "5", "AM1": "F", "AM2": "A"})
-    entry = await load(hass, board, "http")
+    entry = await add(hass, board, "http")
     board.ask("AS0=1")
     board.configure({"AM0": "0", "AM1": "0", "AM2": "4", "AM3": "4"})
 
@@ -163,7 +163,7 @@ async def test_a_mode_changed_on_the_web_page_is_seen_before_it_matters(hass, em
 async def test_modes_are_polled(hass, emulator, monkeypatch):
     monkeypatch.setattr(reading, "MODES_INTERVAL", 0.05)
     board = await start(emulator)
-    entry = await load(hass, board)
+    entry = await add(hass, board)
 
     board.configure({"AM5": "F", "AD5": 7})
     await until(lambda: entry.runtime_data.data["output_mode_5"] == "timer")
@@ -174,7 +174,7 @@ async def test_modes_are_polled(hass, emulator, monkeypatch):
 
 async def test_the_next_poll_finds_out_a_false_echo(hass, emulator, caplog):
     board = await start(emulator)
-    entry = await load(hass, board)
+    entry = await add(hass, board)
     board.configure({"AM0": "4"})
     await act(hass, entry, "relay_0", "turn_on")
 
@@ -192,7 +192,7 @@ async def test_an_output_that_moves_unasked_has_its_mode_read(
     hass, emulator, transport, caplog
 ):
     board = await start(emulator)
-    entry = await load(hass, board, transport)
+    entry = await add(hass, board, transport)
     board.configure({"AM0": "5"})
     board.ask("AS0=1")
     board.commands.clear()
@@ -208,7 +208,7 @@ async def test_an_output_that_moves_unasked_has_its_mode_read(
 
 async def test_a_pulse_ends_although_the_mode_changes_under_it(hass, emulator):
     board = await start(emulator)
-    entry = await load(hass, board)
+    entry = await add(hass, board)
     board.configure({"AM0": "5"})
 
     await act(hass, entry, "relay_0", PULSE, duration=0.05)

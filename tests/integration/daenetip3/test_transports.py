@@ -17,7 +17,7 @@ from tests.integration.common import (
     until_state,
 )
 
-from .common import add, each_transport, load, start, writes
+from .common import add, each_transport, start, writes
 
 SCALED = {"CC1": "Boiler", "CI1": "-50", "CA1": "150", "CS1": "C"}
 QUIRKS = {
@@ -85,7 +85,7 @@ async def test_scenario(hass, emulator, transport):
 @each_transport
 async def test_a_confirmed_write_is_one_round_trip(hass, emulator, transport):
     board = await start(emulator)
-    entry = await load(hass, board, transport)
+    entry = await add(hass, board, transport)
     board.commands.clear()
 
     await act(hass, entry, "relay_11", "turn_on")
@@ -97,7 +97,7 @@ async def test_a_confirmed_write_is_one_round_trip(hass, emulator, transport):
 
 async def test_a_scene_of_16_outputs_is_one_http_request(hass, emulator):
     board = await start(emulator, password="ten_chars_")
-    entry = await load(hass, board, "http", password="ten_chars_")
+    entry = await add(hass, board, "http", password="ten_chars_")
     relays = [entity_id(hass, entry, f"relay_{n}") for n in range(16)]
     board.commands.clear()
 
@@ -112,7 +112,7 @@ async def test_a_scene_of_16_outputs_is_one_http_request(hass, emulator):
 
 async def test_an_http_poll_is_one_request_and_writes_no_state(hass, emulator):
     board = await start(emulator)
-    entry = await load(hass, board, "http", {"scan_interval": 0.05})
+    entry = await add(hass, board, "http", {"scan_interval": 0.05})
     reported = [item.last_reported for item in hass.states.async_all()]
     board.commands.clear()
 
@@ -126,7 +126,7 @@ async def test_an_http_poll_is_one_request_and_writes_no_state(hass, emulator):
 
 async def test_polls_skip_disabled_analog_inputs(hass, emulator, entity_registry):
     board = await start(emulator)
-    entry = await load(hass, board, options={"analog_interval": 0.05})
+    entry = await add(hass, board, options={"analog_interval": 0.05})
     for n in range(1, 8):
         entity_registry.async_update_entity(
             entity_id(hass, entry, f"analog_{n}"),

@@ -34,6 +34,7 @@ def on_boards(*forms):
 
 with_relays = on_boards("smartden", "daenetip3_tcp", "ipether232")
 with_counters = on_boards("smartden", "ipether232")
+without_polls = pytest.mark.parametrize("how", ["paused", "off"])
 unpolled = pytest.mark.parametrize("options", [{"scan_interval": 3600}], ids=[""])
 
 
@@ -141,6 +142,15 @@ class Rig:
         await self.until(watched, "unavailable")
         await self.board.start()
         await common.until(lambda: self.state(watched) != "unavailable")
+
+    async def stop_polling(self, how):
+        """Pause polling, or switch it off in the system options, which reloads."""
+        if how == "paused":
+            await self.act("pause_polling", "turn_on")
+        else:
+            entries = self.hass.config_entries
+            entries.async_update_entry(self.entry, pref_disable_polling=True)
+            await entries.async_reload(self.entry.entry_id)
 
     async def script(self, key, *actions, mode="restart"):
         """Set up a script that calls an entity's actions; return how to start it."""

@@ -4,6 +4,7 @@ import asyncio
 from contextlib import nullcontext, suppress
 from itertools import pairwise
 import random
+import time
 
 from homeassistant.exceptions import HomeAssistantError
 import pytest
@@ -12,7 +13,7 @@ from custom_components.ethernet_io.things import blind as module
 from ethernet_io_emulator import ManualClock
 from tests.integration.common import raises, requests, until
 
-from .common import unpolled, with_relays
+from .common import on_boards, unpolled, with_relays, without_polls
 
 PAUSE = 0.1
 
@@ -256,3 +257,94 @@ async def test_random_orders_under_faults(rig, monkeypatch):
     await asyncio.gather(user(), user())
     assert rig.board.faults.injected
     assert_interlocked(rig)
+
+
+@with_relays
+@pytest.mark.parametrize("options", [{"scan_interval": 0.05, "timeout": 0.3}], ids=[""])
+async def test_a_power_cut_in_mid_run(rig):
+    blind = await add_blind(rig, travel=1, position=80)
+    seen = rig.record(blind)
+    await rig.act(blind, "close_cover")
+    await rig.board.stop()
+    await asyncio.sleep(1.3)  # The run's time.
+    await rig.board.start()
+    await rig.until(blind, "unknown")
+    assert "closed" not in seen
+
+
+@on_boards("smartden", "daenetip3_tcp")
+@pytest.mark.parametrize("moment", ["on", "later"])
+async def test_a_power_cut_that_also_hits_home_assistant(rig, moment):
+    blind = await add_blind(rig, travel=1, position=80)
+    disk = rig.copy_disk_when_on(rig.relays[1])
+    await rig.act(blind, "close_cover")
+    if moment == "later":
+        await until(lambda: rig.stored("things")[blind]["run"])
+    async with rig.crashed(disk if moment == "on" else None):
+        await rig.board.reboot(1.3)
+    assert position(rig, blind) is None
+    await rig.until(blind, "unknown")
+
+
+async def test_an_outage_of_a_board_that_kept_its_power(rig):
+    rig.board.booted_at -= 3600
+    blind = await add_blind(rig, travel=1, position=0)
+    await rig.act(blind, "set_cover_position", position=60)
+    await rig.board.unplug()
+    await rig.until(blind, "unavailable")
+    await until(lambda: not rig.board.outputs[1])
+    await rig.board.plug()
+    await rig.until(blind, "open")
+    assert position(rig, blind) == 60
+
+
+@on_boards("smartden", "daenetip3_tcp")
+@pytest.mark.parametrize("step", [3600, -3600])
+async def test_a_step_of_the_system_clock(rig, monkeypatch, step):
+    monkeypatch.setattr(module, "TICK", 0.05)
+    blind = await add_blind(rig, position=0)
+    await rig.act(blind, "open_cover")
+    real = time.time
+    monkeypatch.setattr(time, "time", lambda: real() + step)
+    await asyncio.sleep(0.3)
+    assert (rig.state(blind), rig.moves) == ("opening", [(1, True)])
+    assert position(rig, blind) < 5
+
+
+async def test_a_run_to_an_end_is_a_full_run(rig):
+    blind = await add_blind(rig, travel=30, position=10)
+    await rig.act(blind, "close_cover")
+    assert len(requests(rig.board, b"Pulse2=330 ")) == 1
+
+
+@on_boards("smartden", "daenetip3_tcp")
+async def test_a_latching_wall_switch(rig, monkeypatch):
+    monkeypatch.setattr(module, "TICK", 0.05)
+    blind = await add_blind(rig, travel=0.5)
+    seen = rig.record(blind)
+    rig.board.drive(down := rig.relays[1], True, "test")
+    await rig.until(blind, "closed")
+    assert seen[0] == "closing"
+    await rig.restart()
+    assert position(rig, blind) == 0
+    await rig.until(blind, "closed")
+    assert rig.moves == [(down, True)]
+
+
+@without_polls
+async def test_a_run_that_began_unseen(rig, how):
+    blind = await add_blind(rig, travel=1, position=0)
+    await rig.stop_polling(how)
+    rig.board.drive(1, True, "test")
+    await asyncio.sleep(0.2)
+    await rig.refresh()
+    assert (rig.state(blind), position(rig, blind)) == ("opening", None)
+
+
+@without_polls
+async def test_our_own_runs_need_no_polls(rig, how):
+    blind = await add_blind(rig, travel=1, position=0)
+    await rig.stop_polling(how)
+    await rig.act(blind, "set_cover_position", position=30)
+    await rig.until(blind, "open")
+    assert position(rig, blind) == 30

@@ -1,12 +1,14 @@
 """A door with one button must get a pulse only when that does what was asked."""
 
+import asyncio
+
 from homeassistant.components.cover import CoverEntityFeature
 import pytest
 
 from custom_components.ethernet_io.things import garage_door
 from tests.integration.common import raises, until
 
-from .common import unpolled, with_relays
+from .common import unpolled, with_relays, without_polls
 
 CLOSED, OPEN = 2, 3
 BOTH = {"closed_input": "input_2", "open_input": "input_3"}
@@ -152,3 +154,68 @@ async def test_a_refused_pulse_starts_no_trip(rig):
     for _ in range(2):
         with raises("regulator_mode"):
             await rig.act(door, "open_cover")
+
+
+@without_polls
+async def test_a_door_that_no_poll_watches(rig, how, monkeypatch):
+    monkeypatch.setattr(garage_door, "START_TIME", 0)
+    door = await add_door(rig, CLOSED, **BOTH)
+    await rig.stop_polling(how)
+    await rig.act(door, "open_cover")
+    rig.set_input(CLOSED, False)
+    await pulses(rig)
+    await rig.act(door, "open_cover")
+    assert (rig.state(door), await pulses(rig)) == ("opening", 1)
+    await rig.act(door, "stop_cover")
+    assert (rig.state(door), await pulses(rig)) == ("open", 2)
+
+
+@without_polls
+async def test_it_is_looked_at_when_it_should_have_arrived(rig, how):
+    door = await add_door(rig, CLOSED, **BOTH, travel_time=2)
+    await rig.stop_polling(how)
+    await rig.act(door, "open_cover")
+    await until(lambda: not rig.stored("timed_runs"))
+    rig.set_input(CLOSED, False)
+    rig.set_input(OPEN, True)
+    await rig.until(door, "open")
+
+
+@without_polls
+async def test_a_door_found_between_its_ends_may_be_moving(rig, how):
+    door = await add_door(rig, CLOSED, **BOTH, travel_time=2)
+    await rig.stop_polling(how)
+    await asyncio.sleep(2)
+    rig.set_input(CLOSED, False)
+    with raises("door_moving"):
+        await rig.act(door, "stop_cover")
+    assert (rig.state(door), rig.moves) == ("open", [])
+
+
+@with_relays
+async def test_a_trip_outlasts_a_reload(rig):
+    door = await add_door(rig, CLOSED, **BOTH)
+    await rig.act(door, "open_cover")
+    rig.set_input(CLOSED, False)
+    await pulses(rig)
+    await rig.restart()
+    await rig.act(door, "open_cover")
+    assert (rig.state(door), await pulses(rig)) == ("opening", 1)
+
+    await rig.unload()
+    rig.set_input(OPEN, True)
+    await rig.load()
+    assert rig.state(door) == "open"
+
+
+@with_relays
+async def test_a_restarted_script_opens_an_opening_door(hass, rig, caplog):
+    door = await add_door(rig, CLOSED, **BOTH)
+    run_script = await rig.script(door, ("open_cover", {}))
+    rig.board.faults.set(latency=0.1)
+    await run_script()
+    await until(lambda: rig.started)
+    await run_script()
+    await until(lambda: hass.states.get("script.test").state == "off")
+    assert await pulses(rig) == 1
+    assert not [item for item in caplog.records if item.levelname == "ERROR"]

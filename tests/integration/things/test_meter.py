@@ -1,6 +1,7 @@
 """A meter loses no pulse, and counts none twice."""
 
 import asyncio
+from copy import deepcopy
 from datetime import timedelta
 import random
 from types import SimpleNamespace
@@ -13,7 +14,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.ethernet_io.things import meter as module
 from custom_components.ethernet_io.things.meter import pulses_between
-from tests.integration.common import until
+from tests.integration.common import raises, until
 
 from .common import on_boards, unpolled, with_counters
 
@@ -250,3 +251,58 @@ async def test_pulses_under_faults(rig):
     await until_total(rig, meter, total)
     numbers = [float(state) for state in seen if state != "unavailable"]
     assert numbers == sorted(numbers)
+
+
+@unpolled
+@pytest.mark.parametrize("then", ["poll", "reload", "crash"])
+@pytest.mark.parametrize("value", [150, 20])
+async def test_a_counter_that_was_set_with_the_outcome_unknown(rig, then, value):
+    meter = await add_meter(rig, 100)
+    disk = {}
+
+    def lose_the_read_back(command):
+        if b"Count4" in command.request:
+            disk.update(deepcopy(rig.disk))
+            rig.board.faults.next("dropped_connection")
+
+    rig.board.command_watchers.append(lose_the_read_back)
+    rig.board.faults.next("dropped_connection", match="Count4")
+    with raises("outcome_unknown"):
+        await rig.act("counter_4", "ethernet_io.set_counter", value=value)
+    pulse(rig, 3)
+    if then == "reload":
+        await rig.restart()
+    elif then == "crash":
+        async with rig.crashed(disk):
+            pass
+    await rig.refresh()
+    await until_total(rig, meter, 103)
+
+
+@pytest.mark.parametrize("options", [{"scan_interval": 3600, "timeout": 0.5}], ids=[""])
+async def test_a_request_to_set_the_counter_that_was_lost(rig):
+    meter = await add_meter(rig, 100)
+    rig.board.faults.next("lost_request", match="Count4")
+    with raises("outcome_unknown"):
+        await rig.act("counter_4", "ethernet_io.set_counter", value=20)
+    pulse(rig, 3)
+    await rig.refresh()
+    await until_total(rig, meter, 103)
+
+
+def test_a_lower_count_without_a_restart_was_set():
+    assert pulses_between(5000, 800, 3600, 1000, restarted=False) is None
+    assert pulses_between(5000, 8, 3600, 1000, restarted=False) == 8
+
+
+@with_counters
+@pytest.mark.parametrize("value", [0, 90])
+async def test_the_store_is_lost(rig, value):
+    meter = await add_meter(rig, 100)
+    await rig.act("counter_4", "ethernet_io.set_counter", value=value)
+    await until_total(rig, meter, 100)
+    await rig.unload()
+    rig.disk.clear()
+    pulse(rig, 4)
+    await rig.load()
+    await until_total(rig, meter, 104)

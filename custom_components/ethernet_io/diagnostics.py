@@ -4,10 +4,11 @@ from dataclasses import asdict
 from typing import Any
 
 from homeassistant.components.diagnostics import async_redact_data
-from homeassistant.const import CONF_PASSWORD
+from homeassistant.const import CONF_DEVICE, CONF_PASSWORD
 from homeassistant.core import HomeAssistant
 
 from .coordinator import BoardConfigEntry
+from .protocol.serial_url import SerialUrl
 
 TO_REDACT = {CONF_PASSWORD}
 
@@ -16,8 +17,11 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: BoardConfigEntry
 ) -> dict[str, Any]:
     """Return the settings, the values and the last exchanges, without passwords."""
+    data = async_redact_data(dict(entry.data), TO_REDACT)
+    if CONF_DEVICE in data:
+        data[CONF_DEVICE] = str(SerialUrl(data[CONF_DEVICE]))
     stored = {
-        "data": async_redact_data(entry.data, TO_REDACT),
+        "data": data,
         "options": dict(entry.options),
         "subentries": [subentry.as_dict() for subentry in entry.subentries.values()],
     }

@@ -14,6 +14,7 @@ from ..errors import (
     NoReplyError,
     UnreachableError,
 )
+from ..serial_url import SerialUrl
 from ..stream import ClosedError, Dialect, Framer, StreamLink, connect_tcp
 from ..trace import REDACTED
 from .frames import PASSWORD_PROMPT, WELCOME, PlainFramer, Rc4Framer, TelnetFramer
@@ -99,7 +100,7 @@ class Telnet(_Network):
 class SerialPort(Dialect):
     """A serial port or RS-485 adapter, by its path or by a URL that serialx knows."""
 
-    device: str
+    device: str = field(repr=False)
     baud_rate: int = 9600
     parity: str = "none"
     data_bits: int = 8
@@ -115,6 +116,10 @@ class SerialPort(Dialect):
 
     @override
     async def connect(self, protocol: asyncio.Protocol) -> asyncio.WriteTransport:
+        url = SerialUrl(self.device)
+        if url.has_secrets and not url.scheme:
+            # serialx would take it for the name of a file, and log that.
+            raise UnreachableError(f"{url} lacks a scheme, such as esphome://")
         try:
             transport, _ = await serialx.create_serial_connection(
                 asyncio.get_running_loop(),
@@ -124,7 +129,9 @@ class SerialPort(Dialect):
                 parity=serialx.Parity[self.parity.upper()],
                 byte_size=self.data_bits,
             )
-        except Exception as err:
+        except Exception as err:  # noqa: BLE001
             # Each of serialx's back ends has errors of its own, termios among them.
-            raise UnreachableError(f"cannot open the serial port: {err}") from err
+            # They quote the URL, so they stay out of the traceback.
+            cause = url.redact(str(err) or type(err).__name__)
+            raise UnreachableError(f"cannot open the serial port: {cause}") from None
         return transport

@@ -4,7 +4,7 @@ from homeassistant.components import usb
 from homeassistant.const import CONF_HOST
 from homeassistant.core import HomeAssistant, callback
 
-from ...const import DOMAIN
+from ...const import DOMAIN, LOGGER
 from ...protocol.ipether232.proxy import register_with_serialx
 from .coordinator import IpEther232Coordinator
 
@@ -12,7 +12,15 @@ from .coordinator import IpEther232Coordinator
 @callback
 def async_setup_picker(hass: HomeAssistant) -> None:
     """List the ports, and teach serialx to open them."""
-    register_with_serialx()
+    try:
+        register_with_serialx()
+    except (ImportError, TypeError, ValueError) as err:
+        LOGGER.warning(
+            "The RS232 port of an ipEther232.IO cannot be lent to other integrations "
+            "with this version of serialx. Everything else works. The cause: %s",
+            err,
+        )
+        return
     usb.async_register_serial_port_scanner(hass, _async_scan)
 
 

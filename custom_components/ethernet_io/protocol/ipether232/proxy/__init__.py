@@ -4,25 +4,15 @@ The client's owner offers the port under a URL, through a `Lender`. Whoever open
 URL with serialx gets the one `Lease`, whose work all happens on the client's loop.
 """
 
-from functools import cache
-
-from serialx import register_uri_handler
-
-from .blocking import ProxySerial
-from .lease import Lender
-from .transport import ProxyTransport
+from .lease import SCHEME, Lender
 
 __all__ = ["SCHEME", "Lender", "register_with_serialx"]
 
-SCHEME = "ipether232://"
+try:
+    from .handler import register_with_serialx
+except ImportError as err:
+    _MISSING = str(err)
 
-
-@cache
-def register_with_serialx() -> None:
-    """Have serialx open URLs of our scheme, from now on."""
-    register_uri_handler(
-        scheme=SCHEME,
-        unique_scheme=SCHEME,
-        sync_cls=ProxySerial,
-        async_transport_cls=ProxyTransport,
-    )
+    def register_with_serialx() -> None:
+        """Raise, since serialx lacks what a port is built from."""
+        raise ImportError(_MISSING)

@@ -8,7 +8,6 @@ import threading
 from typing import Any, override
 
 from serialx import BaseSerial, ModemPins, Parity, UnsupportedSetting
-from serialx.common import PortSettingsUpdate
 
 from ...errors import InvalidValueError
 from ..commands import Mode
@@ -120,7 +119,7 @@ class ProxySerial(BaseSerial):
         opened.result()
 
     @override
-    def _reconfigure_port(self, update: PortSettingsUpdate) -> None:
+    def _reconfigure_port(self, update: object) -> None:
         if self.mode != self.held().mode:
             _wait(self.held().configure(self.mode))
 

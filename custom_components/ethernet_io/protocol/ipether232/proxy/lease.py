@@ -11,6 +11,8 @@ from ...errors import BoardError
 from ..client import Client
 from ..commands import Mode
 
+SCHEME = "ipether232://"
+
 _OFFERED: dict[str, Lender] = {}
 
 

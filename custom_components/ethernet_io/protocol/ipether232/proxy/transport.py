@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import Any, override
 
 from serialx import BaseSerialTransport, ModemPins
-from serialx.common import PortSettingsUpdate
 
 from .blocking import ProxySerial
 
@@ -25,6 +24,8 @@ class ProxyTransport(BaseSerialTransport):
     ) -> None:
         """Start closed."""
         super().__init__(loop, protocol)
+        self._user_loop = loop
+        self._is_closing = False
         self._is_reading = True
         self._is_writing_paused = False
         self._limits = (HIGH_WATER // 4, HIGH_WATER)
@@ -40,15 +41,15 @@ class ProxyTransport(BaseSerialTransport):
     def _soon(self, work: Callable[[], None]) -> None:
         """Call back on the user's loop, unless that is gone."""
         with suppress(RuntimeError):
-            self._loop.call_soon_threadsafe(work)
+            self._user_loop.call_soon_threadsafe(work)
 
     def _deliver(self) -> None:
         inbox = self._serial.inbox
         if self.is_reading() and (data := inbox.take()):
-            self._protocol.data_received(data)
-        if inbox.error is not None and not self._closing:
+            self.get_protocol().data_received(data)
+        if inbox.error is not None and not self._is_closing:
             self._mark_broken(inbox.error)
-            self._closing = True
+            self._is_closing = True
             self._finish(inbox.error)
 
     def _finish(self, error: Exception | None = None) -> None:
@@ -59,7 +60,7 @@ class ProxyTransport(BaseSerialTransport):
     @override
     def write(self, data: bytes | bytearray | memoryview) -> None:
         self._check_broken()
-        if data and not self._closing:
+        if data and not self._is_closing:
             self._then(self._serial.send(bytes(data)), self._regulate)
             self._regulate()
 
@@ -72,13 +73,12 @@ class ProxyTransport(BaseSerialTransport):
         is_full = self.get_write_buffer_size() > (
             low if self._is_writing_paused else high
         )
-        if is_full != self._is_writing_paused and not self._closing:
+        if is_full != self._is_writing_paused and not self._is_closing:
             self._is_writing_paused = is_full
-            (
-                self._protocol.pause_writing
-                if is_full
-                else self._protocol.resume_writing
-            )()
+            if is_full:
+                self.get_protocol().pause_writing()
+            else:
+                self.get_protocol().resume_writing()
 
     @override
     def get_write_buffer_size(self) -> int:
@@ -103,7 +103,7 @@ class ProxyTransport(BaseSerialTransport):
 
     @override
     def is_reading(self) -> bool:
-        return self._is_reading and not self._closing
+        return self._is_reading and not self._is_closing
 
     @override
     def pause_reading(self) -> None:
@@ -115,10 +115,14 @@ class ProxyTransport(BaseSerialTransport):
         self._soon(self._deliver)
 
     @override
+    def is_closing(self) -> bool:
+        return self._is_closing
+
+    @override
     def close(self) -> None:
-        if self._closing:
+        if self._is_closing:
             return
-        self._closing = True
+        self._is_closing = True
         self._mark_user_closed()
         # Without a lease, the port was never found or its settings were refused.
         if self._serial is None or self._serial.lease is None:
@@ -138,7 +142,7 @@ class ProxyTransport(BaseSerialTransport):
         await asyncio.wrap_future(self._serial.held().drain())
 
     @override
-    async def _reconfigure_port(self, update: PortSettingsUpdate) -> None:
+    async def _reconfigure_port(self, update: object) -> None:
         await asyncio.wrap_future(self._serial.held().configure(self._serial.mode))
 
     @override

@@ -19,10 +19,12 @@ class Api:
         self,
         session: aiohttp.ClientSession,
         socket: aiohttp.ClientWebSocketResponse,
+        token: str,
         port: int,
         process: asyncio.subprocess.Process,
     ) -> None:
         """Take over the connections; `connect` makes them."""
+        self.token = token
         self.port = port
         self.process = process
         self._session = session
@@ -45,7 +47,7 @@ class Api:
             await socket.receive_json()
             await socket.send_json({"type": "auth", "access_token": token})
             await socket.receive_json()
-            yield cls(session, socket, port, process)
+            yield cls(session, socket, token, port, process)
 
     async def ask(self, command: str, /, **fields: Any) -> Any:
         """Send a WebSocket command, and return its result."""

@@ -1,8 +1,9 @@
 """Starting a real Home Assistant on loopback, onboarded and logged in."""
 
 import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from functools import partial
 import json
 from pathlib import Path
 import sys
@@ -60,29 +61,50 @@ async def home_assistant(
     """
     port = free_port()
     prepare(config, port, yaml, integration)
+    async with _run(config, python, port, None) as api:
+        yield api
+
+
+def start_again(config: Path, before: Api) -> AbstractAsyncContextManager[Api]:
+    """Run a Home Assistant that has ended once more, on what it left on disk."""
+    return _run(config, sys.executable, before.port, before.token)
+
+
+@asynccontextmanager
+async def _run(
+    config: Path, python: str, port: int, token: str | None
+) -> AsyncIterator[Api]:
     command = (python, "-I", "-m", "homeassistant", "--skip-pip", "--config", config)
     output = config / "output.log"
-    with output.open("wb") as sink:
+    with output.open("ab") as sink:
         async with (
             child(*command, stdout=sink, stderr=sink, cwd=config) as process,
             aiohttp.ClientSession(f"http://{HOST}:{port}") as session,
         ):
-            token = await _onboard(session, port, process, output)
+
+            async def request(method: str, path: str, **options: Any) -> Any:
+                """Return the JSON of a reply, or None while there is none."""
+                if process.returncode is not None:
+                    log = await asyncio.to_thread(output.read_text, errors="replace")
+                    raise LabError(f"Home Assistant ended at start:\n{log[-3000:]}")
+                try:
+                    async with session.request(method, path, **options) as reply:
+                        return await reply.json() if reply.ok else None
+                except aiohttp.ClientConnectionError:
+                    return None
+
+            async def is_running() -> bool:
+                login = {"Authorization": f"Bearer {token}"}
+                found = await request("GET", "/api/config", headers=login)
+                return bool(found and found["state"] == "RUNNING")
+
+            token = token or await _onboard(request, port)
+            await until("Home Assistant has started", is_running, START_TIMEOUT)
             async with Api.connect(session, token, port, process) as api:
-
-                async def is_running() -> bool:
-                    return bool((await api.ask("get_config"))["state"] == "RUNNING")
-
-                await until("Home Assistant has started", is_running, START_TIMEOUT)
                 yield api
 
 
-async def _onboard(
-    session: aiohttp.ClientSession,
-    port: int,
-    process: asyncio.subprocess.Process,
-    output: Path,
-) -> str:
+async def _onboard(request: Callable[..., Awaitable[Any]], port: int) -> str:
     """Create the first user, and return an access token."""
     client_id = f"http://{HOST}:{port}/"
     user = {
@@ -92,22 +114,11 @@ async def _onboard(
         "password": PASSWORD,
         "username": USERNAME,
     }
-
-    async def create_user() -> Any:
-        if process.returncode is not None:
-            log = await asyncio.to_thread(output.read_text, errors="replace")
-            raise LabError(f"Home Assistant ended at start:\n{log[-3000:]}")
-        try:
-            async with session.post("/api/onboarding/users", json=user) as reply:
-                return await reply.json() if reply.ok else None
-        except aiohttp.ClientConnectionError:
-            return None
-
+    create_user = partial(request, "POST", "/api/onboarding/users", json=user)
     created = await until("Home Assistant answers", create_user, START_TIMEOUT)
     grant = {
         "client_id": client_id,
         "code": created["auth_code"],
         "grant_type": "authorization_code",
     }
-    async with session.post("/auth/token", data=grant, raise_for_status=True) as reply:
-        return str((await reply.json())["access_token"])
+    return str((await request("POST", "/auth/token", data=grant))["access_token"])

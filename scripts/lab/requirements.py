@@ -12,8 +12,16 @@ from homeassistant.bootstrap import CORE_INTEGRATIONS, DEFAULT_INTEGRATIONS
 
 PACKAGE = Path(homeassistant.__file__).parent
 MANIFEST = Path(__file__).parents[2] / "custom_components/ethernet_io/manifest.json"
-# What the demo and the benchmarks add to the configuration.
-CONFIGURED = ("energy", "history", "logbook", "rest", "rest_command", "template")
+# What the demo, the benchmarks and the tests add to the configuration.
+CONFIGURED = (
+    "dhcp",
+    "energy",
+    "history",
+    "logbook",
+    "rest",
+    "rest_command",
+    "template",
+)
 
 
 def requirements(manifest: Path) -> set[str]:

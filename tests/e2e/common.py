@@ -1,14 +1,20 @@
 """Running the commands that a user would."""
 
+import asyncio
+from concurrent.futures import ProcessPoolExecutor
 import json
+from multiprocessing import get_context
 import os
+from pathlib import Path
 import signal
 from subprocess import DEVNULL, PIPE, Popen, TimeoutExpired
 
 from lab import INTEGRATION, ROOT
+from lab.network import isolate
 
 # Seconds that one step may take. Only a failing test waits this long.
 PATIENCE = 600
+NET = "/proc/self/ns/net"
 MANIFEST = json.loads((INTEGRATION / "manifest.json").read_text(encoding="utf-8"))
 # What points into the checkout, and could stand in for a file that an install lacks.
 _OURS = ("PYTHONPATH", "VIRTUAL_ENV")
@@ -27,6 +33,19 @@ def run(*command, cwd, env=OUTSIDE):
             raise
     assert process.returncode == 0, f"{command}\n{output}{errors}"
     return output
+
+
+def run_isolated(scenario, *arguments):
+    """Run a coroutine function in a child process whose network has only loopback."""
+    with ProcessPoolExecutor(1, get_context("fork")) as pool:
+        pool.submit(_isolate_and_run, scenario, *arguments).result()
+
+
+def _isolate_and_run(scenario, *arguments):
+    outside = Path(NET).stat().st_ino
+    isolate()
+    assert Path(NET).stat().st_ino != outside, "these tests need Linux user namespaces"
+    asyncio.run(scenario(*arguments))
 
 
 def project_files():

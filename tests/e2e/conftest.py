@@ -9,9 +9,7 @@ import pytest
 
 from lab import ROOT
 
-from .common import project_files, run
-
-NET = "/proc/self/ns/net"
+from .common import NET, project_files, run
 
 
 @pytest.fixture(scope="session")

@@ -8,16 +8,18 @@ import re
 from playwright.sync_api import expect, sync_playwright
 import pytest
 
-from lab import DOMAIN, ROOT
 from lab.demo.check import check_log
 
-from .browser import PAGE_PATIENCE, launch_options
+from .browser import (
+    CONTEXT,
+    INTEGRATION_PAGE,
+    PAGE_PATIENCE,
+    SCREENSHOTS,
+    button,
+    launch_options,
+    untranslated,
+)
 from .demo import Demo
-
-SCREENSHOTS = ROOT / "build/screenshots"
-INTEGRATION_PAGE = f"/config/integrations/integration/{DOMAIN}"
-# A key, or a placeholder, where its text should be.
-UNTRANSLATED = re.compile(r"\b[a-z0-9]+_[a-z0-9_]+\b|\{\w+\}|Translation .*error")
 
 
 @pytest.fixture(scope="module")
@@ -35,13 +37,7 @@ def page(demo):
     """Log in to Home Assistant."""
     expect.set_options(timeout=PAGE_PATIENCE)
     with sync_playwright() as driver, driver.chromium.launch(**launch_options()) as app:
-        context = app.new_context(
-            base_url=demo.front,
-            locale="en-US",
-            reduced_motion="reduce",
-            service_workers="block",  # One reloads the page when it takes over.
-            viewport={"width": 1280, "height": 820},
-        )
+        context = app.new_context(base_url=demo.front, **CONTEXT)
         context.set_default_timeout(PAGE_PATIENCE)
         page = context.new_page()
         page.goto(demo.dashboard)
@@ -52,16 +48,11 @@ def page(demo):
         yield page
 
 
-def button(within, name):
-    return within.get_by_role("button", name=name, exact=True)
-
-
 def look_at(page, name):
     """Take a picture, and read the page for missing translations."""
     page.mouse.move(0, 0)
     page.screenshot(path=SCREENSHOTS / f"{name}.png", animations="disabled")
-    text = re.sub(r"/url: .*", "", page.locator("body").aria_snapshot())
-    assert not UNTRANSLATED.findall(text)
+    assert not untranslated(page.locator("body").aria_snapshot())
 
 
 def lamp(page, demo, board, number):

@@ -93,3 +93,37 @@ async def ignore_a_board(config):
 
 def test_discovered_board_is_ignored_and_offered_again(tmp_path):
     run_isolated(ignore_a_board, tmp_path)
+
+
+async def replace_a_board(config):
+    async with SmartDEN() as old, home_assistant(config) as api:
+        entry = await api.add_board(
+            "smartden", {"host": HOST, "port": old.ports["http"]}
+        )
+        entities = await api.entities(entry)
+        relay = entities["relay_1"]
+        await old.stop()
+        async with (
+            SmartDEN(ports=dict(old.ports)) as new,
+            logged_in(api, "/config/repairs") as page,
+        ):
+            issue = page.get_by_role("listitem").filter(has_text="Another board")
+            await expect(issue).to_be_visible()
+            await api.until_state(relay, "unavailable")
+            await look_at(page, "repairs")
+            await issue.click()
+            await expect(page.get_by_text(new.mac.lower())).to_be_visible()
+            await look_at(page, "replace")
+            await button(page, "Submit").click()
+            await api.until_state(relay, "off")
+            await expect(issue).to_have_count(0)
+            await look_at(page, "replaced")
+
+            assert await api.entities(entry) == entities
+            assert not new.history
+            await api.act("switch.turn_on", relay)
+            assert new.outputs[1]
+
+
+def test_other_board_replaces_the_old_one_in_a_repair(tmp_path):
+    run_isolated(replace_a_board, tmp_path)

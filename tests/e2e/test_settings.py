@@ -114,7 +114,7 @@ async def replace_a_board(config):
             await issue.click()
             await expect(page.get_by_text(new.mac.lower())).to_be_visible()
             await look_at(page, "replace")
-            await button(page, "Submit").click()
+            await button(page, "Use this board instead").click()
             await api.until_state(relay, "off")
             await expect(issue).to_have_count(0)
             await look_at(page, "replaced")

@@ -55,10 +55,11 @@ async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> boo
     # tell of a board that never answered.
     entry.runtime_data = board = create()
     async_listen_for_updates(entry)
+    began = hass.loop.time()
     try:
         await board.async_config_entry_first_refresh()
     except ConfigEntryAuthFailed, ConfigEntryNotReady:
-        async_wait_for_board(hass, entry, create)
+        async_wait_for_board(hass, entry, create, hass.loop.time() - began)
         raise
     board.claims.update(claims(entry))
     await board.memory.async_load()

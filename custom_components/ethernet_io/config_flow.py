@@ -46,12 +46,12 @@ from .board_type import (
     password_field,
 )
 from .boards import BOARD_OF, BOARDS, FORMS, daenetip3, ed549
-from .const import CONF_OTHER_MAC, DOMAIN, LOGGER
+from .const import CONF_OTHER_BOARD, DOMAIN, LOGGER
 from .coordinator.issues import async_is_taken
 from .forms import FieldError, candidates, options_schema, setup_schema
-from .moving import async_replace, async_retry, async_update
+from .moving import async_release_mac, async_replace, async_retry, async_update
 from .protocol.errors import BoardError
-from .sightings import async_note_sighting
+from .sightings import async_mac_seen_at, async_note_sighting
 from .things.flows import subentry_flows
 from .updates import options_of
 
@@ -197,9 +197,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         if user_input is None or not (found := await self._try(form, user_input)):
             return self._show(form.key, setup_schema(form, self._known), user_input)
         data, probe = found
-        # A discovered MAC holds only for the host that it was discovered at.
-        discovered = self._known.get(CONF_HOST) == data.get(CONF_HOST)
-        mac = probe.mac or (self.unique_id if discovered and probe.is_host else None)
+        mac = await self._async_mac(data, probe)
         if entry := await self.async_set_unique_id(mac, raise_on_progress=False):
             if entry.data.get(CONF_TYPE) == form.key:
                 async_update(self.hass, entry, data)
@@ -251,17 +249,19 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         self, entry: ConfigEntry, data: dict[str, Any], probe: Probe
     ) -> ConfigFlowResult:
         """Store an entry's new settings, but ask if they lead to another board."""
-        mac = probe.mac
-        if mac is None and data.get(CONF_HOST) == entry.data.get(CONF_HOST):
-            mac = entry.data.get(CONF_OTHER_MAC) if probe.is_host else None
+        mac = await self._async_mac(data, probe, entry)
         if mac and async_is_taken(self.hass, entry, mac):
             return self.async_abort(reason="already_configured")
         if data.pop(CONF_REPLACEMENT, False):
-            await async_replace(self.hass, entry, data, mac)
+            new_mac = None if mac == entry.unique_id else mac
+            await async_replace(self.hass, entry, data, new_mac)
             return self.async_abort(reason="replace_successful")
         if mac and entry.unique_id not in (None, mac):
             self._replacement = entry, data, mac
             return await self.async_step_replace()
+        if mac and entry.unique_id is None:
+            await async_release_mac(self.hass, mac)
+            self.hass.config_entries.async_update_entry(entry, unique_id=mac)
         async_update(self.hass, entry, data)
         if self.source == SOURCE_RECONFIGURE:
             return self.async_abort(reason="reconfigure_successful")
@@ -282,6 +282,20 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
             entry, data | {CONF_REPLACEMENT: True}, Probe(title=entry.title, mac=mac)
         )
 
+    async def _async_mac(
+        self, data: Mapping[str, Any], probe: Probe, entry: ConfigEntry | None = None
+    ) -> str | None:
+        """Return the MAC that a board has told, or else that was seen at its host."""
+        if probe.mac or not (probe.is_host and CONF_HOST in data):
+            return probe.mac
+        host = data[CONF_HOST]
+        mac = await async_mac_seen_at(self.hass, BOARD_OF[data[CONF_TYPE]], host)
+        other = entry.data.get(CONF_OTHER_BOARD) if entry else None
+        if mac is None and other and other[CONF_HOST] == host:
+            mac = other[CONF_MAC]
+        # The sighting is out of date if that board is set up at another address.
+        return None if mac and async_is_taken(self.hass, entry, mac) else mac
+
     async def _try(
         self, form: SetupForm, entered: Mapping[str, Any]
     ) -> tuple[dict[str, Any], Probe] | None:
@@ -292,9 +306,13 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
             self._errors = err.errors
             return None
         # Asked before, so as not to disturb a board that serves one client only, and
-        # after, when a detected address is known.
-        await self._async_abort_if_taken(meanings[0])
-        if found := await self._probe(form, meanings):
+        # after, when a detected address is known. But boards may have swapped their
+        # addresses, so for Reconfigure it is the MAC that counts, if there is one.
+        by_mac = self.source == SOURCE_RECONFIGURE and BOARD_OF[form.key].tells_mac
+        if not by_mac:
+            await self._async_abort_if_taken(meanings[0])
+        found = await self._probe(form, meanings)
+        if found and not (by_mac and found[1].mac):
             await self._async_abort_if_taken(found[0])
         return found
 
@@ -320,7 +338,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         for entry in self._async_current_entries(include_ignore=False):
             if (
                 entry.entry_id != own
-                and CONF_OTHER_MAC not in entry.data
+                and CONF_OTHER_BOARD not in entry.data
                 and all(entry.data.get(key) == data.get(key) for key in _PLACE)
                 and (
                     CONF_HOST not in data

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry
+from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry, ConfigEntryState
 from homeassistant.const import CONF_HOST, CONF_PORT, CONF_TYPE
 from homeassistant.core import HomeAssistant, callback
 
 from .boards import BOARD_OF
 from .const import (
     CONF_GATEWAY_MAC,
-    CONF_OTHER_MAC,
+    CONF_OTHER_BOARD,
     CONF_REPLACEMENTS,
     CONF_WEB_PORT,
     DOMAIN,
@@ -30,7 +30,7 @@ def async_update(
 
 def _merged(entry: ConfigEntry, data: Mapping[str, Any]) -> dict[str, Any]:
     merged = {**entry.data, **data}
-    merged.pop(CONF_OTHER_MAC, None)
+    merged.pop(CONF_OTHER_BOARD, None)
     return merged
 
 
@@ -41,27 +41,30 @@ def async_retry(hass: HomeAssistant, entry: ConfigEntry) -> None:
         hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
-async def async_stop_ignoring(hass: HomeAssistant, mac: str) -> None:
-    """Remove the ignored discovery of a board, whose MAC an entry is about to get."""
+async def async_release_mac(hass: HomeAssistant, mac: str) -> None:
+    """Remove the discovery, offered or ignored, of a MAC that an entry is to get."""
     entry = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, mac)
     if entry is not None and entry.source == SOURCE_IGNORE:
         await hass.config_entries.async_remove(entry.entry_id)
+    flows = hass.config_entries.flow
+    for flow in flows.async_progress_by_handler(
+        DOMAIN, match_context={"unique_id": mac}
+    ):
+        flows.async_abort(flow["flow_id"])
 
 
 async def async_replace(
     hass: HomeAssistant, entry: ConfigEntry, data: Mapping[str, Any], mac: str | None
 ) -> None:
     """Give an entry another board. Its board id stays, and with it every entity."""
+    if entry.state is ConfigEntryState.LOADED:
+        # The old board may still be there, and is out of reach afterwards.
+        await entry.runtime_data.timed_runs.async_end_all()
     # What is owed to the old board must not be written to the new one.
     for store in BOARD_OF[entry.data[CONF_TYPE]].stores:
         await store(hass, entry.entry_id).async_remove()
     if mac is not None:
-        await async_stop_ignoring(hass, mac)
-        flows = hass.config_entries.flow
-        for flow in flows.async_progress_by_handler(
-            DOMAIN, match_context={"unique_id": mac}
-        ):
-            flows.async_abort(flow["flow_id"])
+        await async_release_mac(hass, mac)
 
     old_mac, count = entry.unique_id, entry.data.get(CONF_REPLACEMENTS, 0) + 1
     hass.config_entries.async_update_entry(

@@ -4,17 +4,33 @@ from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry, ConfigEntry
 from homeassistant.const import CONF_ADDRESS, CONF_HOST, CONF_MAC, CONF_TYPE
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.device_registry import format_mac
+from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.network import is_ip_address
 
 from .address import async_resolve
+from .board_type import BoardType
 from .boards import BOARD_OF, FORMS
-from .const import CONF_GATEWAY_MAC, CONF_OTHER_MAC, DOMAIN
-from .moving import async_retry, async_stop_ignoring, async_update
+from .const import CONF_GATEWAY_MAC, CONF_OTHER_BOARD, DOMAIN
+from .moving import async_release_mac, async_retry, async_update
 from .protocol.errors import BoardError
+
+# Discovery tells of a device once, which may be before the user adds it by hand.
+_DATA_SEEN: HassKey[dict[str, str]] = HassKey(f"{DOMAIN}_seen")
+
+
+async def async_mac_seen_at(
+    hass: HomeAssistant, board: BoardType, host: str
+) -> str | None:
+    """Return the MAC that was last seen at a host, if it is from a board's maker."""
+    seen = hass.data.get(_DATA_SEEN, {})
+    macs = (seen.get(address) for address in await async_resolve(host))
+    return next((mac for mac in macs if mac and mac[:8] == board.mac_prefix), None)
 
 
 async def async_note_sighting(hass: HomeAssistant, mac: str, host: str) -> bool:
     """Bring the entries up to date, and tell whether any is about this MAC or host."""
+    seen = {k: v for k, v in hass.data.get(_DATA_SEEN, {}).items() if v != mac}
+    hass.data[_DATA_SEEN] = seen | {host: mac}
     entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
     here = [
         entry
@@ -39,12 +55,17 @@ async def async_note_sighting(hass: HomeAssistant, mac: str, host: str) -> bool:
             if entry.state is ConfigEntryState.LOADED:
                 entry.runtime_data.async_doubt()
         elif entry.unique_id or has_arrived:
-            _async_displace(hass, entry, mac)
+            _async_set_other_board(hass, entry, {CONF_MAC: mac, CONF_HOST: host})
         elif owner is None and CONF_ADDRESS not in entry.data:
             # A bus address may be that of a module behind the device that was seen.
-            await async_stop_ignoring(hass, mac)
+            await async_release_mac(hass, mac)
             hass.config_entries.async_update_entry(owner := entry, unique_id=mac)
-            async_update(hass, entry, {})
+            async_retry(hass, entry)
+    for entry in entries:
+        other = entry.data.get(CONF_OTHER_BOARD)
+        if other and (other[CONF_MAC] == mac) != (other[CONF_HOST] == host):
+            # The other board has left that address.
+            _async_set_other_board(hass, entry, None)
     return bool(owner or here)
 
 
@@ -54,9 +75,13 @@ def _may_answer_for(entry: ConfigEntry, mac: str) -> bool:
 
 
 @callback
-def _async_displace(hass: HomeAssistant, entry: ConfigEntry, mac: str) -> None:
-    """Keep an entry from its address, where a board would pass for its own."""
-    data = entry.data | {CONF_OTHER_MAC: mac}
+def _async_set_other_board(
+    hass: HomeAssistant, entry: ConfigEntry, other: dict[str, str] | None
+) -> None:
+    """Keep an entry from an address where a board would pass for its own, or stop."""
+    data = {k: v for k, v in entry.data.items() if k != CONF_OTHER_BOARD}
+    if other is not None:
+        data[CONF_OTHER_BOARD] = other
     if hass.config_entries.async_update_entry(entry, data=data):
         async_retry(hass, entry)
 
@@ -66,7 +91,7 @@ async def _async_follow(hass: HomeAssistant, entry: ConfigEntry, host: str) -> N
     old = entry.data.get(CONF_HOST, "")
     if old == host or not is_ip_address(old):
         # A host name follows the board by itself.
-        async_update(hass, entry, {})
+        async_retry(hass, entry)
         return
     behind = [
         other
@@ -74,7 +99,8 @@ async def _async_follow(hass: HomeAssistant, entry: ConfigEntry, host: str) -> N
         if _is_behind(other, entry)
     ]
     # A chained board may have a network cable of its own, and not have moved at all.
-    if behind and await _async_is_in_place(hass, entry):
+    may_be_chained = behind or entry.data.get(CONF_ADDRESS)
+    if may_be_chained and await _async_is_in_place(hass, entry):
         return
     # After two bridges have swapped addresses, those at the old one are the other's.
     moved = [other for other in behind if not await _async_is_in_place(hass, other)]

@@ -47,10 +47,10 @@ def async_listen_for_updates(entry: BoardConfigEntry) -> None:
             board.async_doubt()
             hass.config_entries.async_schedule_reload(entry.entry_id)
             return
-        if polling_was_off != (polling_was_off := entry.pref_disable_polling):
-            board.async_start_over()
         board.name = entry.title
         _async_update_devices(hass, entry)
+        if polling_was_off != (polling_was_off := entry.pref_disable_polling):
+            await board.async_polling_changed()
 
     entry.async_on_unload(entry.add_update_listener(async_updated))
 

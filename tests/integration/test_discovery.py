@@ -30,6 +30,7 @@ from .common import (
     until,
 )
 from .discovery import dhcp, ignore, offered, ssdp
+from .things.common import Rig
 
 NEW_HOST = "127.0.0.2"
 MACS = ("00:09:8e:00:00:01", "00:09:8e:00:00:02")
@@ -194,6 +195,80 @@ async def test_two_ipether232_swap_addresses(emulator, hass, known):
     assert [entry.data["host"] for entry in entries] == [NEW_HOST, HOST]
     assert not requests(boards[0], b"Output 1") + requests(boards[1], b"Output 0")
     assert moves(boards[0]) == [(0, True), (0, False)]
+
+
+async def test_boards_that_were_seen_before_they_were_added(emulator, hass):
+    boards = await two_at_one_port(emulator, IpEther232, greets=True)
+    for mac, board in zip(MACS, boards, strict=True):
+        await dhcp(hass, mac, board.host)
+    port = boards[0].ports["control"]
+    entries = [
+        await add_board(hass, "ipether232", host=b.host, port=port) for b in boards
+    ]
+    assert tuple(entry.unique_id for entry in entries) == MACS
+    assert not offered(hass)
+
+
+async def test_reconfigure_learns_the_mac_at_the_new_address(hass, ipether232):
+    entry = await add_board(hass, "ipether232", port=ipether232.ports["control"])
+    await move(ipether232, NEW_HOST)
+    await dhcp(hass, MACS[0], NEW_HOST)
+    await reconfigure(hass, entry, host=NEW_HOST)
+    assert (entry.unique_id, offered(hass)) == (MACS[0], [])
+
+
+@pytest.mark.parametrize("host", [HOST, "localhost"])
+async def test_an_entry_keeps_away_until_the_other_board_has_left(
+    hass, ipether232, host
+):
+    entry = await add_board(
+        hass, "ipether232", host=host, port=ipether232.ports["control"]
+    )
+    await dhcp(hass, MACS[0])
+    await dhcp(hass, MACS[1])
+    if host == "localhost":
+        await dhcp(hass, MACS[0], NEW_HOST)  # The name still leads to the other board.
+    assert entry.state is ConfigEntryState.SETUP_RETRY
+    await dhcp(hass, MACS[1], "127.0.0.3")
+    assert entry.state is ConfigEntryState.LOADED
+
+
+async def test_an_old_sighting_takes_no_entry_away(emulator, hass):
+    board = await emulator.start(IpEther232(greets=True))
+    port = board.ports["control"]
+    first = await add_board(hass, "ipether232", port=port)
+    await dhcp(hass, MACS[0])
+    await move(board, NEW_HOST)
+    await reconfigure(hass, first, host=NEW_HOST)
+    await emulator.start(IpEther232(greets=True, ports=board.ports))
+    second = await add_board(hass, "ipether232", port=port)
+    assert (first.data["host"], second.unique_id) == (NEW_HOST, None)
+
+
+async def test_a_swap_that_no_discovery_has_seen(emulator, hass):
+    boards = await two_at_one_port(emulator, SmartDEN)
+    port = boards[0].ports["http"]
+    entries = [
+        await add_board(hass, "smartden", host=b.host, port=port) for b in boards
+    ]
+    await Rig(hass, boards[0], entries[0]).stop_polling("off")
+    await trade_addresses(*boards)
+    with raises("wrong_board"):
+        await act(hass, entries[0], "relay_1", "turn_on")
+    for entry, board in zip(entries, boards, strict=True):
+        result = await reconfigure(hass, entry, host=board.host)
+        assert result["reason"] == "reconfigure_successful"
+    await act(hass, entries[0], "relay_2", "turn_on")
+    assert [moves(board) for board in boards] == [[(2, True)], []]
+
+
+async def test_a_chained_board_with_a_cable_of_its_own_stays(emulator, hass):
+    boards = [await emulator.start(DAEnetIP3(bus="a", address=n)) for n in (0, 1)]
+    entry = await add_board(
+        hass, "daenetip3_tcp", port=boards[0].ports["tcp"], address="1"
+    )
+    await dhcp(hass, boards[1].mac, NEW_HOST)
+    assert entry.data["host"] == HOST
 
 
 async def test_two_smartden_swap_addresses_between_polls(emulator, hass):

@@ -1,6 +1,6 @@
 """A broken board is replaced, and everything that was built on it carries on."""
 
-from homeassistant.config_entries import ConfigEntryState
+from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.helpers import (
     device_registry as dr,
     entity_registry as er,
@@ -212,3 +212,23 @@ async def test_a_board_that_tells_no_mac(hass, emulator, repair, way):
     await assert_counts_on(rig, meter)
     assert rig.entry.unique_id == (None if way == "tick" else NEW)
     assert not issues(hass)
+
+
+async def test_the_old_board_gets_its_off(hass, emulator):
+    rig = await Rig.start(hass, emulator, "ipether232", {}, {})
+    await rig.act("relay_1", "ethernet_io.pulse", duration=600)
+    new = place("ipether232", await emulator.start(IpEther232(greets=True)))
+    await reconfigure(hass, rig.entry, **new | {"host": "localhost"}, replacement=True)
+    assert rig.moves == [(1, True), (1, False)]
+
+
+async def test_the_issue_goes_when_its_entry_is_disabled(hass, emulator):
+    rig = await Rig.start(hass, emulator, "smartden", QUICK, {})
+    await swap(emulator, rig)
+    await hass.config_entries.async_reload(rig.entry.entry_id)
+    rig.board.commands.clear()
+    await until(lambda: rig.board.commands and issues(hass))
+    await hass.config_entries.async_set_disabled_by(
+        rig.entry.entry_id, ConfigEntryDisabler.USER
+    )
+    await until(lambda: not issues(hass))

@@ -21,7 +21,8 @@ from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
-from ..const import CONF_OTHER_MAC, DOMAIN, LOGGER
+from ..address import async_resolve
+from ..const import CONF_OTHER_BOARD, DOMAIN, LOGGER
 from ..errors import translate
 from ..protocol.errors import (
     AuthenticationError,
@@ -134,7 +135,7 @@ class BoardConnection(BoardState):
         async with self.link.line.turn():
             if self.is_verified:
                 return
-            self._check_address()
+            await self._async_check_address()
             self._is_verifying = True
             try:
                 await self.link.open()
@@ -154,11 +155,14 @@ class BoardConnection(BoardState):
         if not (self._is_verifying or self.is_verified):
             await self.async_verify()
 
-    def _check_address(self) -> None:
+    async def _async_check_address(self) -> None:
         """Leave an address alone where discovery knows better than the board tells."""
         data = self.config_entry.data
-        if other := data.get(CONF_OTHER_MAC):
-            raise WrongBoardError(f"{other} has been given this address", mac=other)
+        other = data.get(CONF_OTHER_BOARD)
+        # A host name may have caught up with its board since.
+        if other and other[CONF_HOST] in await async_resolve(data[CONF_HOST]):
+            mac = other[CONF_MAC]
+            raise WrongBoardError(f"{mac} has been given this address", mac=mac)
         if not data.get(CONF_MAC) and data.get(CONF_HOST) != self._host:
             raise UnreachableError("it has a new address")
 
@@ -212,14 +216,13 @@ class BoardConnection(BoardState):
         for timer in self._timers.values():
             await timer.async_stop()
 
-    async def async_set_paused(self, paused: bool) -> None:
-        """Pause or resume polling. No poll goes out once a pause has begun."""
-        self.paused = paused
-        if paused:
+    async def async_polling_changed(self) -> None:
+        """Begin or end a time without polls. None that was queued goes out in it."""
+        self.async_start_over()
+        if not self._wants_polls:
             async with self._refreshing, self.link.line.turn():
                 for timer in self._timers.values():
                     await timer.async_restart()
-        self.async_start_over()
 
     @override
     @shielded

@@ -15,20 +15,31 @@ from ..const import DOMAIN
 from ..protocol.errors import BoardError
 from .board import BoardCoordinator
 from .connection import retry_period
+from .issues import async_withdraw_other_board
 
 FAILED = (ConfigEntryState.SETUP_RETRY, ConfigEntryState.SETUP_ERROR)
+
+# A request that a silent board has swallowed must not hold up the next for long.
+# Home Assistant's own retries still wait for the whole time-out.
+MAX_TIMEOUT = 2.0
 
 _DATA_WAITING: HassKey[dict[str, asyncio.Task[None]]] = HassKey(f"{DOMAIN}_waiting")
 
 
 @callback
 def async_wait_for_board(
-    hass: HomeAssistant, entry: ConfigEntry, create: Callable[[], BoardCoordinator]
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    create: Callable[[], BoardCoordinator],
+    duration: float,
 ) -> None:
-    """Ask a board who it is until it answers, for as long as its entry is failed."""
+    """Ask a board who it is until it answers, for as long as its entry is failed.
+
+    `duration` is how long the set-up took to fail.
+    """
     waiting = hass.data.setdefault(_DATA_WAITING, {})
     waiting[entry.entry_id] = hass.async_create_background_task(
-        _async_wait(hass, entry, create), f"wait for {entry.title}"
+        _async_wait(hass, entry, create, duration), f"wait for {entry.title}"
     )
 
 
@@ -41,7 +52,10 @@ async def async_stop_waiting(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
 
 async def _async_wait(
-    hass: HomeAssistant, entry: ConfigEntry, create: Callable[[], BoardCoordinator]
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    create: Callable[[], BoardCoordinator],
+    duration: float,
 ) -> None:
     async with entry.setup_lock:
         if entry.state not in FAILED:
@@ -56,18 +70,20 @@ async def _async_wait(
 
     # The failed set-up has closed its own coordinator's link for good.
     board = create()
+    board.link.timeout = min(board.link.timeout, MAX_TIMEOUT)
     unsubscribe = entry.async_on_state_change(stop)
     try:
-        await _async_until_verified(board)
+        await _async_until_verified(board, duration)
     finally:
         unsubscribe()
+        if entry.disabled_by:
+            async_withdraw_other_board(hass, entry)
         await board.async_shutdown()
     if entry.state in FAILED:
         hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
-async def _async_until_verified(board: BoardCoordinator) -> None:
-    duration = 0.0
+async def _async_until_verified(board: BoardCoordinator, duration: float) -> None:
     while not board.is_verified:
         await asyncio.sleep(retry_period(duration) - duration)
         began = board.hass.loop.time()

@@ -91,6 +91,9 @@ class WriteQueue:
             while self._queue:
                 async with board.link.line.turn():
                     await board.async_verify()
+                    if not board.is_polled:
+                        # No poll would have noticed another board at this address.
+                        board.check_mac((await board.async_identify()).mac)
                     if batch := await self._store_runs(self._take()):
                         await self._deliver(batch)
         except BoardError as err:

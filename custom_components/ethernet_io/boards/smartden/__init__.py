@@ -24,8 +24,9 @@ from .actions import async_setup_actions
 from .coordinator import MODEL, SmartDENCoordinator
 
 CONF_FORMAT = "format"
-# The slowest request seen on these boards took 3.9 s.
-DEFAULT_TIMEOUT = 4.5
+# The slowest request seen on these boards took 3.9 s. With a longer wait, a board that
+# has swallowed a request would not be back within 5 s.
+DEFAULT_TIMEOUT = 4.0
 
 
 def _client(hass: HomeAssistant, data: Mapping[str, Any]) -> SmartDEN:

@@ -228,7 +228,8 @@ class SmartDENCoordinator(BoardCoordinator):
         self._cancel_resume()
         if paused:
             self._cancel_resume = async_call_later(self.hass, PAUSE, self._async_resume)
-        await self.async_set_paused(paused)
+        self.paused = paused
+        await self.async_polling_changed()
         return {"pause_polling": self.paused}
 
     async def _async_resume(self, _: datetime) -> None:

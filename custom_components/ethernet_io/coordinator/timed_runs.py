@@ -58,18 +58,17 @@ class Run:
     seconds: float
     on_board: bool
     """The board keeps the time."""
-    until: float = 0
-    """When it ends by the system clock, for the next set-up."""
     ends_at: float = inf
-    """When it ends by the event loop's clock."""
+    """By the event loop's clock."""
     uncertain_until: float = 0
     """Until then an "on" with no reply may still arrive, so "off" proves nothing."""
     was_on: bool = False
     cleanups: list[Callable[[], object]] = field(default_factory=list)
 
-    def as_stored(self) -> StoredRun:
+    def as_stored(self, now: float) -> StoredRun:
         """Return what the next set-up needs to end the run."""
-        return {"until": self.until, "seconds": self.seconds} if self.on_board else None
+        until = time.time() + self.ends_at - now
+        return {"until": until, "seconds": self.seconds} if self.on_board else None
 
     def stop_watching(self) -> None:
         """Cancel the run's task and listener."""
@@ -97,26 +96,32 @@ class TimedRuns:
     async def async_load(self) -> None:
         """Take up the runs of an earlier set-up. The board has just been read."""
         for key, stored in (await self._store.async_load() or {}).items():
-            if self._board.is_off(key):
-                self._async_save()
-            elif stored is None:
-                self.async_end(key)
-            else:
+            if stored is not None:
                 self.async_resume(key, stored["until"], stored["seconds"])
+            elif self._board.is_off(key):
+                self._async_save()
+            else:
+                self.async_end(key)
 
     @callback
     def async_resume(self, key: str, until: float, seconds: float) -> None:
         """Watch a run that the board was left to time, unless it is over."""
-        if key not in self._runs and not self._board.is_off(key):
-            # The system clock may have been set back since.
-            left = min(until - time.time(), seconds)
-            self._async_watch(key, Run(seconds, True, until, self._now() + left))
-            self._async_save()
+        # The system clock may have been set back since.
+        left = min(until - time.time(), seconds)
+        run = Run(seconds, True, self._now() + left)
+        is_over = self._board.is_off(key) or (left < -OVERDUE and self._kept_timer(run))
+        if not (is_over or key in self._runs):
+            self._async_watch(key, run)
+        self._async_save()
+
+    def _kept_timer(self, run: Run) -> bool:
+        """Tell whether the board has had power, and so its timer, since a run began."""
+        return self._board.power.up_since < run.ends_at - run.seconds
 
     async def async_plan(self, runs: Mapping[str, Run]) -> bool:
         """Store runs that are about to start, and tell whether they are on disk."""
         for run in runs.values():
-            run.until = time.time() + run.seconds
+            run.ends_at = self._now() + run.seconds
         self._planned, self._touched = dict(runs), True
         await self._store.async_save(self._as_stored())
         # A store only logs that it could not write.
@@ -184,10 +189,10 @@ class TimedRuns:
         """Return the runs. Of two on one relay, the one that a set-up ends first."""
         runs = sorted(
             (*self._runs.items(), *self._planned.items()),
-            key=lambda item: item[1].until if item[1].on_board else 0,
+            key=lambda item: item[1].ends_at if item[1].on_board else -inf,
             reverse=True,
         )
-        return {key: run.as_stored() for key, run in runs}
+        return {key: run.as_stored(self._now()) for key, run in runs}
 
     @callback
     def _async_save(self) -> None:
@@ -238,7 +243,8 @@ class TimedRuns:
             check_at = self._now() + RETRY_DELAY
         if run.on_board:
             await self._async_sleep_until(run.ends_at + FIRST_CHECK)
-            await self._async_check(key, run)
+            if not await self._async_check(key, run):
+                await self._async_check_late(key, run)
         await self._async_sleep_until(run.ends_at + (OVERDUE if run.on_board else 0))
         await self._async_switch_off(key)
 
@@ -254,6 +260,18 @@ class TimedRuns:
             return False
         self._async_forget_if_over(key, run)
         return True
+
+    async def _async_check_late(self, key: str, run: Run) -> None:
+        """Wait for a board that was out of reach when it should have ended a run."""
+        while not await self._async_check(key, run):  # noqa: ASYNC110
+            await asyncio.sleep(RETRY_DELAY)
+        if (
+            self._runs.get(key) is run
+            and not run.uncertain_until
+            and self._kept_timer(run)
+        ):
+            # It has ended the run, so someone has switched the relay on since.
+            self._async_forget(key)
 
     async def _async_switch_off(self, key: str) -> None:
         board, refusals = self._board, 0

@@ -52,7 +52,7 @@ class Blind(ThingEntity, CoverEntity):
         self._lock = asyncio.Lock()
         self._overtaken = asyncio.Event()
         self._is_unloaded = False
-        self._tick = self._new_alarm(self._handle_coordinator_update)
+        self._tick = self._new_alarm(self._async_tick)
         thing.board.config_entry.async_on_unload(self._async_on_unload)
 
     @override
@@ -98,6 +98,22 @@ class Blind(ThingEntity, CoverEntity):
     def _handle_coordinator_update(self) -> None:
         self._async_follow_relays()
         super()._handle_coordinator_update()
+
+    @callback
+    def _async_tick(self) -> None:
+        board, travel = self.coordinator, self._travel
+        if travel.run is None or travel.target is None or board.is_polled:
+            self._handle_coordinator_update()
+        else:
+            board.config_entry.async_create_background_task(
+                self.hass, self._async_look(self._relays[travel.run.end]), "blind"
+            )
+
+    async def _async_look(self, relay: str) -> None:
+        """Watch our own run while no poll does."""
+        with suppress(HomeAssistantError):
+            await self.coordinator.async_read_output(relay)
+        self._handle_coordinator_update()
 
     @callback
     def _async_follow_relays(self) -> None:

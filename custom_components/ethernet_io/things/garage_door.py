@@ -162,7 +162,7 @@ class GarageDoor(ThingEntity, CoverEntity):
         if gap and self._trip is not None and self._trip.goal is goal:
             return _Trip(goal, self._trip.began, seen=True)
         if gap < self._travel_time:
-            return _Trip(goal, now - gap, seen=True)
+            return _Trip(goal, now, seen=True)
         # It has had the time to arrive. If it has not, it may be moving or stopped.
         return _Trip(goal, now, certain=False) if goal in self._inputs else None
 

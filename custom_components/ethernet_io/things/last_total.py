@@ -46,7 +46,7 @@ async def async_start_meter(thing: Thing) -> Meter:
 
 
 def _restored_record(hass: HomeAssistant, entity_id: str, thing: Thing) -> Record:
-    """Return the copy of the record that Home Assistant keeps with the last state."""
+    """Return the total that Home Assistant keeps with the last state."""
     stored = restore_state.async_get(hass).last_states.get(entity_id)
     copies = stored.extra_data.as_dict() if stored and stored.extra_data else {}
     record: Record = copies.get(thing.id, {})

@@ -83,8 +83,13 @@ class MeterTotal(MeterSensor, RestoreEntity):
     @property
     @override
     def extra_restore_state_data(self) -> RestoredExtraData:
-        """Return a copy of the meter's record, in case its own store is lost."""
-        return RestoredExtraData({self.thing.id: self._meter.record})
+        """Return the total, in case the meter's own store is lost.
+
+        Not its count: this copy is saved too rarely to know of a counter that was set.
+        """
+        record = self._meter.record
+        copy = {key: record[key] for key in ("total", "unit", "time") if record}
+        return RestoredExtraData({self.thing.id: copy})
 
 
 class MeterRate(MeterSensor):

@@ -7,7 +7,6 @@ as they were last seen, and written back after a restart.
 import asyncio
 from contextlib import suppress
 from math import inf, isfinite
-import time
 from typing import Any, override
 
 from homeassistant.components.climate import (
@@ -31,7 +30,7 @@ from ..coordinator.state import RESTART
 from ..coordinator.tasks import shielded
 from ..errors import failure, invalid, is_in_doubt
 from ..values import Value
-from .clock import to_loop_time
+from .clock import to_loop_time, to_system_time
 from .const import (
     CONF_ENABLE,
     CONF_MAX_TEMP,
@@ -52,6 +51,7 @@ OFF_CHECKS = 8
 OFF_CHECK_DELAY = 0.25
 # A target that the program itself keeps changing must not wear the disk out.
 SAVE_WITHIN = 10.0
+RENEW_AFTER = 90.0
 
 _ACTIONS = {HVACMode.HEAT: HVACAction.HEATING, HVACMode.COOL: HVACAction.COOLING}
 
@@ -81,6 +81,7 @@ class Thermostat(ThingEntity, ClimateEntity):
             # Its "off" drops every relay, so it must not answer to an area or Assist.
             self._attr_entity_category = EntityCategory.CONFIG
         self._lock = asyncio.Lock()
+        self._renewal = self._new_alarm(self._async_renew)
         self._restoring: asyncio.Task[None] | None = None
         record = thing.recall()
         is_valid = record.get("variables") == [self._setpoint, self._enable]
@@ -99,7 +100,20 @@ class Thermostat(ThingEntity, ClimateEntity):
     async def async_added_to_hass(self) -> None:
         """Catch up with a restart of the board that came while we were away."""
         await super().async_added_to_hass()
+        self._async_renew()
         self._async_follow()
+
+    @callback
+    def _async_renew(self) -> None:
+        """Store again that the board still has the setting, ever more rarely.
+
+        The uptime is coarse and drifts. A record from just after a boot could pass for
+        one from before it.
+        """
+        if self._wanted and self.available and not self._is_forgotten:
+            self._async_keep(self._wanted, at=self.coordinator.power.last_contact)
+        else:
+            self._renewal.async_set(RENEW_AFTER)
 
     @callback
     @override
@@ -138,15 +152,20 @@ class Thermostat(ThingEntity, ClimateEntity):
         return self._wanted if self.thing.is_on(PROGRAM_PROBLEM) else self._shown()
 
     @callback
-    def _async_keep(self, wanted: dict[str, Any], within: float = 0) -> None:
-        self._wanted, self._wanted_at = wanted, self.hass.loop.time()
+    def _async_keep(
+        self, wanted: dict[str, Any], within: float = 0, at: float | None = None
+    ) -> None:
+        """Store a setting that the board had at a time, by default now."""
+        now = self.hass.loop.time()
+        self._wanted, self._wanted_at = wanted, now if at is None else at
         record = {
             "variables": [self._setpoint, self._enable],
             "wanted": wanted,
-            "time": time.time(),
+            "time": max(to_system_time(self.hass, self._wanted_at), 0),
             CONF_REPLACEMENTS: self._replacements,
         }
         self.thing.async_keep(record, within)
+        self._renewal.async_set(now - self.coordinator.power.up_since + RENEW_AFTER)
 
     async def _async_restore(self) -> None:
         while self._is_forgotten:
@@ -251,9 +270,8 @@ class Thermostat(ThingEntity, ClimateEntity):
     def _async_keep_now(self, **confirmed: Any) -> None:
         """Store what the user has set, also if the board has restarted meanwhile."""
         if self._wanted:
-            wanted_at = self._wanted_at if self._is_forgotten else None
-            self._async_keep(self._wanted | confirmed)
-            self._wanted_at = wanted_at or self._wanted_at
+            at = self._wanted_at if self._is_forgotten else None
+            self._async_keep(self._wanted | confirmed, at=at)
 
     def _mode_writes(self, on: bool) -> dict[str, Value]:
         writes: dict[str, Value] = {}

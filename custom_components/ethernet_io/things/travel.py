@@ -6,6 +6,7 @@ still or run unseen for long enough to matter, the position is unknown.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
 
 from homeassistant.core import callback
 
@@ -38,6 +39,10 @@ class Run:
     """Seconds after which the board ends the run by itself."""
     downtime: float = 0
     """The board's downtime when it began."""
+    unseen: float = 0
+    """The seconds before its end in which nobody looked at the relay."""
+    has_arrived: bool = False
+    """It has lasted long enough to reach its end from anywhere."""
 
     def seconds(self, now: float) -> float:
         """Return how long the motor has run, if nobody stopped it before `now`."""
@@ -68,8 +73,6 @@ class Travel:
         """The position before the run."""
         if record.get("run"):
             self._resume(record["run"])
-        if self.run is None and self.driven() not in ([], [self._rest]):
-            self._rest = None
         self.async_follow(is_first=True)
 
     def _resume(self, stored: Record) -> None:
@@ -107,19 +110,26 @@ class Travel:
         """Return the position in percent, as of the board's last answer."""
         if (run := self.run) is None:
             return self._rest
-        moved = OPEN * self._seconds(run) / self.times[run.end]
+        if run.has_arrived:
+            return run.end
         if self._rest is None:
-            return run.end if moved >= OPEN else None
-        if run.end == OPEN:
-            return min(self._rest + moved, OPEN)
-        return max(self._rest - moved, CLOSED)
+            return None
+        seconds, lost = self._seconds(run), self._lost(run)
+        position = self._moved(run, self._rest, seconds)
+        if lost <= TOLERANCE * self.times[run.end]:
+            return position
+        # A run to an end may have been ordered because the blind was moved by hand.
+        start = OPEN - run.end if run.target == run.end else self._rest
+        at_least = self._moved(run, start, max(seconds - lost, 0))
+        return position if abs(position - at_least) <= TOLERANCE * OPEN else None
 
     @property
     def heading(self) -> int | None:
         """Return the end that the blind moves to. A relay may stay on after that."""
-        if (run := self.run) is None or (run.target is None and self._has_arrived(run)):
+        if (run := self.run) is None:
             return None
-        return run.end
+        is_latched = run.target is None and self._seconds(run) >= self.full_run(run.end)
+        return None if is_latched and run.has_arrived else run.end
 
     @property
     def target(self) -> int | None:
@@ -141,16 +151,20 @@ class Travel:
     def _is_up(self, run: Run) -> bool:
         return self._seconds(run) == run.limit
 
-    def _has_arrived(self, run: Run) -> bool:
-        return self._rest == run.end and self._seconds(run) >= self.full_run(run.end)
+    def _lost(self, run: Run) -> float:
+        """Return the seconds of a run in which the motor may have stood still."""
+        return max(self._board.power.downtime - run.downtime, run.unseen)
 
-    def _is_unseen(self, end: int) -> bool:
-        """Tell whether a relay has changed at a time that nobody knows."""
+    def _moved(self, run: Run, start: float, seconds: float) -> float:
+        way = OPEN * seconds / self.times[run.end]
+        return min(start + way, OPEN) if run.end == OPEN else max(start - way, CLOSED)
+
+    def _unseen(self, end: int) -> float:
+        """Return by how much earlier a relay may have changed than we hear of it."""
         board, key = self._board, self.relays[end]
         if self._thing.is_on(key) is None:
-            return True
-        is_ours = key in board.writes.on_the_wire
-        return not is_ours and board.gap(key) > TOLERANCE * self.times[end]
+            return inf
+        return 0 if key in board.writes.on_the_wire else board.gap(key)
 
     @callback
     def async_follow(self, *, is_first: bool = False) -> None:
@@ -165,27 +179,26 @@ class Travel:
             self.run = plan if plan and plan.end == end else Run(end=end)
             self.run.began = board.hass.loop.time()
             self.run.downtime = board.power.downtime
-            if not is_first and self._rest != end and self._is_unseen(end):
+            is_late = is_first or self._unseen(end) > TOLERANCE * self.times[end]
+            if is_late and self._rest != end:
                 self._rest = None
         self.async_store()
 
     def _review(self, run: Run, is_first: bool) -> None:
-        """Make sure that the motor has run for as long as it seems."""
-        board, key = self._board, self.relays[run.end]
+        """Work out for how long the motor has certainly run."""
+        key = self.relays[run.end]
+        is_on = self._thing.is_on(key)
         # For a relay that is being reported off, this is when it was last seen on.
-        is_late = run.limit and board.heard_at[key] > run.began + run.limit + LATE
-        if is_late and (self._thing.is_on(key) or not is_first):
+        heard_at = self._board.heard_at[key]
+        if (
+            run.limit
+            and heard_at > run.began + run.limit + LATE
+            and (is_on or not is_first)
+        ):
             run.limit = None
-        downtime = board.power.downtime - run.downtime
-        has_ended_unseen = not (
-            self._thing.is_on(key) or self._is_up(run)
-        ) and self._is_unseen(run.end)
-        if downtime > TOLERANCE * self.times[run.end] or has_ended_unseen:
-            if self._rest != run.end:
-                self._rest, run.began, run.limit = None, board.hass.loop.time(), None
-            run.downtime = board.power.downtime
-        elif self._seconds(run) >= self.times[run.end]:
-            self._rest = run.end
+        if not (is_on or self._is_up(run)):
+            run.unseen = self._unseen(run.end)
+        run.has_arrived |= self._seconds(run) - self._lost(run) >= self.times[run.end]
 
     @callback
     def async_lose_position(self) -> None:
@@ -196,11 +209,14 @@ class Travel:
     def async_store(self, *, is_unloading: bool = False) -> None:
         """Store the position, so that it holds or is unknown whenever we may crash."""
         hass, power, run = self._board.hass, self._board.power, self.run
-        if run is None or self._rest == run.end:
+        if (
+            run is None
+            or run.has_arrived
+            or (run.target is None and self._rest == run.end)
+        ):
             is_unsure = run is None and self.planned is not None
-            self._thing.async_keep(
-                {"position": None if is_unsure else self._rest, "run": None}
-            )
+            position = None if is_unsure else self.position
+            self._thing.async_keep({"position": position, "run": None})
             return
         stored: Record = {
             "end": run.end,

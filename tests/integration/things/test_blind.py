@@ -348,3 +348,31 @@ async def test_our_own_runs_need_no_polls(rig, how):
     await rig.act(blind, "set_cover_position", position=30)
     await rig.until(blind, "open")
     assert position(rig, blind) == 30
+
+
+async def test_a_power_cut_after_the_blind_was_opened_by_hand(rig):
+    blind = await add_blind(rig, travel=1, position=0)
+    await rig.act(blind, "close_cover")
+    await rig.board.reboot(1.3)
+    await rig.until(blind, "unknown")
+
+
+@on_boards("daenetip3_tcp")
+async def test_a_silence_that_a_full_run_has_made_up_for(rig):
+    blind = await add_blind(rig, travel=1, position=50)
+    await rig.act(blind, "close_cover")
+    rig.entry.runtime_data.power.downtime += 0.15
+    await rig.until(blind, "closed")
+
+
+@without_polls
+async def test_our_run_is_stopped_at_the_board_while_no_poll_looks(
+    rig, how, monkeypatch
+):
+    monkeypatch.setattr(module, "TICK", 0.05)
+    blind = await add_blind(rig, position=0)
+    await rig.stop_polling(how)
+    await rig.act(blind, "open_cover")
+    rig.board.relays.release("web page")
+    await until_at_rest(rig, blind)
+    assert position(rig, blind) < 5

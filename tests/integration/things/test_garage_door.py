@@ -1,9 +1,12 @@
 """A door with one button must get a pulse only when that does what was asked."""
 
 import asyncio
+from datetime import timedelta
 
 from homeassistant.components.cover import CoverEntityFeature
+from homeassistant.util import dt as dt_util
 import pytest
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.ethernet_io.things import garage_door
 from tests.integration.common import raises, until
@@ -219,3 +222,15 @@ async def test_a_restarted_script_opens_an_opening_door(hass, rig, caplog):
     await until(lambda: hass.states.get("script.test").state == "off")
     assert await pulses(rig) == 1
     assert not [item for item in caplog.records if item.levelname == "ERROR"]
+
+
+async def test_a_door_that_left_at_the_end_of_a_gap_has_its_whole_time(hass, rig):
+    door = await add_door(rig, CLOSED, **BOTH, travel_time=6)
+    await rig.stop_polling("paused")
+    await asyncio.sleep(3)
+    rig.set_input(CLOSED, False)
+    await rig.refresh()
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=3))
+    await hass.async_block_till_done()
+    await rig.act(door, "open_cover")
+    assert (rig.state(door), rig.moves) == ("opening", [])

@@ -303,6 +303,8 @@ async def test_the_store_is_lost(rig, value):
     await until_total(rig, meter, 100)
     await rig.unload()
     rig.disk.clear()
-    pulse(rig, 4)
+    rig.board.set_counter(4, value + 500)  # Set, or counted? Nothing is left to tell.
     await rig.load()
+    await until_total(rig, meter, 100)
+    pulse(rig, 4)
     await until_total(rig, meter, 104)

@@ -198,3 +198,11 @@ async def test_off_fails_if_the_program_ignores_it(rig, monkeypatch):
     await until_action(rig, key, "heating")
     with raises("relay_still_on"):
         await rig.act(key, "turn_off")
+
+
+async def test_a_record_from_just_after_a_boot_is_renewed(rig, monkeypatch):
+    monkeypatch.setattr(thermostat, "RENEW_AFTER", 0.01)
+    key = await add_thermostat(rig)
+    first = (await until(lambda: rig.stored("things")))[key]["time"]
+    await until(lambda: rig.stored("things")[key]["time"] > first + 0.1)
+    assert not requests(rig.board, b"&")

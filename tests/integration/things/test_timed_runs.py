@@ -1,5 +1,8 @@
 """A timed run always ends, whoever keeps the time, and ends nothing else."""
 
+import asyncio
+import time
+
 from homeassistant.helpers.storage import Store
 from homeassistant.util.file import WriteError
 import pytest
@@ -217,3 +220,26 @@ async def test_a_train_of_pulses_is_ended_though_it_was_seen_low(rig):
     await until(lambda: "on" in seen and seen[-1] == "off")
     await rig.unload()
     assert requests(rig.board, b"AS1=0")
+
+
+@pytest.mark.parametrize("away", ["board", "entry"])
+async def test_a_pulse_that_the_board_has_ended_unseen_is_over(rig, away):
+    rig.board.booted_at -= 3600
+    await rig.restart()
+    await rig.act("relay_1", PULSE, duration=0.5)
+    await (rig.board.unplug() if away == "board" else rig.unload())
+    await asyncio.sleep(0.6 + timed_runs.OVERDUE)
+    rig.board.drive(1, True, "wall switch")
+    await (rig.board.plug() if away == "board" else rig.load())
+    await until(lambda: not rig.stored("timed_runs"))
+    assert rig.moves == [*ON_AND_OFF, (1, True)]
+
+
+async def test_a_step_of_the_system_clock_and_a_reload(rig, monkeypatch):
+    await rig.act("relay_1", PULSE, duration=600)
+    real = time.time
+    monkeypatch.setattr(time, "time", lambda: real() + 3600)
+    await rig.restart()
+    await rig.refresh()
+    assert rig.moves == [(1, True)]
+    assert rig.stored("timed_runs")["relay_1"]["until"] > time.time() + 500

@@ -112,14 +112,16 @@ class Travel:
             return self._rest
         if run.has_arrived:
             return run.end
-        if self._rest is None:
-            return None
         seconds, lost = self._seconds(run), self._lost(run)
-        position = self._moved(run, self._rest, seconds)
+        if self._rest is None and seconds < self.times[run.end]:
+            return None
+        far_end = OPEN - run.end
+        rest = far_end if self._rest is None else self._rest
+        position = self._moved(run, rest, seconds)
         if lost <= TOLERANCE * self.times[run.end]:
             return position
         # A run to an end may have been ordered because the blind was moved by hand.
-        start = OPEN - run.end if run.target == run.end else self._rest
+        start = far_end if run.target == run.end else rest
         at_least = self._moved(run, start, max(seconds - lost, 0))
         return position if abs(position - at_least) <= TOLERANCE * OPEN else None
 

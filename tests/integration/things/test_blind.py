@@ -358,8 +358,9 @@ async def test_a_power_cut_after_the_blind_was_opened_by_hand(rig):
 
 
 @on_boards("daenetip3_tcp")
-async def test_a_silence_that_a_full_run_has_made_up_for(rig):
-    blind = await add_blind(rig, travel=1, position=50)
+@pytest.mark.parametrize("start", [None, 50])
+async def test_a_silence_that_a_full_run_has_made_up_for(rig, start):
+    blind = await add_blind(rig, travel=1, position=start)
     await rig.act(blind, "close_cover")
     rig.entry.runtime_data.power.downtime += 0.15
     await rig.until(blind, "closed")

@@ -9,9 +9,10 @@ import sys
 import time
 
 from .. import network
-from .judge import Violation
+from .plan import Outcome, Plan
+from .record import Violation
 from .rigs import RIGS
-from .trial import SHARED, Outcome, Plan, run_alone
+from .trial import SHARED, run_alone
 
 FINDINGS_SHOWN = 10
 
@@ -46,15 +47,22 @@ def _arguments() -> argparse.Namespace:
         default=os.process_cpu_count() or 1,
         help="how many Home Assistants share the rigs",
     )
+    add("--stories", action="store_true", help="tell what led to each finding")
     return parser.parse_args()
 
 
 def _table(outcomes: dict[str, Outcome]) -> str:
-    rows = [["rig", "commands", "succeeded", "faults", "s", *Violation]]
+    rows = [["rig", "commands", "succeeded", "faults", "runs", "s", *Violation]]
     for name, outcome in outcomes.items():
         counts = Counter(finding.violation for finding in outcome.findings)
         faults = outcome.faults.total()
-        work = (outcome.commands, outcome.succeeded, faults, outcome.seconds)
+        work = (
+            outcome.commands,
+            outcome.succeeded,
+            faults,
+            outcome.runs,
+            outcome.seconds,
+        )
         rows.append(
             [name, *(f"{n:,}" if outcome.commands else "" for n in work)]
             + [str(counts[violation]) for violation in Violation]
@@ -88,9 +96,19 @@ def main() -> int:
         f"Seed {plan.seed}, {plan.reloads} reloads a rig,"
         f" {time.monotonic() - began:.0f} s."
     )
+    crashes, cuts = (
+        sum(
+            n for o in outcomes.values() for name, n in o.spells.items() if word in name
+        )
+        for word in ("crash", "power cut")
+    )
+    cancelled = sum(outcome.cancelled for outcome in outcomes.values())
+    print(f"{crashes} crashes, {cuts} power cuts, {cancelled:,} cancelled callers.")
     for name, outcome in outcomes.items():
         for finding in outcome.findings[:FINDINGS_SHOWN]:
             print(f"{name}: {finding.violation}: {finding.detail}", file=sys.stderr)
+            if options.stories and finding.story:
+                print(finding.story, file=sys.stderr)
     return int(any(outcome.findings for outcome in outcomes.values()))
 
 

@@ -1,24 +1,29 @@
-"""Random actions, called as a user or an automation calls them."""
+"""The random actions that a user or an automation may call on a unit."""
 
-import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from random import Random
-import time
-import traceback
 from typing import Any
 
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.components.cover import ATTR_CURRENT_POSITION
 
 from .. import DOMAIN
-from .judge import Finding, Order, Value, Violation
-from .leaks import find_password
+from .door import Wish
+from .record import Length, Value
 from .rigs import TIMER_SECONDS
+from .things import BLIND_FULL_RUN, BLIND_TRAVEL, DOOR_PRESS, VALVE_RUN
 from .witness import Witness
 
-# Seconds that a caller waits after an error, or when it finds nothing to do.
-BREATH = 0.05
+LONG_PULSE = 1
+# A blind's position is shown in whole percent, and its run is in tenths of a second.
+BLIND_ROUNDING = 0.07
 _SETTERS = {"select": ("select_option", "option")}
+_DOOR_ACTIONS: dict[Wish, str] = {
+    "open": "cover.open_cover",
+    "closed": "cover.close_cover",
+    "stopped": "cover.stop_cover",
+    "toggled": "cover.toggle",
+}
 
 
 @dataclass
@@ -27,107 +32,117 @@ class Action:
 
     name: str
     data: dict[str, Any]
-    wants: dict[str, Value] = field(default_factory=dict)
-    is_pulse: bool = False
-    vouches: bool = True
-    """Its success says that all it wants was done."""
+    wants: dict[str, Value]
+    length: Length | None = field(default=None, kw_only=True)
+    """For how long the relays that it switches on are to be on."""
+    optional: bool = field(default=False, kw_only=True)
+    """It may rightly find nothing to do."""
+    wish: Wish | None = field(default=None, kw_only=True)
 
 
-class Caller:
-    """Calls a rig's actions, several at a time, but one at a time for each channel.
+type Maker = Callable[[], Action | None]
 
-    Only a blind gets new orders while it is busy with one.
-    """
 
-    def __init__(self, witnesses: Sequence[Witness], random: Random) -> None:
-        """Start with no call made."""
-        self.sent = self.succeeded = 0
-        self.findings: list[Finding] = []
-        self._choices = [
-            (witness, make)
-            for witness in witnesses
-            for make, weight in self._repertoire(witness)
-            for _ in range(weight)
-        ]
+class Repertoire:
+    """Makes up actions for the channels of a unit that are free."""
+
+    def __init__(
+        self, witness: Witness, random: Random, is_free: Callable[[str], bool]
+    ) -> None:
+        """Take the test for whether a channel may get an order."""
+        self._witness, self._unit = witness, witness.unit
+        self._relays = witness.unit.plain_relays
         self._random = random
-        self._busy: set[tuple[Witness, str]] = set()
-        self._last_for_blind: dict[Witness, Action] = {}
+        self._is_free = is_free
 
-    async def keep_calling(self, is_over: Callable[[], bool]) -> None:
-        """Call one action after another."""
-        while not is_over():
-            succeeded = await self.call_one()
-            await asyncio.sleep(0 if succeeded else BREATH)
-
-    async def call_one(self) -> bool:
-        """Call an action, if its channel is free, and tell whether it succeeded."""
-        witness, make = self._random.choice(self._choices)
-        action = make(witness)
-        return action is not None and await self._call(witness, action)
-
-    def _repertoire(
-        self, witness: Witness
-    ) -> Iterator[tuple[Callable[[Witness], Action | None], int]]:
-        unit = witness.unit
-        if unit.relays:
-            yield from ((self._switch, 10), (self._pulse, 4))
+    def weighted(self) -> Iterator[tuple[Maker, int]]:
+        """Yield each kind of action, and how often it comes."""
+        if self._relays:
+            yield from ((self._switch, 9), (self._pulse, 5))
             yield from ((self._set_relays, 3), (self._scene, 3))
-        if unit.settings:
+        if self._unit.settings:
             yield self._set, 6
-        if unit.blind:
-            yield self._blind, 2
+        for make in self._things():
+            yield make, 2
 
-    def _free(self, witness: Witness, keys: Sequence[str], most: int = 1) -> list[str]:
-        free = [key for key in keys if (witness, key) not in self._busy]
-        count = self._random.randint(1, most)
-        return self._random.sample(free, min(count, len(free)))
+    def _things(self) -> Iterator[Maker]:
+        if self._unit.blind:
+            yield self._blind
+        if self._unit.door:
+            yield self._door
+        if self._unit.valve is not None:
+            yield self._valve
 
-    def _entities(
-        self, witness: Witness, keys: Sequence[str], most: int = 1
-    ) -> list[str]:
+    def runs(self) -> Iterator[Action]:
+        """Yield a long pulse and a run of each thing, as far as they are free."""
+        if action := self._pulse(LONG_PULSE):
+            yield action
+        for make in self._things():
+            while (action := make()) and (
+                not action.length or action.wish == "stopped"
+            ):
+                pass
+            if action:
+                yield action
+
+    def _free(self, keys: Sequence[str], most: int = 1) -> list[str]:
+        free = list(filter(self._is_free, keys))
+        return self._random.sample(free, min(self._random.randint(1, most), len(free)))
+
+    def _entities(self, keys: Sequence[str], most: int = 1) -> list[str]:
         """Choose among available entities, since Home Assistant skips the others."""
-        return list(filter(witness.is_available, self._free(witness, keys, most)))
+        return list(filter(self._witness.is_available, self._free(keys, most)))
 
-    def _switch(self, witness: Witness) -> Action | None:
-        for key in self._entities(witness, _relays(witness)):
-            toggled = not witness.shown(key)
+    def _target(self, key: str) -> dict[str, Any]:
+        return {"entity_id": self._witness.ids[key]}
+
+    def _is_settled(self, key: str) -> bool:
+        """Tell whether no order for a channel can still be under way."""
+        orders = self._witness.records[key].orders
+        return not orders or orders[-1].confirmed
+
+    def _switch(self) -> Action | None:
+        for key in self._entities(self._relays):
+            toggled = not self._witness.shown(key)
             name, value = self._random.choice(
                 (("turn_on", True), ("turn_off", False), ("toggle", toggled))
             )
-            target = {"entity_id": witness.ids[key]}
-            return Action(f"switch.{name}", target, {key: value})
+            return Action(f"switch.{name}", self._target(key), {key: value})
         return None
 
-    def _pulse(self, witness: Witness) -> Action | None:
-        for key in self._entities(witness, _relays(witness)):
-            is_timer = witness.unit.relays[_number(key)] == "timer"
-            seconds = TIMER_SECONDS if is_timer else self._random.randint(1, 6) / 20
-            data = {"entity_id": witness.ids[key], "duration": seconds}
-            return Action(f"{DOMAIN}.pulse", data, {key: True}, is_pulse=True)
+    def _pulse(self, seconds: float = 0) -> Action | None:
+        for key in self._entities(self._relays):
+            if self._witness.records[key].timer == "timer":
+                seconds = TIMER_SECONDS
+            seconds = seconds or self._random.randint(1, 4) / 10
+            data = self._target(key) | {"duration": seconds}
+            length = Length(seconds, seconds)
+            return Action(f"{DOMAIN}.pulse", data, {key: True}, length=length)
         return None
 
-    def _set_relays(self, witness: Witness) -> Action | None:
-        keys = self._free(witness, _relays(witness), 5)
+    def _set_relays(self) -> Action | None:
+        keys = self._free(self._relays, 5)
         wants: dict[str, Value] = {key: self._random.random() < 0.5 for key in keys}
         data = {
-            "device_id": witness.device_id,
+            "device_id": self._witness.device_id,
             "turn_on": [_number(key) for key in keys if wants[key]],
             "turn_off": [_number(key) for key in keys if not wants[key]],
         }
         return Action(f"{DOMAIN}.set_relays", data, wants) if keys else None
 
-    def _scene(self, witness: Witness) -> Action | None:
+    def _scene(self) -> Action | None:
         # A scene leaves out what seems right already, so each relay gets the opposite.
-        keys = self._entities(witness, _relays(witness), 6)
+        witness = self._witness
+        keys = self._entities(list(filter(self._is_settled, self._relays)), 6)
         wants: dict[str, Value] = {key: not witness.shown(key) for key in keys}
         states = {witness.ids[key]: "on" if wants[key] else "off" for key in keys}
         return Action("scene.apply", {"entities": states}, wants) if keys else None
 
-    def _set(self, witness: Witness) -> Action | None:
-        for key in self._entities(witness, list(witness.unit.settings)):
-            value = self._random.choice(witness.unit.settings[key].choices)
-            data: dict[str, Any] = {"entity_id": witness.ids[key]}
-            domain = witness.ids[key].partition(".")[0]
+    def _set(self) -> Action | None:
+        for key in self._entities(list(self._unit.settings)):
+            value = self._random.choice(self._unit.settings[key].choices)
+            data = self._target(key)
+            domain = self._witness.ids[key].partition(".")[0]
             if domain == "switch":
                 name = "turn_on" if value else "turn_off"
             else:
@@ -136,63 +151,68 @@ class Caller:
             return Action(f"{domain}.{name}", data, {key: value})
         return None
 
-    def _blind(self, witness: Witness) -> Action | None:
-        if not (witness.unit.blind and witness.is_available("cover")):
+    def _can_take(self, thing: str, *keys: str) -> bool:
+        return self._witness.is_available(thing) and all(map(self._is_free, keys))
+
+    def _blind(self) -> Action | None:
+        up, down = (f"relay_{number}" for number in self._unit.blind or ())
+        if not self._can_take("blind", up, down):
             return None
-        up, down = (f"relay_{number}" for number in witness.unit.blind)
-        target = {"entity_id": witness.ids["cover"]}
-        position = {**target, "position": self._random.randint(0, 100)}
-        either: dict[str, Value] = {up: True, down: True}
-        action = self._random.choice(
+        target, position = self._target("blind"), self._random.randint(1, 99)
+        full = Length(BLIND_FULL_RUN, BLIND_FULL_RUN)
+        return self._random.choice(
             (
-                Action("cover.open_cover", target, {up: True}, is_pulse=True),
-                Action("cover.close_cover", target, {down: True}, is_pulse=True),
+                Action(
+                    "cover.open_cover", target, {up: True, down: False}, length=full
+                ),
+                Action(
+                    "cover.close_cover", target, {up: False, down: True}, length=full
+                ),
                 Action("cover.stop_cover", target, {up: False, down: False}),
-                Action("cover.set_cover_position", position, either, vouches=False),
+                Action(
+                    "cover.set_cover_position",
+                    target | {"position": position},
+                    {up: True, down: True},
+                    length=self._way(position, up),
+                    optional=True,
+                ),
             )
         )
-        if earlier := self._last_for_blind.get(witness):
-            # A later order overtakes it, which is no error.
-            earlier.vouches = False
-        self._last_for_blind[witness] = action
-        return action
 
-    async def _call(self, witness: Witness, action: Action) -> bool:
-        orders = {
-            key: Order(value, time.monotonic(), action.is_pulse)
-            for key, value in action.wants.items()
-        }
-        for key, order in orders.items():
-            witness.records[key].orders.append(order)
-        channels = {(witness, key) for key in orders}
-        self._busy |= channels
-        self.sent += 1
-        outages = witness.outages
-        succeeded = await self._succeeds(witness, action)
-        self.succeeded += succeeded
-        self._busy -= channels
-        # A scene reaches its entities a moment later, when they may be unavailable.
-        was_skipped = action.name == "scene.apply" and outages != witness.outages
-        for key, order in orders.items():
-            order.ended, order.shown = time.monotonic(), witness.shown(key)
-            order.confirmed = succeeded and action.vouches and not was_skipped
-        return succeeded
+    def _way(self, position: int, key: str) -> Length:
+        """Return a blind's time to a position, exactly if it rests at a known one."""
+        state = self._witness.hass.states.get(self._witness.ids["blind"])
+        rests = state and state.state in ("open", "closed") and self._is_settled(key)
+        if not (state and rests):
+            return Length(0, BLIND_TRAVEL)
+        way = abs(position - state.attributes[ATTR_CURRENT_POSITION]) / 100
+        seconds = way * BLIND_TRAVEL
+        return Length(seconds - BLIND_ROUNDING, seconds + BLIND_ROUNDING)
 
-    async def _succeeds(self, witness: Witness, action: Action) -> bool:
-        domain, _, name = action.name.partition(".")
-        try:
-            await witness.hass.services.async_call(domain, name, action.data, True)
-        except Exception as err:  # noqa: BLE001 - any other error is a finding
-            text = "".join(traceback.format_exception(err))
-            self.findings += find_password(f"the error of {action.name}", text)
-            if not isinstance(err, HomeAssistantError):
-                self.findings.append(Finding(Violation.CRASH, text, time.monotonic()))
-            return False
-        return True
+    def _door(self) -> Action | None:
+        key = f"relay_{self._unit.door and self._unit.door.relay}"
+        if not self._can_take("door", key):
+            return None
+        (wish,) = self._random.choices(list(_DOOR_ACTIONS), (4, 4, 2, 1))
+        return Action(
+            _DOOR_ACTIONS[wish],
+            self._target("door"),
+            {key: True},
+            length=Length(DOOR_PRESS, DOOR_PRESS),
+            optional=True,
+            wish=wish,
+        )
 
-
-def _relays(witness: Witness) -> list[str]:
-    return [f"relay_{number}" for number in witness.unit.relays]
+    def _valve(self) -> Action | None:
+        key = f"relay_{self._unit.valve}"
+        if not self._can_take("valve", key):
+            return None
+        if self._random.random() < 0.3:
+            return Action("valve.close_valve", self._target("valve"), {key: False})
+        length = Length(VALVE_RUN, VALVE_RUN)
+        return Action(
+            "valve.open_valve", self._target("valve"), {key: True}, length=length
+        )
 
 
 def _number(key: str) -> int:

@@ -15,7 +15,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.loader import async_get_loaded_integration
 
 from .. import DOMAIN
-from .judge import Finding, Violation
+from .record import Finding, Violation
 from .rigs import PASSWORD
 
 PACKAGE = f"custom_components.{DOMAIN}"
@@ -49,7 +49,7 @@ class _LogReader(logging.Handler):
         text = self.format(record)
         self.findings += find_password(f"the log of {record.name}", text)
         if record.levelno >= logging.ERROR and record.exc_info:
-            self.findings.append(Finding(Violation.CRASH, text, time.monotonic()))
+            self.findings.append(Finding(Violation.TRACEBACK, text, time.monotonic()))
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from ethernet_io_emulator.ed549.module import AnyModule
 from ethernet_io_emulator.records import Command
 
 from .. import HOST
-from .judge import Value
+from .record import Role, Timer, Value
 
 PASSWORD = "Zq7.xK_2vb"
 POLL_INTERVAL = 0.1
@@ -40,6 +40,15 @@ class Counter:
     read: Callable[[], int]
 
 
+@dataclass(frozen=True)
+class Door:
+    """The relay at a door's button, and the inputs at its ends."""
+
+    relay: int
+    closed_input: int
+    open_input: int
+
+
 @dataclass(kw_only=True)
 class Unit:
     """What becomes one config entry."""
@@ -48,9 +57,10 @@ class Unit:
     form: str
     fields: Mapping[str, Any]
     options: Mapping[str, Any]
-    relays: Mapping[int, str] = field(default_factory=dict)
-    """By number, who times a pulse: `board`, `host`, `timer` or `inverting`."""
+    relays: Mapping[int, Timer] = field(default_factory=dict)
     blind: tuple[int, int] | None = None
+    door: Door | None = None
+    valve: int | None = None
     fired: Callable[[Command], list[int]] = lambda _: []
     """Returns the relays that a request switches on or pulses."""
     settings: Mapping[str, Setting] = field(default_factory=dict)
@@ -70,6 +80,21 @@ class Unit:
     """A factor for the faults' chances, low where a command takes many requests."""
     set_delay: Callable[[float], None] | None = None
     """Makes a module behind a gateway slow."""
+    save_outputs: Callable[[bool], None] | None = None
+    """Sets whether relays come back on after a power cut, where that is a choice."""
+
+    def role(self, relay: int) -> Role | None:
+        """Return what a relay drives."""
+        if relay in (self.blind or ()):
+            return "blind"
+        if self.door and relay == self.door.relay:
+            return "door"
+        return "valve" if relay == self.valve else None
+
+    @property
+    def plain_relays(self) -> list[str]:
+        """Return the keys of the relays that drive no blind, door or valve."""
+        return [f"relay_{n}" for n in self.relays if not self.role(n)]
 
 
 def _polled(**options: Any) -> dict[str, Any]:
@@ -116,11 +141,13 @@ async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
         form="smartden",
         fields={"host": HOST, "port": board.ports["http"], "password": PASSWORD},
         options=_polled(format=form),
-        relays=dict.fromkeys(range(1, 7), "board"),
+        relays=dict.fromkeys(range(1, 9), "board"),
         blind=(7, 8),
+        door=Door(5, closed_input=6, open_input=7),
+        valve=6,
         fired=fired,
         settings=settings,
-        inputs=range(1, 8),
+        inputs=range(1, 6),
         set_input=board.set_input,
         analog={n: 10 if n < 5 else 100 for n in range(1, 9)},
         set_analog=board.set_analog,
@@ -129,6 +156,7 @@ async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
         swap="request",
         writes=rb"&[A-Z]",
         exposure=3,
+        save_outputs=partial(setattr, board.settings, "save_outputs"),
     )
     return [unit]
 
@@ -137,12 +165,14 @@ async def _daenetip3(
     transport: str, bands: Sequence[int], emulator: Emulator, **settings: Any
 ) -> list[Unit]:
     """Start a board, or a chain of them behind the first."""
-    modes = dict.fromkeys(range(8), "host") | dict.fromkeys(range(8, 12), "inverting")
-    modes |= dict.fromkeys((12, 13), "timer")
     units: list[Unit] = []
     for address, band in enumerate(bands):
-        # Every other board has its blind on outputs that a doubled command inverts.
-        inverting = "89ABEF" if band % 2 else "89AB"
+        # Every other board has its things on outputs that a doubled command inverts.
+        inverting = "6789ABEF" if band % 2 else "89AB"
+        modes: dict[int, Timer] = {
+            n: "inverting" if f"{n:X}" in inverting else "host" for n in range(16)
+        }
+        modes[12] = modes[13] = "timer"
         codes: dict[str, Value] = {f"AM{n}": "5" for n in inverting}
         for n in "CD":
             codes |= {f"AM{n}": "F", f"AD{n}": TIMER_SECONDS}
@@ -173,9 +203,11 @@ async def _daenetip3(
                 options=_polled() if is_web else _polled(analog_interval=0.5),
                 relays=modes,
                 blind=(14, 15),
+                door=Door(6, closed_input=6, open_input=7),
+                valve=7,
                 # Each firing moves an inverting output, so its moves tell all.
                 fired=partial(_numbers, f"{prefix}AS([{plain}])=1".encode()),
-                inputs=range(8),
+                inputs=range(6),
                 set_input=board.set_input,
                 analog=dict.fromkeys(range(8), 2.048),
                 set_analog=board.set_analog,
@@ -251,32 +283,36 @@ async def _ed549(emulator: Emulator) -> list[Unit]:
     return units
 
 
-async def _ipether232(emulator: Emulator, *, has_blind: bool, **settings: Any) -> Unit:
+async def _ipether232(emulator: Emulator, transmit_rate: int, **things: Any) -> Unit:
     board = await emulator.start(
-        IpEther232(password=PASSWORD, has_output=True, greets=True, **settings)
+        IpEther232(
+            password=PASSWORD, has_output=True, greets=True, transmit_rate=transmit_rate
+        )
     )
     return Unit(
         board=board,
         form="ipether232",
         fields={"host": HOST, "port": board.ports["control"], "password": PASSWORD},
         options={},
-        relays={} if has_blind else dict.fromkeys((0, 1), "board"),
-        blind=(0, 1) if has_blind else None,
+        relays=dict.fromkeys((0, 1), "board"),
         fired=partial(_numbers, rb"Out(?:put|Pulse) (\d) [^0]"),
-        inputs=range(2, 5),
+        inputs=[2] if "door" in things else range(2, 5),
         set_input=lambda number, _: board.toggle(number),
         set_analog=board.set_analog,
         counter=Counter(5, partial(board.toggle, 5, 2), lambda: board.pins.counters[5]),
         writes=rb"Out",
         exposure=2,
+        **things,
     )
 
 
-async def _ipether232_pair(emulator: Emulator) -> list[Unit]:
-    """Start two boards, since a blind takes both outputs of one."""
+async def _ipether232_trio(emulator: Emulator) -> list[Unit]:
+    """Start three boards, since each has only two outputs."""
+    door = Door(0, closed_input=3, open_input=4)
     return [
-        await _ipether232(emulator, has_blind=False, transmit_rate=100),
-        await _ipether232(emulator, has_blind=True, transmit_rate=200),
+        await _ipether232(emulator, 100),
+        await _ipether232(emulator, 200, blind=(0, 1)),
+        await _ipether232(emulator, 100, door=door, valve=1),
     ]
 
 
@@ -290,5 +326,5 @@ RIGS: Mapping[str, Callable[[Emulator], Awaitable[list[Unit]]]] = {
     "daenetip3-serial": partial(_daenetip3, "serial", [5], crc=True),
     "daenetip3-chain": partial(_daenetip3, "tcp", [6, 7, 8], bus="chain"),
     "ed549": _ed549,
-    "ipether232": _ipether232_pair,
+    "ipether232": _ipether232_trio,
 }

@@ -1,7 +1,7 @@
-"""What goes wrong: a drizzle of seeded faults, strikes at writes, and longer spells."""
+"""What goes wrong with boards: a drizzle of faults, strikes at writes, and outages."""
 
-import asyncio
-from collections.abc import Awaitable, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from functools import partial
 from random import Random
 
@@ -9,6 +9,7 @@ from ethernet_io_emulator import IpEther232
 from ethernet_io_emulator.faults import DATAGRAM_FAULTS, REQUEST_FAULTS, Fault
 
 from .rigs import GATEWAY_TIMEOUT
+from .troubles import noting
 from .witness import Witness
 
 # Each fault's share of the chance. Those that cost no time-out come more often, and
@@ -25,7 +26,7 @@ _SHARES: dict[Fault, float] = dict.fromkeys((*REQUEST_FAULTS, *DATAGRAM_FAULTS),
 _ONLY_ON_STREAMS = ("split", "merge", "half_open", "dropped_connection")
 _DISGUISES: tuple[Fault | None, ...] = (None, None, "garbage", "dropped_connection")
 
-type Spell = Callable[[], Awaitable[None]]
+type Outage = Callable[[], AbstractAsyncContextManager[None]]
 
 
 class Weather:
@@ -38,14 +39,12 @@ class Weather:
         self._witnesses = witnesses
         self._random = random
         self._timeout = timeout
-        self._chance = 0.0
         self.boards = list(dict.fromkeys(witness.board for witness in witnesses))
         for board in self.boards:
             board.faults.set(seed=random.randrange(2**32))
 
     def drizzle(self, chance: float) -> None:
         """Let faults hit any frame, on a line with a new latency and lateness."""
-        self._chance = chance
         chance *= self._witnesses[0].unit.exposure
         for board in self.boards:
             latency = 0.002 if self._random.random() < 0.2 else 0
@@ -63,76 +62,103 @@ class Weather:
         for board in self.boards:
             board.faults.clear()
 
-    def season(self) -> list[Spell]:
-        """Return each thing that can happen to this rig once, in a random order."""
-        spells = list(self._spells(self._random.choice(self._witnesses)))
-        self._random.shuffle(spells)
-        return [partial(self._pass, spell) for spell in spells]
-
-    def _spells(self, witness: Witness) -> Iterator[Spell]:
+    def strikes(self, witness: Witness) -> dict[str, Callable[[], None]]:
+        """Return, for each fault, what aims it at a unit's next write."""
         faults = REQUEST_FAULTS
         if isinstance(witness.board, IpEther232):
             possible = (fault for fault in faults if fault not in _ONLY_ON_STREAMS)
             faults = (*possible, *DATAGRAM_FAULTS)
-        for fault in faults:
-            yield partial(self._strike, witness, fault)
-        yield partial(self._suffer, witness, changed_password=1)
-        yield partial(self._suffer, witness, connection_limit=0, dropped_connection=1)
-        yield partial(self._unplug, witness)
+        return {
+            fault: partial(
+                witness.board.faults.next,
+                fault,
+                match=b"" if fault in DATAGRAM_FAULTS else witness.unit.writes,
+            )
+            for fault in faults
+        }
+
+    def outages(self, witness: Witness) -> dict[str, Outage]:
+        """Return what can keep a unit out of reach for the length of a block."""
+        outages: dict[str, Outage] = {
+            "new password": partial(self._suffer, witness, changed_password=1),
+            "full board": partial(
+                self._suffer, witness, connection_limit=0, dropped_connection=1
+            ),
+            "pulled cable": partial(self._unplug, witness),
+            "power cut": partial(self._cut_power, witness, save_outputs=False),
+        }
+        if witness.unit.save_outputs:
+            saved = partial(self._cut_power, witness, save_outputs=True)
+            outages["power cut with saved outputs"] = saved
         if swappable := [other for other in self._witnesses if other.unit.swap]:
-            yield partial(self._swap, self._random.choice(swappable))
+            other = witness if witness.unit.swap else self._random.choice(swappable)
+            outages["swap"] = partial(self._swap, other)
         if slow := [w.unit.set_delay for w in self._witnesses if w.unit.set_delay]:
-            yield partial(self._slow_down, slow)
+            outages["slow module"] = partial(self._slow_down, witness, slow)
+        return outages
 
-    async def _pass(self, spell: Spell) -> None:
-        self.drizzle(self._chance)
-        await spell()
-        self.drizzle(self._chance)
+    @asynccontextmanager
+    async def _suffer(self, witness: Witness, **faults: int) -> AsyncIterator[None]:
+        line = witness.board.faults
+        before = {name: getattr(line.settings, name) for name in faults}
+        with noting(witness.troubles.line):
+            line.set(**faults)
+            yield
+            line.set(**before)
 
-    async def _last(self, timeouts: float = 1) -> None:
-        await asyncio.sleep(self._random.uniform(0.5, 2) * timeouts * self._timeout)
+    @asynccontextmanager
+    async def _unplug(self, witness: Witness) -> AsyncIterator[None]:
+        with noting(witness.troubles.line):
+            await witness.board.unplug()
+            yield
+            await witness.board.plug()
 
-    async def _strike(self, witness: Witness, fault: Fault) -> None:
-        match = b"" if fault in DATAGRAM_FAULTS else witness.unit.writes
-        witness.board.faults.next(fault, match=match)
+    @asynccontextmanager
+    async def _cut_power(
+        self, witness: Witness, *, save_outputs: bool
+    ) -> AsyncIterator[None]:
+        """Cut the power. The setting stays, for the reboots that follow."""
+        if witness.unit.save_outputs:
+            witness.unit.save_outputs(save_outputs)
+        with noting(witness.troubles.line):
+            await witness.board.stop()
+            yield
+            await witness.board.start()
 
-    async def _suffer(self, witness: Witness, **faults: int) -> None:
-        witness.board.faults.set(**faults)
-        await self._last()
-
-    async def _unplug(self, witness: Witness) -> None:
-        await witness.board.unplug()
-        await self._last()
-        await witness.board.plug()
-
-    async def _slow_down(self, modules: Sequence[Callable[[float], None]]) -> None:
+    @asynccontextmanager
+    async def _slow_down(
+        self, witness: Witness, modules: Sequence[Callable[[float], None]]
+    ) -> AsyncIterator[None]:
         """Have a module answer when its gateway already waits for another."""
         for set_delay in modules:
             set_delay(0.8 * GATEWAY_TIMEOUT)
         self._random.choice(modules)(self._random.uniform(1, 2) * self._timeout)
-        await self._last(3)
+        with noting(witness.troubles.line):
+            yield
         for set_delay in modules:
             set_delay(0)
 
-    async def _swap(self, witness: Witness) -> None:
+    @asynccontextmanager
+    async def _swap(self, witness: Witness) -> AsyncIterator[None]:
         """Put a board with another MAC and other signals in this one's place."""
         board = witness.board
         behind = [other for other in self._witnesses if other.board is board]
-        await board.stop()
-        board.faults.set(other_board=1)
-        if witness.unit.swap == "bus":
-            # No connection breaks here, so a request has to go unanswered.
-            board.faults.next("lost_request")
-        # The question that would unmask it is often the one that goes wrong.
-        for port in (None, "http"):
-            if fault := self._random.choice(_DISGUISES):
-                board.faults.next(fault, port=port)
-        for other in behind:
-            other.swap(foreign=True)
-        await board.start()
-        await self._last(2)
-        await board.stop()
-        board.faults.set(other_board=0, next=[])
-        for other in behind:
-            other.swap(foreign=False)
-        await board.start()
+        with noting(witness.troubles.line):
+            await board.stop()
+            board.faults.set(other_board=1)
+            if witness.unit.swap == "bus":
+                # No connection breaks here, so a request has to go unanswered.
+                board.faults.next("lost_request")
+            # The question that would unmask it is often the one that goes wrong.
+            for port in (None, "http"):
+                if fault := self._random.choice(_DISGUISES):
+                    board.faults.next(fault, port=port)
+            for other in behind:
+                other.swap(foreign=True)
+            await board.start()
+            yield
+            await board.stop()
+            board.faults.set(other_board=0, next=[])
+            for other in behind:
+                other.swap(foreign=False)
+            await board.start()

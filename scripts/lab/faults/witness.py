@@ -5,18 +5,22 @@ from random import Random
 import time
 from typing import Any, Self
 
-from homeassistant.config_entries import SOURCE_USER, ConfigEntry
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_STATE_CHANGED, STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
 from ethernet_io_emulator.records import Change, Command
 
-from .. import DOMAIN, LabError
+from .. import DOMAIN
 from ..bench.embedded import add_board, entity_ids
 from . import judge
-from .judge import Fact, Finding, Reading, Record, Value, Violation
+from .door import Drive
+from .judge import Reading
+from .record import Fact, Finding, Record, Role, Value, Violation
 from .rigs import Unit
+from .things import add_things
+from .troubles import Troubles
 
 # Of an analog channel's 1024 steps, each channel of each unit has a band of its own.
 STEPS = 1024
@@ -25,7 +29,7 @@ BAND_STEPS = (2, 6, 10)
 BAND_WIDTH = 12
 FOREIGN_BAND = 9
 
-_BLIND = {"open_time": 1, "close_time": 1, "reverse_pause": 0.1}
+_POWER_CAUSES = ("power", "power off", "restored", "boot")
 
 
 class Witness:
@@ -36,7 +40,7 @@ class Witness:
         self.hass, self.unit, self.entry, self.board = hass, unit, entry, unit.board
         self.ids = entity_ids(hass, entry)
         for subentry in entry.subentries.values():
-            self.ids[subentry.subentry_type] = self.ids[subentry.subentry_id]
+            self.ids[subentry.title] = self.ids[subentry.subentry_id]
         board_id = entry.data.get("mac") or entry.entry_id
         self.device_id = dr.async_get_device_id_by_identifier(
             hass, (DOMAIN, board_id), config_entry_id=entry.entry_id
@@ -44,12 +48,17 @@ class Witness:
         self.records: dict[str, Record] = {}
         self.outages = 0
         """How often one of its entities has gone unavailable."""
+        self.troubles = Troubles()
+        self.crashes = 0
+        self.is_dead = False
+        """Home Assistant has crashed, and what is left of it says nothing."""
         self._is_swapped = self._could_know = False
         self._boots = self.board.boots
         self._pulses = 0
         self._readings: list[Reading] = []
         self._findings: list[Finding] = []
         self._open_records()
+        self.drive = Drive(self._set_end) if unit.door else None
         self._keys = {self.ids[key]: key for key in self.records}
         for key in self.records:
             self._note_shown(key)
@@ -59,18 +68,13 @@ class Witness:
 
     @classmethod
     async def add(cls, hass: HomeAssistant, unit: Unit) -> Self:
-        """Add a unit, its blind and its meter, through their forms."""
+        """Add a unit, and the things on it, through their forms."""
         for number in unit.analog:
             unit.set_analog(number, _level(unit, number, unit.band, BAND_STEPS[0]))
+        if unit.door:
+            unit.set_input(unit.door.closed_input, True)
         entry = await add_board(hass, unit.form, unit.fields)
-        if unit.blind:
-            up, down = (f"relay_{number}" for number in unit.blind)
-            relays = {"open_relay": up, "close_relay": down}
-            await _add_thing(hass, entry, "cover", "blind", _BLIND | relays)
-        if unit.counter:
-            meter = {"counter": f"counter_{unit.counter.number}", "factor": 1}
-            await _add_thing(hass, entry, "meter", "water", meter)
-        await hass.async_block_till_done()
+        await add_things(hass, entry, unit)
         return cls(hass, unit, entry)
 
     async def hurry(self, timeout: float) -> None:
@@ -88,9 +92,10 @@ class Witness:
             self.records[key] = Record(name, truth=[Fact(0, value)], **traits)
 
         for number, timer in unit.relays.items():
-            begin(f"relay_{number}", False, times_pulses=timer in ("board", "timer"))
-        for number in unit.blind or ():
-            begin(f"relay_{number}", False, may_stop=True)
+            begin(f"relay_{number}", False, timer=timer, role=unit.role(number))
+        if unit.door:
+            begin(f"input_{unit.door.closed_input}", True)
+            begin(f"input_{unit.door.open_input}", False)
         for key, setting in unit.settings.items():
             begin(key, setting.read(), tolerance=setting.tolerance)
         for number in unit.inputs:
@@ -108,6 +113,10 @@ class Witness:
         """Tell whether Home Assistant would pass an action on to an entity."""
         state = self.hass.states.get(self.ids[key])
         return state is not None and state.state != STATE_UNAVAILABLE
+
+    def relay_of(self, role: Role) -> Record:
+        """Return the record of the door's or the valve's relay."""
+        return next(record for record in self.records.values() if record.role == role)
 
     def shown(self, key: str) -> Value | None:
         """Return an entity's value, if it has one."""
@@ -134,9 +143,24 @@ class Witness:
             shown.append(Fact(time.monotonic(), value))
 
     def _output_moved(self, change: Change) -> None:
-        if not change.analog:
-            fact = Fact(change.time, change.value, change.cause == "command")
-            self._note_truth(f"relay_{change.output}", fact)
+        if change.analog:
+            return
+        commanded, by_power = change.cause == "command", change.cause in _POWER_CAUSES
+        fact = Fact(change.time, change.value, commanded, by_power)
+        self._note_truth(f"relay_{change.output}", fact)
+        is_press = commanded and change.value
+        if self.drive and is_press and self.unit.role(change.output) == "door":
+            self.drive.press(change.time)
+
+    def _set_end(self, end: str, level: bool) -> None:
+        """Work the switch at the door's `closed` or `open` end."""
+        self._set_input(getattr(self.unit.door, f"{end}_input"), level)
+
+    def _set_input(self, number: int, level: bool) -> None:
+        truth = self.records[f"input_{number}"].truth
+        if truth[-1].value != level:
+            truth.append(Fact(time.monotonic(), level))
+            self.unit.set_input(number, level)
 
     def _request_ran(self, command: Command) -> None:
         for number in self.unit.fired(command):
@@ -184,8 +208,7 @@ class Witness:
         if not (record.shown and record.same(record.shown[-1].value, value)):
             return
         if kind == "input":
-            record.truth.append(Fact(time.monotonic(), not value))
-            unit.set_input(number, not value)
+            self._set_input(number, not value)
         else:
             level = _level(unit, number, unit.band, random.choice(BAND_STEPS))
             record.truth.append(Fact(time.monotonic(), level))
@@ -196,7 +219,8 @@ class Witness:
         if (counter := self.unit.counter) is None:
             return True
         total, counted = self.shown("meter"), counter.read()
-        if total is None or self.shown(f"counter_{counter.number}") != counted:
+        is_current = self.shown(f"counter_{counter.number}") == counted
+        if total is None or self.is_dead or not is_current:
             return False
         self._readings.append(
             Reading(
@@ -228,6 +252,8 @@ class Witness:
         if self.unit.blind:
             up, down = (self.records[f"relay_{n}"] for n in self.unit.blind)
             yield from judge.judge_blind(up, down)
+        if self.drive:
+            yield from self.drive.findings(self.relay_of("door"))
         if self.unit.counter:
             yield from judge.judge_meter(self.ids["meter"], self._readings)
 
@@ -236,21 +262,3 @@ def _level(unit: Unit, number: int, band: int, step: int) -> float:
     """Return a signal that no other channel, and no other unit of its kind, has."""
     first = (number % 8 * BANDS + band) * BAND_WIDTH
     return (first + step) * unit.analog[number] / STEPS
-
-
-async def _add_thing(
-    hass: HomeAssistant,
-    entry: ConfigEntry,
-    subentry_type: str,
-    kind: str,
-    fields: dict[str, Any],
-) -> None:
-    await hass.async_block_till_done()
-    flow = hass.config_entries.subentries
-    result = await flow.async_init(
-        (entry.entry_id, subentry_type), context={"source": SOURCE_USER}
-    )
-    for answer in ({"next_step_id": kind}, {"name": kind, **fields}):
-        result = await flow.async_configure(result["flow_id"], answer)
-    if result["type"] != "create_entry":
-        raise LabError(f"cannot add a {kind}: {result}")

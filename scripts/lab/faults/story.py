@@ -1,0 +1,48 @@
+"""What happened around a finding, since no run of the trial can be repeated exactly."""
+
+from collections.abc import Iterator, Sequence
+
+from .record import Finding, Order, Record
+from .witness import Witness
+
+BEFORE = 1.5
+AFTER = 1.5
+
+type Line = tuple[float, str]
+
+
+def tell(finding: Finding, witness: Witness, spells: Sequence[Line]) -> str:
+    """Return spells, faults, and the life of the finding's channel, in their order."""
+    troubles = witness.troubles
+    lines = [(time, f"spell: {name}") for time, name in spells]
+    for name, spans in (("restart", troubles.restarts), ("stall", troubles.stalls)):
+        lines += [(s.began, f"{name} of {s.ended - s.began:.3f} s") for s in spans]
+    lines += troubles.frames
+    for record in witness.records.values():
+        if finding.detail.startswith(record.name):
+            lines += _life(record)
+            if record.role == "door" and witness.drive:
+                lines += witness.drive.story()
+    return "\n".join(
+        f"  {time - finding.time:+.3f} {text}"
+        for time, text in sorted(lines)
+        if finding.time - BEFORE <= time <= finding.time + AFTER
+    )
+
+
+def _life(record: Record) -> Iterator[Line]:
+    for order in record.orders:
+        length = f" for {order.length.most:.2f} s" if order.length else ""
+        yield order.began, f"order {order.action}: {order.value}{length}"
+        yield order.ended, f"order {order.action}: {_result(order)}"
+    for fact in record.truth:
+        cause = "command" if fact.commanded else "power" if fact.by_power else "itself"
+        yield fact.time, f"board: {fact.value}, by {cause}"
+    yield from ((time, "board: fired") for time in record.firings)
+    yield from ((fact.time, f"entity: {fact.value}") for fact in record.shown)
+
+
+def _result(order: Order) -> str:
+    if order.confirmed:
+        return "confirmed"
+    return "refused" if order.refused else "left open"

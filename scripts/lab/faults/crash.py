@@ -3,6 +3,7 @@
 From one moment on, no request reaches a board. The entries are then unloaded, which
 drops what they held in memory, and their files are put back as they were at that
 moment. So nothing that the unloading sends or stores has any effect.
+The states that Home Assistant restores are read from the disk again.
 """
 
 import asyncio
@@ -10,6 +11,7 @@ from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
+from homeassistant.helpers import recorder, restore_state
 from homeassistant.helpers.storage import STORAGE_DIR
 
 from .. import DOMAIN
@@ -45,7 +47,8 @@ def _snapshot(witnesses: Sequence[Witness]) -> dict[Path, bytes]:
 @asynccontextmanager
 async def crashed(witnesses: Sequence[Witness]) -> AsyncIterator[None]:
     """Crash under these units, and start again at the end of the block."""
-    entries = witnesses[0].hass.config_entries
+    hass = witnesses[0].hass
+    entries = hass.config_entries
     lines = {
         faults: (faults.settings.lost_request, faults.injected.copy())
         for faults in (witness.board.faults for witness in witnesses)
@@ -63,6 +66,9 @@ async def crashed(witnesses: Sequence[Witness]) -> AsyncIterator[None]:
         faults.set(lost_request=chance)
         faults.injected["lost_request"] = injected["lost_request"]
     yield
+    if "recorder" in hass.config.components:
+        await recorder.get_instance(hass).async_block_till_done()
+    await restore_state.async_get(hass).async_load()
     _restore(witnesses, disk)
     for witness in witnesses:
         witness.is_dead = False

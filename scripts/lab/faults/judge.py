@@ -16,6 +16,7 @@ class Reading(NamedTuple):
 
     time: float
     boot: int
+    crashes: int
     given: int
     """All pulses so far."""
     counted: int
@@ -126,13 +127,15 @@ def judge_blind(one: Record, other: Record) -> Iterator[Finding]:
 def judge_meter(name: str, readings: Sequence[Reading]) -> Iterator[Finding]:
     """Find each step of the total that is not the pulses given.
 
-    Over a reboot, the total need only gain what the new count still tells of.
+    Over a reboot, the total need only gain what the new count still tells of. If Home
+    Assistant has crashed as well, it need only not go back.
     """
     for old, new in pairwise(readings):
         least = most = new.given - old.given
         if new.boot != old.boot:
             seems_unbroken = new.counted >= old.counted
             least = new.counted - old.counted * seems_unbroken
+            least *= new.crashes == old.crashes
         if not least <= (gain := new.total - old.total) <= most:
             yield Finding(
                 Violation.METER, f"{name} gained {gain} for {most} pulses", new.time

@@ -17,8 +17,9 @@ from .troubles import Span, Troubles, uncovered
 
 # Seconds until an "off" that failed is sent again, or a board's timer is given up on.
 RETRY = 1.0
-# Seconds by which a run may be short.
+# Seconds by which any run may be short, and one that the board ends may be long.
 EARLY = 0.02
+BOARD_MARGIN = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,8 +45,10 @@ def find_runs(record: Record) -> Iterator[Run]:
     for (began, orders), (following, _) in pairwise([*starts, (math.inf, [])]):
         lengths = [order.length or (0, math.inf) for order in orders]
         due = began + max(most for _, most in lengths)
-        # An order that left no trace may have failed, and changed nothing.
-        is_guess = began == orders[0].began and not orders[0].confirmed
+        if is_traceless := began == orders[0].began:
+            due += orders[0].ended - began
+        # Such an order may have failed, and changed nothing.
+        is_guess = is_traceless and not orders[0].confirmed
         latest = max(latest, due) if is_guess else due
         if latest == math.inf:
             continue
@@ -110,8 +113,8 @@ def judge_lengths(
     ends = [min(run.ended, now) for run in runs]
     for run, ended, at_end in zip(runs, ends, record.open_at(ends), strict=True):
         lasted = f"was on for {ended - run.began:.2f} s"
-        if ended > run.latest + margin:
-            if _overdue(record, run, ended, troubles) > margin:
+        if ended > run.latest + BOARD_MARGIN:
+            if _is_overdue(record, run, ended, troubles, margin):
                 what = f"{lasted}, not {run.latest - run.began:.2f} s"
                 yield record.finding(Violation.TOO_LONG, what, run.began)
         elif run.ended < run.earliest - EARLY and not (
@@ -121,10 +124,12 @@ def judge_lengths(
             yield record.finding(Violation.TOO_SHORT, what, run.began)
 
 
-def _overdue(record: Record, run: Run, ended: float, troubles: Troubles) -> float:
-    """Return the seconds past its time in which a run could have been ended."""
+def _is_overdue(
+    record: Record, run: Run, ended: float, troubles: Troubles, margin: float
+) -> bool:
+    """Tell whether a run went on past its time while it could have been ended."""
     if record.is_board_timed and not run.lost_power:
-        return uncovered(run.latest, ended, troubles.stalls)
+        return uncovered(run.latest, ended, troubles.stalls) > BOARD_MARGIN
     excuses = [
         Span(span.began, span.ended + RETRY)
         for span in (*troubles.line, *troubles.restarts)
@@ -133,7 +138,7 @@ def _overdue(record: Record, run: Run, ended: float, troubles: Troubles) -> floa
     # Home Assistant may count the time from the reply, which a stall delays too.
     late = run.latest - run.began - uncovered(run.began, run.latest, troubles.stalls)
     due = run.latest + late + RETRY * record.is_board_timed
-    return uncovered(due, ended, [*excuses, *troubles.stalls])
+    return uncovered(due, ended, [*excuses, *troubles.stalls]) > margin
 
 
 def _was_overruled(record: Record, run: Run, at_end: Sequence[Order]) -> bool:

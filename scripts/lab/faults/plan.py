@@ -28,8 +28,8 @@ class Plan:
     """Seconds that a board stays away after a set-up, once: past the first retry."""
     timeout: float = 0.15
     """The entries' time-out for a reply."""
-    margin: float = 0.25
-    """Seconds by which a run may be long."""
+    margin: float = 0.5
+    """Seconds by which a run that Home Assistant ends may be long."""
     comeback: float = 5
     """Seconds in which a unit has to be back, once its line is perfect."""
     patience: float = 30

@@ -20,6 +20,14 @@ from .rigs import RIGS, Unit
 from .witness import Witness
 
 SHARED = "all"
+# A meter looks there for its last total. A crash here spares the recorder, so
+# it commits at once.
+RECORDER = """\
+recorder:
+  commit_interval: 0
+  include:
+    entity_globs: sensor.meter*
+"""
 
 
 async def run_trial(hass: HomeAssistant, plan: Plan) -> dict[str, Outcome]:
@@ -71,4 +79,4 @@ def run_alone(plan: Plan) -> dict[str, Outcome]:
             logging.disable()
 
     logging.disable()
-    return run_inside(quietly)
+    return run_inside(quietly, RECORDER)

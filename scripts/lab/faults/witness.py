@@ -222,10 +222,9 @@ class Witness:
         is_current = self.shown(f"counter_{counter.number}") == counted
         if total is None or self.is_dead or not is_current:
             return False
+        now, boots = time.monotonic(), self.board.boots
         self._readings.append(
-            Reading(
-                time.monotonic(), self.board.boots, self._pulses, counted, int(total)
-            )
+            Reading(now, boots, self.crashes, self._pulses, counted, int(total))
         )
         return True
 

@@ -13,7 +13,7 @@ from itertools import pairwise
 import math
 
 from .record import Finding, Order, Record, Violation
-from .troubles import Span, Troubles, uncovered
+from .troubles import Span, Troubles
 
 # Seconds until an "off" that failed is sent again, or a board's timer is given up on.
 RETRY = 1.0
@@ -129,16 +129,16 @@ def _is_overdue(
 ) -> bool:
     """Tell whether a run went on past its time while it could have been ended."""
     if record.is_board_timed and not run.lost_power:
-        return uncovered(run.latest, ended, troubles.stalls) > BOARD_MARGIN
+        return troubles.served(run.latest, ended) > BOARD_MARGIN
     excuses = [
         Span(span.began, span.ended + RETRY)
         for span in (*troubles.line, *troubles.restarts)
         if span.meets(run.began, ended)
     ]
     # Home Assistant may count the time from the reply, which a stall delays too.
-    late = run.latest - run.began - uncovered(run.began, run.latest, troubles.stalls)
+    late = run.latest - run.began - troubles.served(run.began, run.latest)
     due = run.latest + late + RETRY * record.is_board_timed
-    return uncovered(due, ended, [*excuses, *troubles.stalls]) > margin
+    return troubles.served(due, ended, excuses) > margin
 
 
 def _was_overruled(record: Record, run: Run, at_end: Sequence[Order]) -> bool:

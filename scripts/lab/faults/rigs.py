@@ -18,6 +18,8 @@ PASSWORD = "Zq7.xK_2vb"
 POLL_INTERVAL = 0.1
 TIMER_SECONDS = 1
 GATEWAY_TIMEOUT = 0.05
+# Crashes come so often here that the dead clients would fill an ipEther232.IO.
+FORGETS_AFTER = 6
 
 type Swap = Literal["connection", "request", "bus"]
 
@@ -286,7 +288,11 @@ async def _ed549(emulator: Emulator) -> list[Unit]:
 async def _ipether232(emulator: Emulator, transmit_rate: int, **things: Any) -> Unit:
     board = await emulator.start(
         IpEther232(
-            password=PASSWORD, has_output=True, greets=True, transmit_rate=transmit_rate
+            password=PASSWORD,
+            has_output=True,
+            greets=True,
+            keep_alive=FORGETS_AFTER,
+            transmit_rate=transmit_rate,
         )
     )
     return Unit(

@@ -7,6 +7,7 @@ from .witness import Witness
 
 BEFORE = 1.5
 AFTER = 1.5
+LONG_STALL = 0.05
 
 type Line = tuple[float, str]
 
@@ -15,7 +16,8 @@ def tell(finding: Finding, witness: Witness, spells: Sequence[Line]) -> str:
     """Return spells, faults, and the life of the finding's channel, in their order."""
     troubles = witness.troubles
     lines = [(time, f"spell: {name}") for time, name in spells]
-    for name, spans in (("restart", troubles.restarts), ("stall", troubles.stalls)):
+    stalls = [s for s in troubles.stalls if s.ended - s.began > LONG_STALL]
+    for name, spans in (("restart", troubles.restarts), ("stall", stalls)):
         lines += [(s.began, f"{name} of {s.ended - s.began:.3f} s") for s in spans]
     lines += troubles.frames
     for record in witness.records.values():

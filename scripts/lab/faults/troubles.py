@@ -1,6 +1,7 @@
 """When a unit could not be served: a bad line, a restart, or a busy machine."""
 
 import asyncio
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,9 +12,11 @@ from typing import Any
 
 from ethernet_io_emulator.board import Board
 
-TICK = 0.02
-# A frame's fault costs at most this many time-outs: it is how late a reply can be.
-FAULT_TIMEOUTS = 3
+TICK = 0.01
+# A timer that is later than this shows a loop that has more work than time.
+STALL = 0.003
+# A frame's fault costs at most this many time-outs, on a bus that has to fall quiet.
+FAULT_TIMEOUTS = 5
 FRAME_SHOWN = 100
 _HARMLESS = {"split", "udp_repeat"}
 
@@ -30,7 +33,7 @@ class Span:
         return self.began <= ended and self.ended >= began
 
 
-def uncovered(began: float, ended: float, spans: Iterable[Span]) -> float:
+def _uncovered(began: float, ended: float, spans: Iterable[Span]) -> float:
     """Return the seconds between two times that lie in none of the spans."""
     seconds, reached = 0.0, began
     meeting = (span for span in spans if span.meets(began, ended))
@@ -68,7 +71,13 @@ class Troubles:
     def calm_since(self, began: float) -> float:
         """Return for how many seconds, from a time on, the line has been perfect."""
         since = max([began, *(span.ended for span in self.line)])
-        return uncovered(since, time.monotonic(), self.stalls)
+        return self.served(since, time.monotonic())
+
+    def served(self, began: float, ended: float, excuses: Iterable[Span] = ()) -> float:
+        """Return the seconds between two times with no stall, and no other excuse."""
+        first = bisect_left(self.stalls, began, key=lambda span: span.ended)
+        last = bisect_right(self.stalls, ended, key=lambda span: span.began)
+        return _uncovered(began, ended, [*excuses, *self.stalls[first:last]])
 
     async def watch(self, boards: Sequence[Board[Any]], timeout: float) -> None:
         """Note stalls, and the faults in the boards' wire logs, until cancelled."""
@@ -76,7 +85,7 @@ class Troubles:
         while True:
             due = time.monotonic() + TICK
             await asyncio.sleep(TICK)
-            if (now := time.monotonic()) > due + TICK:
+            if (now := time.monotonic()) > due + STALL:
                 self.stalls.append(Span(due, now))
             for n, board in enumerate(boards):
                 seen[n] = self._read_log(board, seen[n], FAULT_TIMEOUTS * timeout)

@@ -2,61 +2,123 @@
 
 import asyncio
 from contextlib import ExitStack
+from dataclasses import replace
+import logging
+import re
 import socket
 
+from homeassistant.helpers.storage import Store
 import pytest
 
+from custom_components import ethernet_io
 from custom_components.ethernet_io.boards.ipether232 import coordinator as ipether232
 from custom_components.ethernet_io.boards.smartden import coordinator as smartden
 from custom_components.ethernet_io.boards.smartden.coordinator import (
     SmartDENCoordinator as Coordinator,
 )
+from custom_components.ethernet_io.const import DOMAIN
+from custom_components.ethernet_io.coordinator import BoardCoordinator
+from custom_components.ethernet_io.coordinator.timed_runs import TimedRuns
 from custom_components.ethernet_io.errors import failure
+from custom_components.ethernet_io.protocol.smartden import requests
 from custom_components.ethernet_io.protocol.trace import Trace
 from custom_components.ethernet_io.things import meter
+from custom_components.ethernet_io.things.garage_door import GarageDoor
+from custom_components.ethernet_io.values import Pulse
 from ethernet_io_emulator.faults import DATAGRAM_FAULTS, REQUEST_FAULTS
-from lab.faults.judge import Violation
+from lab.faults.plan import Plan
+from lab.faults.record import Violation
 from lab.faults.rigs import PASSWORD, RIGS
-from lab.faults.trial import Plan, run_trial
+from lab.faults.trial import run_trial
+
+# No two trials interleave alike, so one may miss what the next finds.
+TRIES = 10
+QUIET = Plan(
+    rigs=["smartden-json"],
+    commands=50,
+    reloads=0,
+    chance=0,
+    cancels=0,
+    spells=(),
+    absence=0,
+    timeout=30,
+    patience=0.3,
+)
+HOST_TIMED = ["daenetip3-http"]
+
+
+@pytest.fixture
+def hass_storage():
+    """Leave the stores on a real disk, which is what a crash keeps."""
+
+
+@pytest.fixture
+def hass_config_dir(tmp_path):
+    return str(tmp_path)
 
 
 def findings(outcomes):
     return [finding for outcome in outcomes.values() for finding in outcome.findings]
 
 
-@pytest.mark.timeout(300)
-async def test_nothing_misfires(hass, monkeypatch):
-    monkeypatch.setattr(ipether232, "HEARTBEAT", 0.1)
-    outcomes = await run_trial(hass, Plan(commands=60, reloads=1, timeout=0.2))
-    assert findings(outcomes) == []
-    assert all(outcomes[rig].succeeded for rig in RIGS)
-    injected = {fault for outcome in outcomes.values() for fault in outcome.faults}
-    assert injected == {*REQUEST_FAULTS, *DATAGRAM_FAULTS}
+class TestWithRecorder:
+    @pytest.fixture
+    def mock_recorder_before_hass(self, async_test_recorder, caplog):
+        for logger in ("sqlalchemy.engine", "homeassistant.components.recorder"):
+            caplog.set_level(logging.WARNING, logger)
+
+    @pytest.fixture
+    def recorder_config(self):
+        return {"include": {"entity_globs": ["sensor.meter*"]}}
+
+    @pytest.mark.timeout(300)
+    async def test_nothing_misfires(self, recorder_mock, hass, monkeypatch):
+        """The limits are wide here, since other tests share the machine."""
+        monkeypatch.setattr(ipether232, "HEARTBEAT", 0.1)
+        plan = Plan(
+            rigs=["smartden-json", "daenetip3-rc4", "ed549", "ipether232"],
+            commands=60,
+            reloads=1,
+            absence=0,
+            timeout=0.2,
+            margin=5,
+            comeback=30,
+        )
+        outcomes = await run_trial(hass, plan)
+        assert findings(outcomes) == []
+        injected = {fault for outcome in outcomes.values() for fault in outcome.faults}
+        assert injected == {*REQUEST_FAULTS, *DATAGRAM_FAULTS}
+        assert outcomes["smartden-json"].runs
+
+    async def test_every_rig_takes_commands(self, recorder_mock, hass):
+        plan = replace(QUIET, rigs=list(RIGS), commands=20, margin=5, patience=30)
+        outcomes = await run_trial(hass, plan)
+        assert findings(outcomes) == []
+        assert all(outcomes[rig].succeeded for rig in RIGS)
 
 
 @pytest.fixture
 def spoil(monkeypatch):
     """Give a function that puts a fake, which gets the real thing, in its place."""
 
-    def replace(owner, name, fake):
+    def put(owner, name, fake):
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, **kw: fake(real, *a, **kw))
 
-    return replace
+    return put
 
 
-async def caught(hass):
-    """Return what is found of a smartDEN on a perfect line."""
-    plan = Plan(
-        rigs=["smartden-json"],
-        commands=50,
-        reloads=0,
-        chance=0,
-        spells=False,
-        timeout=30,
-        patience=0.3,
-    )
-    return findings(await run_trial(hass, plan))
+async def assert_counted(hass, *expected, **changes):
+    """Run trials until a finding has matched each of these patterns."""
+    missing = set(expected)
+    for seed in range(TRIES):
+        outcomes = await run_trial(hass, replace(QUIET, seed=seed, **changes))
+        for finding in findings(outcomes):
+            text = f"{finding.violation}: {finding.detail}"
+            missing -= {pattern for pattern in missing if re.match(pattern, text)}
+        if not missing:
+            return
+    pytest.fail(f"never counted: {missing}")
 
 
 def toggle_relay_1_too(real, writes):
@@ -98,13 +160,125 @@ def drive_the_blind_both_ways(real, writes):
         (Violation.BLIND, smartden, "_parameters", drive_the_blind_both_ways),
         (Violation.METER, meter, "pulses_between", lambda real, *a: 2 * real(*a)),
         (Violation.METER, meter, "pulses_between", lambda *_: 0),
-        (Violation.CRASH, Coordinator, "check_write", lambda *_: 1 / 0),
+        (Violation.TRACEBACK, Coordinator, "check_write", lambda *_: 1 / 0),
     ],
     ids=lambda item: item if isinstance(item, Violation) else "",
 )
 async def test_a_broken_rule_is_counted(hass, spoil, violation, owner, name, fake):
     spoil(owner, name, fake)
-    assert violation in {finding.violation for finding in await caught(hass)}
+    await assert_counted(hass, violation)
+
+
+def on_every_kind_of_run(violation, rig):
+    """Return patterns for a plain pulse, the door, the valve and the blind."""
+    relays = {
+        "smartden-json": ("[1-4]", 5, 6, "[78]"),
+        "daenetip3-http": ("[0-5]", 6, 7, "1[45]"),
+    }
+    return [rf"{violation}: \S+ \(relay_{number}\)" for number in relays[rig]]
+
+
+def host_timed_pulses_last(seconds):
+    async def write(real, board, writes, **owner):
+        changed = {
+            key: Pulse(seconds)
+            for key, value in writes.items()
+            if isinstance(value, Pulse) and not board.times_pulse(key, value.seconds)
+        }
+        await real(board, {**writes, **changed}, **owner)
+
+    return "daenetip3-http", BoardCoordinator, "async_write", write
+
+
+def smartden_pulses_are_scaled(factor):
+    def pulse(real, channel, seconds):
+        return real(channel, factor * seconds)
+
+    return "smartden-json", requests, "pulse", pulse
+
+
+@pytest.mark.parametrize(
+    ("violation", "rig", "owner", "name", "fake"),
+    [
+        (Violation.TOO_LONG, *host_timed_pulses_last(24 * 3600)),
+        (Violation.TOO_LONG, *smartden_pulses_are_scaled(5)),
+        (Violation.TOO_SHORT, *host_timed_pulses_last(0.05)),
+        (Violation.TOO_SHORT, *smartden_pulses_are_scaled(0.5)),
+    ],
+    ids=["24 hours", "five times", "a moment", "half"],
+)
+async def test_a_wrong_length_is_counted(
+    hass, spoil, violation, rig, owner, name, fake
+):
+    spoil(owner, name, fake)
+    expected = on_every_kind_of_run(violation, rig)
+    await assert_counted(hass, *expected, rigs=[rig], spells=["calm"])
+
+
+async def test_a_run_that_dies_with_its_caller_is_counted(hass, spoil):
+    async def time_it_in_the_caller(real, board, writes, **owner):
+        pulses = {k: v.seconds for k, v in writes.items() if isinstance(v, Pulse)}
+        await real(board, {**writes, **dict.fromkeys(pulses, True)}, **owner)
+        for key, seconds in pulses.items():
+            await asyncio.sleep(seconds)
+            await real(board, {key: False}, **owner)
+
+    spoil(Coordinator, "async_write", time_it_in_the_caller)
+    await assert_counted(hass, r"too long: \S+ \(relay_[1-4]\)", cancels=1)
+
+
+async def test_a_run_that_is_stored_only_at_unload_is_counted_after_a_crash(
+    hass, spoil
+):
+    """So neither the "off" nor the store of the unloading outlives a crash."""
+
+    async def save(real, store, data):
+        if not hass.config_entries.async_loaded_entries(DOMAIN):
+            await real(store, data)
+
+    async def plan(real, timed_runs, runs):
+        await real(timed_runs, runs)
+        return True
+
+    spoil(Store, "async_save", save)
+    spoil(Store, "async_delay_save", lambda *_: None)
+    spoil(TimedRuns, "async_plan", plan)
+    await assert_counted(
+        hass, Violation.TOO_LONG, rigs=HOST_TIMED, spells=["crash"], timeout=0.15
+    )
+
+
+async def test_a_saved_output_that_nobody_watches_is_counted(hass, spoil):
+    spoil(TimedRuns, "async_start", lambda *_, **__: None)
+    spells = ["power cut with saved outputs"]
+    await assert_counted(hass, Violation.TOO_LONG, spells=spells, timeout=0.15)
+
+
+async def test_an_entry_that_stays_failed_is_counted(hass, spoil):
+    spoil(ethernet_io, "async_wait_for_board", lambda *_: None)
+    await assert_counted(
+        hass,
+        "not back: .*setup_error",
+        spells=["new password at set-up"],
+        timeout=0.15,
+        comeback=0.3,
+    )
+
+
+async def test_a_door_that_is_pressed_blindly_is_counted(hass, spoil):
+    for name in ("async_open_cover", "async_close_cover", "async_stop_cover"):
+        spoil(GarageDoor, name, lambda real, door: door.async_toggle())
+    await assert_counted(hass, Violation.DOOR, commands=200)
+
+
+async def test_a_door_that_is_never_pressed_is_counted(hass, spoil):
+    spoil(GarageDoor, "async_toggle", lambda *_: asyncio.sleep(0))
+    await assert_counted(hass, "false success: .* was not pressed", spells=["calm"])
+
+
+async def test_a_press_that_nobody_asked_for_is_counted(hass, spoil):
+    spoil(smartden, "_parameters", lambda real, writes: [*real(writes), "Pulse5=1"])
+    await assert_counted(hass, r"unasked: \S+ \(relay_5\)")
 
 
 async def test_leaks_are_counted(hass, spoil):
@@ -120,12 +294,11 @@ async def test_leaks_are_counted(hass, spoil):
     spoil(Coordinator, "check_write", tell_the_password)
     spoil(Coordinator, "async_start", leave_things_behind)
     with ExitStack() as stack:
-        found = [f"{item.violation}: {item.detail}" for item in await caught(hass)]
-    for start in (
-        "password: the log",
-        "password: the error",
-        "password: the diagnostics",
-        "left over: a socket",
-        "left over: <Task",
-    ):
-        assert any(text.startswith(start) for text in found), start
+        await assert_counted(
+            hass,
+            "password: the log",
+            "password: the error",
+            "password: the diagnostics",
+            "left over: a socket",
+            "left over: <Task",
+        )

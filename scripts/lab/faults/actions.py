@@ -62,28 +62,23 @@ class Repertoire:
             yield from ((self._set_relays, 3), (self._scene, 3))
         if self._unit.settings:
             yield self._set, 6
-        for make in self._things():
-            yield make, 2
-
-    def _things(self) -> Iterator[Maker]:
         if self._unit.blind:
-            yield self._blind
+            yield self._blind, 2
         if self._unit.door:
-            yield self._door
+            yield self._door, 2
         if self._unit.valve is not None:
-            yield self._valve
+            yield self._valve, 2
 
     def runs(self) -> Iterator[Action]:
-        """Yield a long pulse and a run of each thing, as far as they are free."""
-        if action := self._pulse(LONG_PULSE):
-            yield action
-        for make in self._things():
-            while (action := make()) and (
-                not action.length or action.wish == "stopped"
-            ):
-                pass
-            if action:
-                yield action
+        """Return a long pulse and a run of each thing, as far as they are free."""
+        unit = self._unit
+        actions = (
+            self._pulse(LONG_PULSE),
+            self._blind(to_an_end=True) if unit.blind else None,
+            self._door("toggled") if unit.door else None,
+            self._valve(opens=True) if unit.valve is not None else None,
+        )
+        return filter(None, actions)
 
     def _free(self, keys: Sequence[str], most: int = 1) -> list[str]:
         free = list(filter(self._is_free, keys))
@@ -154,30 +149,25 @@ class Repertoire:
     def _can_take(self, thing: str, *keys: str) -> bool:
         return self._witness.is_available(thing) and all(map(self._is_free, keys))
 
-    def _blind(self) -> Action | None:
+    def _blind(self, *, to_an_end: bool = False) -> Action | None:
         up, down = (f"relay_{number}" for number in self._unit.blind or ())
         if not self._can_take("blind", up, down):
             return None
         target, position = self._target("blind"), self._random.randint(1, 99)
         full = Length(BLIND_FULL_RUN, BLIND_FULL_RUN)
-        return self._random.choice(
-            (
-                Action(
-                    "cover.open_cover", target, {up: True, down: False}, length=full
-                ),
-                Action(
-                    "cover.close_cover", target, {up: False, down: True}, length=full
-                ),
-                Action("cover.stop_cover", target, {up: False, down: False}),
-                Action(
-                    "cover.set_cover_position",
-                    target | {"position": position},
-                    {up: True, down: True},
-                    length=self._way(position, up),
-                    optional=True,
-                ),
-            )
+        ends = [
+            Action("cover.open_cover", target, {up: True, down: False}, length=full),
+            Action("cover.close_cover", target, {up: False, down: True}, length=full),
+        ]
+        stop = Action("cover.stop_cover", target, {up: False, down: False})
+        move = Action(
+            "cover.set_cover_position",
+            target | {"position": position},
+            {up: True, down: True},
+            length=self._way(position, up),
+            optional=True,
         )
+        return self._random.choice(ends if to_an_end else [*ends, stop, move])
 
     def _way(self, position: int, key: str) -> Length:
         """Return a blind's time to a position, exactly if it rests at a known one."""
@@ -189,11 +179,11 @@ class Repertoire:
         seconds = way * BLIND_TRAVEL
         return Length(seconds - BLIND_ROUNDING, seconds + BLIND_ROUNDING)
 
-    def _door(self) -> Action | None:
+    def _door(self, wish: Wish | None = None) -> Action | None:
         key = f"relay_{self._unit.door and self._unit.door.relay}"
         if not self._can_take("door", key):
             return None
-        (wish,) = self._random.choices(list(_DOOR_ACTIONS), (4, 4, 2, 1))
+        wish = wish or self._random.choices(list(_DOOR_ACTIONS), (4, 4, 2, 1))[0]
         return Action(
             _DOOR_ACTIONS[wish],
             self._target("door"),
@@ -203,11 +193,11 @@ class Repertoire:
             wish=wish,
         )
 
-    def _valve(self) -> Action | None:
+    def _valve(self, *, opens: bool = False) -> Action | None:
         key = f"relay_{self._unit.valve}"
         if not self._can_take("valve", key):
             return None
-        if self._random.random() < 0.3:
+        if not opens and self._random.random() < 0.3:
             return Action("valve.close_valve", self._target("valve"), {key: False})
         length = Length(VALVE_RUN, VALVE_RUN)
         return Action(

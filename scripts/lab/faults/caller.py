@@ -67,11 +67,12 @@ class Caller:
         leave_alone = self._random.random() < LEFT_ALONE
         return await self._call(witness, action, leave_alone=leave_alone)
 
-    def start_runs(self, witness: Witness, group: asyncio.TaskGroup) -> None:
+    async def start_runs(self, witness: Witness) -> None:
         """Start a timed run of each kind, to be left alone."""
-        for action in self._repertoires[witness].runs():
-            call = self._call(witness, action, leave_alone=True)
-            group.create_task(call, eager_start=True)
+        async with asyncio.TaskGroup() as group:
+            for action in self._repertoires[witness].runs():
+                call = self._call(witness, action, leave_alone=True)
+                group.create_task(call, eager_start=True)
 
     def _is_free(self, witness: Witness, key: str) -> bool:
         record = witness.records[key]

@@ -78,30 +78,37 @@ class Drive:
         """Find the presses that defeat their order, and those that were left out."""
         presses = [n for n, step in enumerate(self._steps) if step.is_press]
         times = [self._steps[n].time for n in presses]
+        # The steps that nobody can know of, since the door arrived after the last look.
+        unknown: set[int] = set()
         for n, orders in zip(presses, button.open_at(times), strict=True):
-            if orders and not any(self._serves(n, order) for order in orders):
+            if n - 1 in unknown or any(self._came_too_late(n, o) for o in orders):
+                unknown.add(n)
+            elif orders and not any(self._serves(n, order) for order in orders):
                 wish, state = self.wishes[orders[-1]], self._steps[n - 1].state
                 what = f"was pressed to have the door {wish}, which was {state}"
                 yield button.finding(Violation.DOOR, what, self._steps[n].time)
         for order, wish in self.wishes.items():
-            if order.confirmed and self._was_ignored(order):
+            if order.confirmed and self._was_ignored(order, unknown):
                 what = f"was not pressed to have the door {wish}"
                 yield button.finding(Violation.FALSE_SUCCESS, what, order.ended)
 
     def _serves(self, press: int, order: Order) -> bool:
-        before, wish = self._steps[press - 1], self.wishes[order]
-        if wish == "toggled":
-            return True
+        state, wish = self._steps[press - 1].state, self.wishes[order]
         if wish == "stopped":
-            # The door may arrive between the look at its inputs and the press.
-            has_just_arrived = not before.is_press and before.time > order.began
-            return before.state in _MOVING or has_just_arrived
-        return before.state not in (wish, *_MOVING)
+            return state in _MOVING
+        return wish == "toggled" or state not in (wish, *_MOVING)
 
-    def _was_ignored(self, order: Order) -> bool:
+    def _came_too_late(self, press: int, order: Order) -> bool:
+        """Tell whether a press to stop the door met one that had only just arrived."""
+        before = self._steps[press - 1]
+        has_arrived = not before.is_press and before.time > order.began
+        return has_arrived and self.wishes[order] in ("stopped", "toggled")
+
+    def _was_ignored(self, order: Order, unknown: set[int]) -> bool:
         """Tell whether the door needed a press, and did not change all the while."""
         first = bisect_left(self._steps, order.began, key=lambda step: step.time)
-        if bisect_right(self._steps, order.ended, key=lambda step: step.time) > first:
+        last = bisect_right(self._steps, order.ended, key=lambda step: step.time)
+        if last > first or first - 1 in unknown:
             return False
         state, wish = self._steps[first - 1].state, self.wishes[order]
         if wish == "stopped":

@@ -113,10 +113,9 @@ def judge_lengths(
     ends = [min(run.ended, now) for run in runs]
     for run, ended, at_end in zip(runs, ends, record.open_at(ends), strict=True):
         lasted = f"was on for {ended - run.began:.2f} s"
-        if ended > run.latest + BOARD_MARGIN:
-            if _is_overdue(record, run, ended, troubles, margin):
-                what = f"{lasted}, not {run.latest - run.began:.2f} s"
-                yield record.finding(Violation.TOO_LONG, what, run.began)
+        if is_overdue(record, run, ended, troubles, margin):
+            what = f"{lasted}, not {run.latest - run.began:.2f} s"
+            yield record.finding(Violation.TOO_LONG, what, run.began)
         elif run.ended < run.earliest - EARLY and not (
             _was_overruled(record, run, at_end) or _was_upset(record, run, troubles)
         ):
@@ -124,10 +123,12 @@ def judge_lengths(
             yield record.finding(Violation.TOO_SHORT, what, run.began)
 
 
-def _is_overdue(
+def is_overdue(
     record: Record, run: Run, ended: float, troubles: Troubles, margin: float
 ) -> bool:
     """Tell whether a run went on past its time while it could have been ended."""
+    if ended <= run.latest:
+        return False
     if record.is_board_timed and not run.lost_power:
         return troubles.served(run.latest, ended) > BOARD_MARGIN
     excuses = [
@@ -159,7 +160,9 @@ def _was_overruled(record: Record, run: Run, at_end: Sequence[Order]) -> bool:
 def _was_upset(record: Record, run: Run, troubles: Troubles) -> bool:
     """Tell whether a run met something after which it is rightly ended early."""
     causes = [] if record.is_board_timed else list(troubles.restarts)
-    if not all(order.confirmed for order in run.orders):
-        # Nobody could tell when it began.
+    # Without a reply nobody can tell when a run began, so it may count from the call.
+    is_unsure = not all(order.confirmed for order in run.orders)
+    waited = run.began - min(order.began for order in run.orders)
+    if is_unsure or run.ended >= run.earliest - waited - EARLY:
         causes += troubles.line
     return run.lost_power or any(span.meets(run.began, run.ended) for span in causes)

@@ -9,13 +9,12 @@ import time
 
 from . import leaks
 from .caller import Caller
-from .lengths import find_runs, judge_lengths
+from .lengths import Run, find_runs, is_overdue, judge_lengths
 from .plan import Outcome, Plan
 from .record import Finding, Record, Violation
 from .rigs import POLL_INTERVAL
 from .spells import Spells
 from .story import Line, tell
-from .things import BLIND_FULL_RUN
 from .weather import Weather
 from .witness import Witness
 
@@ -170,10 +169,11 @@ class RigTrial:
             if time.monotonic() - began > RELENT_AFTER * plan.timeout:
                 self._weather.clear()
             for witness in away:
-                calm = witness.troubles.calm_since(began)
+                since = max(began, witness.troubles.calm_since())
+                calm = witness.troubles.served(since, time.monotonic())
                 if calm > plan.comeback and witness not in late:
                     late.add(witness)
-                    self._count(witness, [_not_back(witness)])
+                    self._count(witness, [_not_back(witness, since)])
                 if calm > plan.comeback + plan.patience:
                     raise _GoneError
             await asyncio.sleep(POLL_INTERVAL / 5)
@@ -195,24 +195,26 @@ class RigTrial:
             found = await leaks.search_diagnostics(witness.hass, witness.entry)
             self._outcome.findings += found
 
-    def _running(self) -> Iterator[Record]:
-        """Yield the relays whose timed run has yet to end."""
-        for _, record in self._relays():
-            if record.truth[-1].value and any(
-                run.ended == math.inf for run in find_runs(record)
-            ):
-                yield record
+    def _undecided(self) -> Iterator[Run]:
+        """Yield the runs that have not ended, and are not yet overdue."""
+        now, margin = time.monotonic(), self._plan.margin
+        for witness, record in self._relays():
+            for run in find_runs(record) if record.truth[-1].value else ():
+                if run.ended == math.inf and not is_overdue(
+                    record, run, now, witness.troubles, margin
+                ):
+                    yield run
 
     async def _come_to_rest(self) -> None:
         """Wait until every run has ended, and every entity shows the truth."""
         self._weather.clear()
         await self._come_back()
-        await lasting(self._running, BLIND_FULL_RUN + self._plan.patience)
+        await lasting(self._undecided, math.inf)
         for witness in self._witnesses:
             self._count(witness, await lasting(witness.unrest, self._plan.patience))
 
 
-def _not_back(witness: Witness) -> Finding:
+def _not_back(witness: Witness, since: float) -> Finding:
     entry = witness.entry
     what = f"{entry.title} stayed away: {entry.state.value}, {entry.reason}"
-    return Finding(Violation.NOT_BACK, what, time.monotonic())
+    return Finding(Violation.NOT_BACK, what, since)

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
-from contextlib import AsyncExitStack, nullcontext, suppress
+from contextlib import AsyncExitStack, nullcontext
 from functools import partial
 from random import Random
 
@@ -61,6 +61,7 @@ class Spells:
                 for name in _AT_SET_UP
                 if name in outages
             },
+            "calm": self._pause,
             "reload": partial(self.reload, witness),
             "crash": self._crash,
             "crash with pulled cable": partial(self._crash, outages["pulled cable"]),
@@ -84,9 +85,9 @@ class Spells:
 
         async with asyncio.TaskGroup() as group:
             witness.board.watchers.append(watch)
-            self._caller.start_runs(witness, group)
-            with suppress(TimeoutError):
-                await asyncio.wait_for(has_begun.wait(), LATEST_STRIKE)
+            calls = group.create_task(self._caller.start_runs(witness))
+            calls.add_done_callback(lambda _: has_begun.set())
+            await has_begun.wait()
             witness.board.watchers.remove(watch)
             if self._random.random() < 0.7:
                 await asyncio.sleep(self._random.uniform(0, LATEST_STRIKE))

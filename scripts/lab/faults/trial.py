@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterable, Mapping
+import gc
 from itertools import chain
 import logging
 
@@ -73,6 +74,8 @@ def run_alone(plan: Plan) -> dict[str, Outcome]:
         # Faults fill the log. The trial reads it; the screen is for the table.
         logging.getLogger().handlers.clear()
         logging.disable(logging.NOTSET)
+        # Searching all of Home Assistant for garbage outlasts the time-out.
+        gc.freeze()
         try:
             return await run_trial(hass, plan)
         finally:

@@ -59,8 +59,10 @@ def noting(*lists: list[Span]) -> Iterator[None]:
 class Troubles:
     """Those of the units on one line."""
 
-    line: list[Span] = field(default_factory=list)
-    """A fault hit a frame, or a board was out of reach."""
+    outages: list[Span] = field(default_factory=list)
+    """A board was out of reach."""
+    faults: list[Span] = field(default_factory=list)
+    """A fault hit a frame, or a stall was long enough to pass for one."""
     restarts: list[Span] = field(default_factory=list)
     """From a reload or a crash until the units were back."""
     stalls: list[Span] = field(default_factory=list)
@@ -68,10 +70,15 @@ class Troubles:
     frames: list[tuple[float, str]] = field(default_factory=list)
     """The frames that a fault hit."""
 
-    def calm_since(self, began: float) -> float:
-        """Return for how many seconds, from a time on, the line has been perfect."""
-        since = max([began, *(span.ended for span in self.line)])
-        return self.served(since, time.monotonic())
+    @property
+    def line(self) -> list[Span]:
+        """Return the times in which the line was not perfect."""
+        return self.outages + self.faults
+
+    def calm_since(self) -> float:
+        """Return when the last trouble on the line was over."""
+        latest = self.outages[-1:] + self.faults[-1:]
+        return max((span.ended for span in latest), default=0)
 
     def served(self, began: float, ended: float, excuses: Iterable[Span] = ()) -> float:
         """Return the seconds between two times with no stall, and no other excuse."""
@@ -81,19 +88,22 @@ class Troubles:
 
     async def watch(self, boards: Sequence[Board[Any]], timeout: float) -> None:
         """Note stalls, and the faults in the boards' wire logs, until cancelled."""
-        seen = [0] * len(boards)
+        seen, cost = [0] * len(boards), FAULT_TIMEOUTS * timeout
         while True:
             due = time.monotonic() + TICK
             await asyncio.sleep(TICK)
             if (now := time.monotonic()) > due + STALL:
                 self.stalls.append(Span(due, now))
             for n, board in enumerate(boards):
-                seen[n] = self._read_log(board, seen[n], FAULT_TIMEOUTS * timeout)
+                seen[n] = self._read_log(board, seen[n], cost)
+            if now > due + timeout / 2:
+                self.faults.append(Span(due, now + cost))
 
     def _read_log(self, board: Board[Any], seen: int, cost: float) -> int:
-        for frame in takewhile(lambda new: new.number > seen, reversed(board.log)):
+        new = takewhile(lambda frame: frame.number > seen, reversed(board.log))
+        for frame in reversed(list(new)):
             if not _HARMLESS.issuperset(frame.faults):
-                self.line.append(Span(frame.time, frame.time + cost))
+                self.faults.append(Span(frame.time, frame.time + cost))
                 data = board.redact(frame.data)[:FRAME_SHOWN]
                 text = f"{' '.join(frame.faults)}: {frame.direction} {data!r}"
                 self.frames.append((frame.time, text))

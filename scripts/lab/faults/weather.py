@@ -101,14 +101,14 @@ class Weather:
     async def _suffer(self, witness: Witness, **faults: int) -> AsyncIterator[None]:
         line = witness.board.faults
         before = {name: getattr(line.settings, name) for name in faults}
-        with noting(witness.troubles.line):
+        with noting(witness.troubles.outages):
             line.set(**faults)
             yield
             line.set(**before)
 
     @asynccontextmanager
     async def _unplug(self, witness: Witness) -> AsyncIterator[None]:
-        with noting(witness.troubles.line):
+        with noting(witness.troubles.outages):
             await witness.board.unplug()
             yield
             await witness.board.plug()
@@ -120,7 +120,7 @@ class Weather:
         """Cut the power. The setting stays, for the reboots that follow."""
         if witness.unit.save_outputs:
             witness.unit.save_outputs(save_outputs)
-        with noting(witness.troubles.line):
+        with noting(witness.troubles.outages):
             await witness.board.stop()
             yield
             await witness.board.start()
@@ -133,7 +133,7 @@ class Weather:
         for set_delay in modules:
             set_delay(0.8 * GATEWAY_TIMEOUT)
         self._random.choice(modules)(self._random.uniform(1, 2) * self._timeout)
-        with noting(witness.troubles.line):
+        with noting(witness.troubles.outages):
             yield
         for set_delay in modules:
             set_delay(0)
@@ -143,7 +143,7 @@ class Weather:
         """Put a board with another MAC and other signals in this one's place."""
         board = witness.board
         behind = [other for other in self._witnesses if other.board is board]
-        with noting(witness.troubles.line):
+        with noting(witness.troubles.outages):
             await board.stop()
             board.faults.set(other_board=1)
             if witness.unit.swap == "bus":

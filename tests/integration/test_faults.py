@@ -44,7 +44,11 @@ QUIET = Plan(
     timeout=30,
     patience=0.3,
 )
-HOST_TIMED = ["daenetip3-http"]
+
+
+def only(spell, rig="smartden-json"):
+    """Plan one run of each kind, and one spell in the middle of them."""
+    return {"rigs": [rig], "spells": [spell], "callers": 0, "commands": 0}
 
 
 @pytest.fixture
@@ -111,7 +115,7 @@ def spoil(monkeypatch):
 async def assert_counted(hass, *expected, **changes):
     """Run trials until a finding has matched each of these patterns."""
     missing = set(expected)
-    for seed in range(TRIES):
+    for seed in range(1, 1 + TRIES):
         outcomes = await run_trial(hass, replace(QUIET, seed=seed, **changes))
         for finding in findings(outcomes):
             text = f"{finding.violation}: {finding.detail}"
@@ -212,7 +216,7 @@ async def test_a_wrong_length_is_counted(
 ):
     spoil(owner, name, fake)
     expected = on_every_kind_of_run(violation, rig)
-    await assert_counted(hass, *expected, rigs=[rig], spells=["calm"])
+    await assert_counted(hass, *expected, **only("calm", rig))
 
 
 async def test_a_run_that_dies_with_its_caller_is_counted(hass, spoil):
@@ -244,14 +248,14 @@ async def test_a_run_that_is_stored_only_at_unload_is_counted_after_a_crash(
     spoil(Store, "async_delay_save", lambda *_: None)
     spoil(TimedRuns, "async_plan", plan)
     await assert_counted(
-        hass, Violation.TOO_LONG, rigs=HOST_TIMED, spells=["crash"], timeout=0.15
+        hass, Violation.TOO_LONG, **only("crash", "daenetip3-http"), timeout=0.15
     )
 
 
 async def test_a_saved_output_that_nobody_watches_is_counted(hass, spoil):
     spoil(TimedRuns, "async_start", lambda *_, **__: None)
-    spells = ["power cut with saved outputs"]
-    await assert_counted(hass, Violation.TOO_LONG, spells=spells, timeout=0.15)
+    plan = only("power cut with saved outputs")
+    await assert_counted(hass, Violation.TOO_LONG, **plan, timeout=0.15)
 
 
 async def test_an_entry_that_stays_failed_is_counted(hass, spoil):
@@ -259,7 +263,7 @@ async def test_an_entry_that_stays_failed_is_counted(hass, spoil):
     await assert_counted(
         hass,
         "not back: .*setup_error",
-        spells=["new password at set-up"],
+        **only("new password at set-up"),
         timeout=0.15,
         comeback=0.3,
     )
@@ -273,7 +277,7 @@ async def test_a_door_that_is_pressed_blindly_is_counted(hass, spoil):
 
 async def test_a_door_that_is_never_pressed_is_counted(hass, spoil):
     spoil(GarageDoor, "async_toggle", lambda *_: asyncio.sleep(0))
-    await assert_counted(hass, "false success: .* was not pressed", spells=["calm"])
+    await assert_counted(hass, "false success: .* was not pressed", **only("calm"))
 
 
 async def test_a_press_that_nobody_asked_for_is_counted(hass, spoil):

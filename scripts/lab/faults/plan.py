@@ -16,6 +16,8 @@ class Plan:
 
     rigs: Sequence[str] = tuple(RIGS)
     commands: int = 10_000
+    callers: int = 4
+    """Without any, the only commands are the runs that spells start."""
     reloads: int = 200
     seed: int = 1
     chance: float = 0.002

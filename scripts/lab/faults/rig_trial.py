@@ -18,7 +18,6 @@ from .story import Line, tell
 from .weather import Weather
 from .witness import Witness
 
-CALLERS = 4
 COMMANDS_PER_SPELL = 60
 # Set-up takes up to a hundred exchanges, and should mostly get through.
 RELOAD_CHANCE = 0.1
@@ -137,7 +136,7 @@ class RigTrial:
         plan, is_over = self._plan, asyncio.Event()
         self._weather.drizzle(plan.chance)
         async with asyncio.TaskGroup() as group:
-            for _ in range(CALLERS):
+            for _ in range(plan.callers):
                 group.create_task(self._caller.keep_calling(is_over.is_set))
             season = self._spells.season()
             count = len(season) and max(

@@ -61,7 +61,7 @@ class Spells:
                 for name in _AT_SET_UP
                 if name in outages
             },
-            "calm": self._pause,
+            "calm": partial(asyncio.sleep, 0),
             "reload": partial(self.reload, witness),
             "crash": self._crash,
             "crash with pulled cable": partial(self._crash, outages["pulled cable"]),

@@ -1,7 +1,7 @@
 """A door's drive, and the verdict on each press of its one button."""
 
 import asyncio
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 import time
 from typing import Literal, NamedTuple
@@ -81,7 +81,10 @@ class Drive:
         # The steps that nobody can know of, since the door arrived after the last look.
         unknown: set[int] = set()
         for n, orders in zip(presses, button.open_at(times), strict=True):
-            if n - 1 in unknown or any(self._came_too_late(n, o) for o in orders):
+            if any(
+                self._step_at(order.began) in unknown or self._came_too_late(n, order)
+                for order in orders
+            ):
                 unknown.add(n)
             elif orders and not any(self._serves(n, order) for order in orders):
                 wish, state = self.wishes[orders[-1]], self._steps[n - 1].state
@@ -91,6 +94,9 @@ class Drive:
             if order.confirmed and self._was_ignored(order, unknown):
                 what = f"was not pressed to have the door {wish}"
                 yield button.finding(Violation.FALSE_SUCCESS, what, order.ended)
+
+    def _step_at(self, time: float) -> int:
+        return bisect_right(self._steps, time, key=lambda step: step.time) - 1
 
     def _serves(self, press: int, order: Order) -> bool:
         state, wish = self._steps[press - 1].state, self.wishes[order]
@@ -106,11 +112,10 @@ class Drive:
 
     def _was_ignored(self, order: Order, unknown: set[int]) -> bool:
         """Tell whether the door needed a press, and did not change all the while."""
-        first = bisect_left(self._steps, order.began, key=lambda step: step.time)
-        last = bisect_right(self._steps, order.ended, key=lambda step: step.time)
-        if last > first or first - 1 in unknown:
+        step = self._step_at(order.began)
+        if step != self._step_at(order.ended) or step in unknown:
             return False
-        state, wish = self._steps[first - 1].state, self.wishes[order]
+        state, wish = self._steps[step].state, self.wishes[order]
         if wish == "stopped":
             return state in _MOVING
         return wish == "toggled" or {state, wish} == {"open", "closed"}

@@ -50,6 +50,8 @@ def find_runs(record: Record) -> Iterator[Run]:
         # Such an order may have failed, and changed nothing.
         is_guess = is_traceless and not orders[0].confirmed
         latest = max(latest, due) if is_guess else due
+        if began in record.foreign:
+            latest = math.inf
         if latest == math.inf:
             continue
         off, lost_power = _end(record, began)

@@ -104,6 +104,8 @@ class Record:
     orders: list[Order] = field(default_factory=list)
     firings: list[float] = field(default_factory=list)
     """When an "on" or a pulse reached the firmware, whether or not anything moved."""
+    foreign: set[float] = field(default_factory=set)
+    """The times of the firings and moves that were another board's."""
     timer: Timer = "host"
     role: Role | None = None
     """What a relay drives. Switching such a relay off needs no order."""

@@ -1,6 +1,6 @@
 """Adding a unit to Home Assistant, moving its signals, and writing everything down."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from random import Random
 import time
 from typing import Any, Self
@@ -10,6 +10,7 @@ from homeassistant.const import EVENT_STATE_CHANGED, STATE_UNAVAILABLE, STATE_UN
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
+from ethernet_io_emulator.faults import Fault
 from ethernet_io_emulator.records import Change, Command
 
 from .. import DOMAIN
@@ -148,9 +149,24 @@ class Witness:
         commanded, by_power = change.cause == "command", change.cause in _POWER_CAUSES
         fact = Fact(change.time, change.value, commanded, by_power)
         self._note_truth(f"relay_{change.output}", fact)
-        is_press = commanded and change.value
-        if self.drive and is_press and self.unit.role(change.output) == "door":
+        if not (commanded and change.value):
+            return
+        if self._is_foreign(self.board.faults.current or ()):
+            self.records[f"relay_{change.output}"].foreign.add(change.time)
+        elif self.drive and self.unit.role(change.output) == "door":
             self.drive.press(change.time)
+
+    def _is_foreign(self, faults: Collection[Fault]) -> bool:
+        """Tell whether the reply to a request says that another board took it."""
+        is_other = self._is_swapped or "other_board" in faults
+        return is_other and self.unit.swap == "request"
+
+    def _release_button(self) -> None:
+        """Take back another board's press, which no action would ever end."""
+        if door := self.unit.door:
+            button = self.relay_of("door")
+            if button.truth[-1].time in button.foreign:
+                self.board.drive(door.relay, False, "other board")
 
     def _set_end(self, end: str, level: bool) -> None:
         """Work the switch at the door's `closed` or `open` end."""
@@ -164,7 +180,11 @@ class Witness:
 
     def _request_ran(self, command: Command) -> None:
         for number in self.unit.fired(command):
-            self.records[f"relay_{number}"].firings.append(command.time)
+            record = self.records[f"relay_{number}"]
+            record.firings.append(command.time)
+            if self._is_foreign(command.faults):
+                record.foreign.add(command.time)
+        self._release_button()
         rebooted, self._boots = self._boots != self.board.boots, self.board.boots
         for key, setting in self.unit.settings.items():
             if (value := setting.read()) != self.records[key].truth[-1].value:

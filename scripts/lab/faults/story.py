@@ -1,8 +1,10 @@
 """What happened around a finding, since no run of the trial can be repeated exactly."""
 
 from collections.abc import Iterator, Sequence
+import math
 
-from .record import Finding, Order, Record
+from .record import Finding, Order, Record, Violation
+from .troubles import FRAME_SHOWN
 from .witness import Witness
 
 BEFORE = 1.5
@@ -14,7 +16,7 @@ type Line = tuple[float, str]
 
 def tell(finding: Finding, witness: Witness, spells: Sequence[Line]) -> str:
     """Return spells, faults, and the life of the finding's channel, in their order."""
-    troubles = witness.troubles
+    troubles, until = witness.troubles, finding.time + AFTER
     lines = [(time, f"spell: {name}") for time, name in spells]
     stalls = [s for s in troubles.stalls if s.ended - s.began > LONG_STALL]
     for name, spans in (("restart", troubles.restarts), ("stall", stalls)):
@@ -25,11 +27,21 @@ def tell(finding: Finding, witness: Witness, spells: Sequence[Line]) -> str:
             lines += _life(record)
             if record.role == "door" and witness.drive:
                 lines += witness.drive.story()
+    if finding.violation is Violation.NOT_BACK:
+        lines += _requests(witness, finding.time)
+        until = math.inf
     return "\n".join(
         f"  {time - finding.time:+.3f} {text}"
         for time, text in sorted(lines)
-        if finding.time - BEFORE <= time <= finding.time + AFTER
+        if finding.time - BEFORE <= time <= until
     )
+
+
+def _requests(witness: Witness, since: float) -> Iterator[Line]:
+    board = witness.board
+    for command in board.commands:
+        if command.time >= since:
+            yield command.time, repr(board.redact(command.request)[:FRAME_SHOWN])
 
 
 def _life(record: Record) -> Iterator[Line]:

@@ -65,6 +65,11 @@ def findings(outcomes):
     return [finding for outcome in outcomes.values() for finding in outcome.findings]
 
 
+def assert_nothing_found(outcomes):
+    if found := findings(outcomes):
+        pytest.fail("\n".join(f"{f.violation}: {f.detail}\n{f.story}" for f in found))
+
+
 class TestWithRecorder:
     @pytest.fixture
     def mock_recorder_before_hass(self, async_test_recorder, caplog):
@@ -89,7 +94,7 @@ class TestWithRecorder:
             comeback=30,
         )
         outcomes = await run_trial(hass, plan)
-        assert findings(outcomes) == []
+        assert_nothing_found(outcomes)
         injected = {fault for outcome in outcomes.values() for fault in outcome.faults}
         assert injected == {*REQUEST_FAULTS, *DATAGRAM_FAULTS}
         assert outcomes["smartden-json"].runs
@@ -97,7 +102,7 @@ class TestWithRecorder:
     async def test_every_rig_takes_commands(self, recorder_mock, hass):
         plan = replace(QUIET, rigs=list(RIGS), commands=20, margin=5, patience=30)
         outcomes = await run_trial(hass, plan)
-        assert findings(outcomes) == []
+        assert_nothing_found(outcomes)
         assert all(outcomes[rig].succeeded for rig in RIGS)
 
 

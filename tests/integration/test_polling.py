@@ -218,3 +218,12 @@ async def test_update_entity_in_a_script_that_is_stopped(emulator, hass):
     await run_script("turn_off")
     await rig.act("relay_1", "turn_on")
     assert rig.state("relay_1") == "on"
+
+
+async def test_an_older_reading_never_overwrites_a_newer(emulator, hass):
+    _, entry = await add_smartden(emulator, hass)
+    board = entry.runtime_data
+    older, newer = board.next_revision(), board.next_revision()
+    board.async_publish({"input_1": True}, asked_at=newer)
+    board.async_publish({"input_1": False, "input_2": True}, asked_at=older)
+    assert [state(hass, entry, f"input_{n}") for n in (1, 2)] == ["on", "on"]

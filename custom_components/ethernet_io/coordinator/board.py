@@ -138,7 +138,7 @@ class BoardCoordinator(BoardConnection):
     async def async_read_output(self, key: str) -> None:
         """Read one output at once."""
         async with self.command():
-            asked_at = self.revision
+            asked_at = self.next_revision()
             report = await self.async_read_back([key])
             if not self.is_verified:
                 raise NoReplyError("the connection was lost meanwhile")

@@ -339,7 +339,7 @@ class BoardConnection(BoardState):
 
     async def _read(self, poll: Poll) -> None:
         await self.async_verify()
-        asked_at = self.revision
+        asked_at = self.next_revision()
         report = await poll.read()
         # The board may have been replaced while the poll waited for the line.
         await self.async_verify()

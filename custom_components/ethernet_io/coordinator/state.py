@@ -96,23 +96,28 @@ class BoardState(DataUpdateCoordinator[dict[str, Value]], ABC):
             and key == f"{prefix}_{description.channel}"
         ]
 
+    def next_revision(self) -> int:
+        """Return a revision that is later than all before it."""
+        self.revision += 1
+        return self.revision
+
     @callback
     def async_publish(self, report: Report, *, asked_at: int | None = None) -> None:
         """Take in what the board said.
 
         A poll passes the `revision` at which it began, and so cannot overwrite what a
-        write or a pushed message has told since.
+        write, a pushed message or a later reading has told since.
         """
         changed = self._redescribe() if self._descriptions_stale else []
         if asked_at is None:
-            self.revision += 1
-            self._revised.update(dict.fromkeys(report, self.revision))
+            asked_at = self.next_revision()
         elif asked_at != self.revision:
             report = {
                 key: said
                 for key, said in report.items()
                 if self._revised.get(key, 0) <= asked_at
             }
+        self._revised.update(dict.fromkeys(report, asked_at))
         for key, said in report.items():
             if said is Reply.ACCEPTED or self._said.get(key, Reply.ACCEPTED) is said:
                 continue

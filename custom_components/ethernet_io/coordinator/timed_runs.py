@@ -277,7 +277,7 @@ class TimedRuns:
         board, refusals = self._board, 0
         while key in board.descriptions:
             try:
-                await board.writes.async_write({key: False})
+                await board.writes.async_write({key: False}, urgent=True)
             except HomeAssistantError as err:
                 LOGGER.debug("Cannot switch %s off yet: %s", key, err)
                 if board.is_verified and not is_in_doubt(err):

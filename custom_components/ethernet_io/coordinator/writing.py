@@ -1,9 +1,10 @@
 """The way of a write: from the queue, over the wire, to a verdict.
 
-Writes wait in one queue per board and leave it in order. Once the line is theirs, as
-many as the protocol can carry travel in one request. A write succeeds only when the
-board has said that it obeyed, in its reply or in one read-back. A request that may have
-arrived is never sent again, unless it switches a relay off.
+Writes wait in one queue per board and leave it in order, except that the "off" of a
+timed run goes first. Once the line is theirs, as many as the protocol can carry travel
+in one request. A write succeeds only when the board has said that it obeyed, in its
+reply or in one read-back. A request that may have arrived is never sent again, unless
+it switches a relay off.
 """
 
 import asyncio
@@ -56,8 +57,11 @@ class WriteQueue:
         settled_at = self._in_doubt_since.get(key, -inf) + LATE_REQUEST
         return key in self.on_the_wire or self._board.heard_at.get(key, 0) < settled_at
 
-    async def async_write(self, writes: Writes) -> None:
-        """Write, and raise the first error once every verdict is in."""
+    async def async_write(self, writes: Writes, *, urgent: bool = False) -> None:
+        """Write, and raise the first error once every verdict is in.
+
+        Urgent writes go ahead of those that are waiting.
+        """
         board = self._board
         verdicts = []
         for key, value in writes.items():
@@ -66,7 +70,7 @@ class WriteQueue:
                 write.run = Run(value.seconds, board.times_pulse(key, value.seconds))
                 if not write.run.on_board:
                     write.value = True
-            self._queue.append(write)
+            (self._queue.appendleft if urgent else self._queue.append)(write)
             verdicts.append(write.verdict)
         if self._task is None or self._task.done():
             self._task = board.config_entry.async_create_background_task(

@@ -240,15 +240,19 @@ class GarageDoor(ThingEntity, CoverEntity):
                 await self._async_press(goal)
 
     async def _async_press(self, goal: CoverState | None) -> None:
-        """Give one pulse, which sends the door to `goal` or else stops it."""
+        """Give one pulse, which sends the door to `goal`, or stops or starts it."""
         settings = self.thing.settings
         relay = settings[CONF_RELAY]
         if self.thing.is_on(relay):
             # The drive would see one long press.
             raise invalid("door_button_held", name=self.thing.name)
         before = self._trip
-        trip = _Trip(goal, self.hass.loop.time(), certain=False) if goal else None
+        stops = (before is not None and before.certain) or not self._inputs
+        # Without a goal, a press that does not stop the door starts it, either way.
+        trip = _Trip(goal or OPEN, self.hass.loop.time(), certain=False)
         self._async_set_trip(trip)
+        # The trip's time runs from the pulse, however long that waits for the line.
+        self._trip_over.async_cancel()
         try:
             await self.thing.async_write(
                 {relay: Pulse(round(settings[CONF_PULSE_TIME], 1))}
@@ -258,10 +262,12 @@ class GarageDoor(ThingEntity, CoverEntity):
                 self._async_set_trip(before)
             raise
         else:
-            if trip is not None:
+            if goal is not None:
                 trip.certain = True
+            elif stops and self._trip is trip:
+                self._async_set_trip(None)
         finally:
-            if trip is not None and self._trip is trip:
+            if self._trip is trip:
                 # The pulse may have been given only now.
                 trip.began = self.hass.loop.time()
                 self._async_set_trip(trip)

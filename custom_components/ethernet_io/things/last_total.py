@@ -33,7 +33,7 @@ async def async_start_meter(thing: Thing) -> Meter:
         entity_id := registry.async_get_entity_id(Platform.SENSOR, DOMAIN, unique_id)
     ):
         return Meter(thing, record)
-    record = record or _restored_record(hass, entity_id, thing)
+    record = record or _restored_record(hass, thing)
     # An earlier meter may have had this entity id.
     since = registry.entities[entity_id].created_at
     if record:
@@ -45,12 +45,13 @@ async def async_start_meter(thing: Thing) -> Meter:
     return meter
 
 
-def _restored_record(hass: HomeAssistant, entity_id: str, thing: Thing) -> Record:
+def _restored_record(hass: HomeAssistant, thing: Thing) -> Record:
     """Return the total that Home Assistant keeps with the last state."""
-    stored = restore_state.async_get(hass).last_states.get(entity_id)
-    copies = stored.extra_data.as_dict() if stored and stored.extra_data else {}
-    record: Record = copies.get(thing.id, {})
-    return record
+    # Asking for one entity's state has another name in each supported version.
+    for stored in restore_state.async_get(hass).async_get_stored_states():
+        if stored.extra_data and thing.id in (copies := stored.extra_data.as_dict()):
+            return dict(copies[thing.id])
+    return {}
 
 
 async def _async_last_shown(

@@ -234,3 +234,13 @@ async def test_a_door_that_left_at_the_end_of_a_gap_has_its_whole_time(hass, rig
     await hass.async_block_till_done()
     await rig.act(door, "open_cover")
     assert (rig.state(door), rig.moves) == ("opening", [])
+
+
+async def test_a_toggle_halfway_starts_a_trip_of_unknown_direction(rig):
+    door = await add_door(rig, **BOTH)
+    await rig.act(door, "toggle")
+    await pulses(rig)
+    for action in ("open_cover", "close_cover", "stop_cover"):
+        with raises("door_moving"):
+            await rig.act(door, action)
+    assert (rig.state(door), await pulses(rig)) == ("open", 1)

@@ -9,7 +9,7 @@ import pytest
 
 from custom_components.ethernet_io.coordinator import timed_runs
 from ethernet_io_emulator import ManualClock, SmartDEN
-from tests.integration.common import raises, requests, until
+from tests.integration.common import act_on_board, raises, requests, until
 
 from .common import on_boards, unpolled, with_relays
 
@@ -243,3 +243,11 @@ async def test_a_step_of_the_system_clock_and_a_reload(rig, monkeypatch):
     await rig.refresh()
     assert rig.moves == [(1, True)]
     assert rig.stored("timed_runs")["relay_1"]["until"] > time.time() + 500
+
+
+@host_timed
+async def test_an_off_that_is_due_waits_for_no_queue(rig):
+    await rig.act("relay_1", PULSE, duration=0.1)
+    rig.board.faults.set(latency=0.05)
+    await act_on_board(rig.hass, rig.entry, "set_relays", turn_on=list(range(2, 16)))
+    assert (1, False) in rig.moves[:-1]

@@ -36,6 +36,8 @@ class IpEther232Coordinator(BoardCoordinator):
         self.rs232 = Rs232(self)
         self._unreadable = UnreadableIssue(hass, entry, client)
         self._stored_rate = StoredRate(hass, entry.entry_id, client)
+        self._heard_in: int | None = None
+        """The connection that brought the last message."""
         client.feed.on_update = self._async_take
 
     @override
@@ -79,7 +81,11 @@ class IpEther232Coordinator(BoardCoordinator):
     async def async_read_now(self) -> None:
         """Also wait for a message, unless each change is sure to have brought one."""
         await super().async_read_now()
-        if self.client.link.is_shaky or not self.client.settings[Setting.ON_CHANGE]:
+        if (
+            self._heard_in != self.link.session
+            or self.client.link.is_shaky
+            or not self.client.settings[Setting.ON_CHANGE]
+        ):
             async with self.command():
                 await self.client.next_update()
 
@@ -94,6 +100,7 @@ class IpEther232Coordinator(BoardCoordinator):
     @callback
     def _async_take(self, update: Update | None) -> None:
         """Publish each change in its turn, and then the state that they lead to."""
+        self._heard_in = self.link.session if update else None
         values = tally_values(self.client)
         for pin in PINS:
             values |= pin_values(pin, update.levels[pin] if update else None)

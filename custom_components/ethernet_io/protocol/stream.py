@@ -290,6 +290,10 @@ class StreamLink(Link):
             (await self._ready()).send(frame)
             self.trace.record(frame, b"")
 
+    def end_rest(self) -> None:
+        """Let the next request go out, though the board has been silent."""
+        self._rest_until = 0
+
     async def hang_up(self) -> None:
         """Drop the connection, for every board on it. The next `open` makes another."""
         async with self.line.turn():

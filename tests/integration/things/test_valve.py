@@ -1,5 +1,8 @@
 """A valve is never open for longer than its maximum run time."""
 
+from contextlib import suppress
+
+from homeassistant.exceptions import HomeAssistantError
 import pytest
 
 from custom_components.ethernet_io.coordinator import timed_runs
@@ -90,3 +93,17 @@ async def test_someone_elses_run_is_left_alone(rig):
     await rig.restart()
     assert not rig.stored("timed_runs")
     assert requests(rig.board, b"Relay") == []
+
+
+@on_boards("ipether232")
+@pytest.mark.parametrize("options", [{"timeout": 0.15}], ids=[""])
+async def test_opening_again_after_a_lost_reply_adds_no_time(rig):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=60)
+    rig.board.faults.next("lost_reply", match="FAF")
+    await until(lambda: rig.entry.runtime_data.client.link.is_shaky)
+    await rig.act(valve, "close_valve")
+    rig.board.faults.next("lost_reply", match="OutPulse")
+    with suppress(HomeAssistantError):
+        await rig.act(valve, "open_valve")
+    await rig.act(valve, "open_valve")
+    assert len(requests(rig.board, b"OutPulse")) == 1

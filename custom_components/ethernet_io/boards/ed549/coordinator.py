@@ -1,7 +1,7 @@
 """Polling and configuring an ED-549 or a module behind it."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 from dataclasses import asdict
 import math
 from typing import Any, cast, override
@@ -110,8 +110,16 @@ class ED549Coordinator(BoardCoordinator):
         report = dict(await self._read_texts())
         if Feature.WATCHDOG in self.features:
             report |= await self.watchdog.async_read()
-        await self.scanner.load()
+        async with self._catching_up():
+            await self.scanner.load()
         return {**report, **self._channels()}
+
+    def _catching_up(self) -> AbstractAsyncContextManager[None]:
+        """Keep the line while entities are unavailable, as a write does.
+
+        On a busy bus, a dozen questions would otherwise each wait for their turn.
+        """
+        return nullcontext() if self.in_step else self.link.line.turn()
 
     @override
     def describe(self) -> Iterable[BoardDescription]:
@@ -126,10 +134,11 @@ class ED549Coordinator(BoardCoordinator):
         return polls
 
     async def _read_channels(self) -> Report:
-        await self.scanner.read()
-        if self.scanner.scan is not self._scan:
-            self.async_publish(self._channels(), asked_at=self.revision)
-        await self.scanner.audit()
+        async with self._catching_up():
+            await self.scanner.read()
+            if self.scanner.scan is not self._scan:
+                self.async_publish(self._channels(), asked_at=self.revision)
+            await self.scanner.audit()
         return self._channels()
 
     def _channels(self) -> Report:

@@ -88,6 +88,9 @@ class IpEther232Coordinator(BoardCoordinator):
         ):
             async with self.command():
                 await self.client.next_update()
+                # It may be hiding a later write, whose reply was lost.
+                while self.client.feed.is_overruled:
+                    await self.client.next_update()
 
     @override
     async def async_request_refresh(self) -> None:

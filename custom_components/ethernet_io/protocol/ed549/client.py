@@ -66,18 +66,24 @@ class ED549(Station):
     async def find_again(self) -> None:
         """Try once to reach a lost module, whose checksum may have been switched.
 
-        Every second try is under the other setting, and brief.
+        Every second time, silence is followed by a brief try under the other setting.
         """
-        expected, is_other = self.checksum, self._is_other_checksums_turn
-        async with self._waiting(self._brief if is_other else self.link.timeout):
-            self.checksum = expected != is_other
-            try:
-                await self.ask(commands.CONFIGURATION)
-            except BoardError as err:
-                self.checksum = expected
-                if isinstance(err, NoReplyError):
-                    self._is_other_checksums_turn = not is_other
+        expected, tries_other = self.checksum, self._is_other_checksums_turn
+        try:
+            await self.ask(commands.CONFIGURATION)
+        except NoReplyError:
+            self._is_other_checksums_turn = not tries_other
+            if not tries_other:
                 raise
+            # At once: a rest before it and another after would delay a module's return.
+            self.link.end_rest()
+            async with self._waiting(self._brief):
+                self.checksum = not expected
+                try:
+                    await self._greet()
+                except BaseException:
+                    self.checksum = expected
+                    raise
         self._is_other_checksums_turn = False
 
     @property

@@ -139,6 +139,14 @@ class Feed:
             return hold.level
         return self.tracker.last.levels[pin] if self.tracker.last else None
 
+    @property
+    def is_overruled(self) -> bool:
+        """Tell whether a confirmed write is shown in place of the last message."""
+        last = self.tracker.last
+        return last is not None and any(
+            hold.level != last.levels[pin] for pin, hold in self._holds.items()
+        )
+
     def is_settled(self, pin: int) -> bool:
         """Tell whether messages have caught up with all earlier writes to a pin."""
         return pin not in self._holds and pin not in self._changes_at

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import socket
+import sys
 
 import pytest
 
@@ -118,3 +119,17 @@ def test_the_manual_clock_runs_each_timer_at_its_moment():
 def test_each_board_has_a_fixture(request, manual_clock, kind):
     board = request.getfixturevalue(kind)
     assert (board.kind, board.running, board.clock) == (kind, True, manual_clock)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps the port")
+async def test_a_board_that_is_away_keeps_its_port(emulator):
+    board = await emulator.start(Toy())
+    address = (board.host, board.ports["tcp"])
+    await board.unplug()
+    with pytest.raises(ConnectionRefusedError):
+        await asyncio.open_connection(*address)
+    with socket.socket() as other:
+        with pytest.raises(OSError, match="in use"):
+            other.bind(address)
+        await board.close()
+        other.bind(address)

@@ -4,7 +4,8 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 import socket
-from typing import cast
+import sys
+from typing import Any, cast
 
 from .base import Listener
 from .stream import Connection, Session
@@ -21,6 +22,7 @@ class TcpListener(Listener):
         self.limit = limit
         self.clients: dict[asyncio.Transport, Connection] = {}
         self._server: asyncio.Server | None = None
+        self._placeholder: socket.socket | None = None
 
     @property
     def connections(self) -> list[Connection]:
@@ -37,6 +39,7 @@ class TcpListener(Listener):
         """Start to listen."""
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         sock = socket.create_server((host, port), family=family)
+        self.dispose()
         self._server = await asyncio.get_running_loop().create_server(
             lambda: _Client(self), sock=sock
         )
@@ -54,7 +57,29 @@ class TcpListener(Listener):
             try:
                 await asyncio.sleep(0)
             finally:
+                family, address = (
+                    server.sockets[0].family,
+                    server.sockets[0].getsockname(),
+                )
                 server.close()
+                self._keep_port(family, address)
+
+    def _keep_port(self, family: socket.AddressFamily, address: Any) -> None:
+        """Keep the system from handing the port out while the board is away.
+
+        Clients are still refused. Only Linux lets another board listen there meanwhile.
+        """
+        if sys.platform == "linux":
+            self._placeholder = socket.socket(family)
+            self._placeholder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            with suppress(OSError):
+                self._placeholder.bind(address)
+
+    def dispose(self) -> None:
+        """Give up the port."""
+        if self._placeholder is not None:
+            self._placeholder.close()
+            self._placeholder = None
 
 
 class _Client(asyncio.Protocol):

@@ -107,3 +107,13 @@ async def test_opening_again_after_a_lost_reply_adds_no_time(rig):
         await rig.act(valve, "open_valve")
     await rig.act(valve, "open_valve")
     assert len(requests(rig.board, b"OutPulse")) == 1
+
+
+@on_boards("ipether232")
+async def test_opening_before_the_end_of_the_last_run_has_been_told(rig):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=0.5)
+    await rig.act(valve, "open_valve")
+    rig.board.faults.next("udp_loss", 3, match="Pattern=00")
+    await until(lambda: not rig.board.outputs[1])
+    await rig.act(valve, "open_valve")
+    assert rig.started == [1, 1]

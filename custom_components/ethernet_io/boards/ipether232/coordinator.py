@@ -83,6 +83,7 @@ class IpEther232Coordinator(BoardCoordinator):
         await super().async_read_now()
         if (
             self._heard_in != self.link.session
+            or self.client.feed.is_change_due
             or self.client.link.is_shaky
             or not self.client.settings[Setting.ON_CHANGE]
         ):

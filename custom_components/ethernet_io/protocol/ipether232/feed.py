@@ -140,6 +140,12 @@ class Feed:
         return self.tracker.last.levels[pin] if self.tracker.last else None
 
     @property
+    def is_change_due(self) -> bool:
+        """Tell whether an output should have changed since the last message."""
+        now = time.monotonic()
+        return any(at <= now for at in self._changes_at.values())
+
+    @property
     def is_overruled(self) -> bool:
         """Tell whether a confirmed write is shown in place of the last message."""
         last = self.tracker.last

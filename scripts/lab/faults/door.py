@@ -14,6 +14,8 @@ type Wish = Literal["open", "closed", "stopped", "toggled"]
 # Seconds from a press until the door has left its end, and until it is at the other.
 LEAVES_AFTER = 0.1
 ARRIVES_AFTER = 0.7
+# A message that is on its way tells of the inputs as they were this long ago.
+INPUT_DELAY = 0.02
 _MOVING = ("opening", "closing")
 
 
@@ -107,7 +109,7 @@ class Drive:
     def _came_too_late(self, press: int, order: Order) -> bool:
         """Tell whether a press to stop the door met one that had only just arrived."""
         before = self._steps[press - 1]
-        has_arrived = not before.is_press and before.time > order.began
+        has_arrived = not before.is_press and before.time > order.began - INPUT_DELAY
         return has_arrived and self.wishes[order] in ("stopped", "toggled")
 
     def _was_ignored(self, order: Order, unknown: set[int]) -> bool:

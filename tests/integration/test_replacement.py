@@ -189,7 +189,7 @@ async def test_modules_stay_behind_a_new_gateway(hass, emulator, repair):
     assert state(hass, module, "analog_0") != "unavailable"
 
 
-@pytest.mark.parametrize("way", ["repair", "reconfigure", "tick"])
+@pytest.mark.parametrize("way", ["repair", "reconfigure", "after a restart", "tick"])
 async def test_a_board_that_tells_no_mac(hass, emulator, repair, way):
     settings = {"has_output": True, "greets": True, "transmit_rate": 100}
     rig = await Rig.start(hass, emulator, "ipether232", {}, {})
@@ -203,7 +203,9 @@ async def test_a_board_that_tells_no_mac(hass, emulator, repair, way):
     rig.board.set_counter(4, 130)
     if way == "repair":
         await repair(rig.entry)
-    elif way == "reconfigure":
+    elif way != "tick":
+        if way == "after a restart":
+            del hass.data[f"{DOMAIN}_seen"]  # Sightings are kept in memory only.
         await confirm(hass, await reconfigure(hass, rig.entry))
     else:
         await reconfigure(

@@ -1,12 +1,15 @@
 """A new serialx may cost the lending of the RS232 port, and nothing else."""
 
 from abc import abstractmethod
+import importlib
 from pathlib import Path
 import subprocess
 import sys
 
 import pytest
 import serialx
+
+from custom_components.ethernet_io.protocol.ipether232 import proxy
 
 from . import without_lending
 
@@ -62,3 +65,11 @@ async def test_changed_method(hass, add, caplog, monkeypatch, base, name, new):
         monkeypatch.setattr(base, name, new, raising=False)
     await without_lending.test_all_but_lending_works(hass, add, caplog, monkeypatch)
     assert f"serialx has changed {name}\n" in caplog.text
+
+
+def test_a_failed_import_is_raised_only_when_the_port_is_registered(monkeypatch):
+    monkeypatch.setitem(sys.modules, f"{proxy.__name__}.handler", None)
+    monkeypatch.setattr(proxy, "register_with_serialx", None)  # To be put back.
+    importlib.reload(proxy)
+    with pytest.raises(ImportError, match="handler"):
+        proxy.register_with_serialx()

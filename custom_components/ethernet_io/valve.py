@@ -62,7 +62,7 @@ class Valve(ThingEntity, ValveEntity):
         """Open for the maximum run time. A run that is under way is not prolonged."""
         async with self._lock:
             if self._relay in self.coordinator.timed_runs:
-                await self.coordinator.async_read_now()
+                await self.coordinator.async_read_output(self._relay)
                 if not self.is_closed:
                     return
             await self.thing.async_write({self._relay: Pulse(self._seconds)})

@@ -264,6 +264,9 @@ class StreamLink(Link):
                 raise error from err
             self._bus.connection = connection
             self._bus.connections += 1
+            # It may have been the old connection that made boards seem dead.
+            for link in self._bus.links:
+                link.end_rest()
             try:
                 if self not in self._bus.links:
                     raise UnreachableError("the link is closed")

@@ -110,9 +110,12 @@ async def test_opening_again_after_a_lost_reply_adds_no_time(rig):
 
 
 @on_boards("ipether232")
-async def test_opening_before_the_end_of_the_last_run_has_been_told(rig):
-    valve = await rig.add("valve", relay="relay_1", max_run_time=0.5)
+@pytest.mark.parametrize("reload", [False, True])
+async def test_opening_before_the_end_of_the_last_run_has_been_told(rig, reload):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=1)
     await rig.act(valve, "open_valve")
+    if reload:
+        await rig.restart()
     rig.board.faults.next("udp_loss", 3, match="Pattern=00")
     await until(lambda: not rig.board.outputs[1])
     await rig.act(valve, "open_valve")

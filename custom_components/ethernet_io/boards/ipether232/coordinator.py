@@ -88,10 +88,18 @@ class IpEther232Coordinator(BoardCoordinator):
             or not self.client.settings[Setting.ON_CHANGE]
         ):
             async with self.command():
-                await self.client.next_update()
-                # It may be hiding a later write, whose reply was lost.
-                while self.client.feed.is_overruled:
-                    await self.client.next_update()
+                await self._async_fresh_message()
+
+    async def _async_fresh_message(self) -> None:
+        await self.client.next_update()
+        # An earlier write may be hiding a later one, whose reply was lost.
+        while self.client.feed.is_overruled:
+            await self.client.next_update()
+
+    @override
+    async def async_read_output(self, key: str) -> None:
+        async with self.command():
+            await self._async_fresh_message()
 
     @override
     async def async_request_refresh(self) -> None:

@@ -245,6 +245,19 @@ async def test_a_dead_board_gets_little_time_and_then_rests(server, monkeypatch)
     assert len(server.writers) == 1
 
 
+async def test_a_new_connection_ends_a_rest(server, monkeypatch):
+    alive, dead = await server.link(), await server.link()
+    await ask(alive, b"a")
+    with monkeypatch.context() as patch, dead.line.polling():
+        patch.setattr(stream, "PATIENCE_IN_ROUND_TRIPS", 0)
+        for _ in range(stream.DEAD_AFTER):
+            with pytest.raises(NoReplyError):
+                await ask(dead, b"dead")
+    await alive.hang_up()
+    await alive.open()
+    assert await ask(dead, b"a")
+
+
 async def test_a_late_reply_is_nobodys_value_and_lengthens_the_wait(server):
     alive, slow = await server.link(), await server.link()
     await ask(alive, b"a")

@@ -64,6 +64,9 @@ class Valve(ThingEntity, ValveEntity):
             if self._relay in self.coordinator.timed_runs:
                 await self.coordinator.async_read_output(self._relay)
                 if not self.is_closed:
+                    # A run that is just ending would not give the user any water.
+                    await self.coordinator.timed_runs.async_wait_if_ending(self._relay)
+                if not self.is_closed:
                     return
             await self.thing.async_write({self._relay: Pulse(self._seconds)})
 

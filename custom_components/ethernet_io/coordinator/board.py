@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from math import isfinite
 from typing import Any, override
 
@@ -132,12 +132,16 @@ class BoardCoordinator(BoardConnection):
 
     async def async_read_now(self) -> None:
         """Poll at once, for a decision that must not rest on old inputs."""
-        async with self.command():
-            await self._read(self._polls[0])
+        poll = self._polls[0]
+        # With the line in hand, no write's older reply can supersede this reading.
+        # Pushed values need no line.
+        turn = nullcontext() if poll.keep_alive else self.link.line.turn()
+        async with self.command(), turn:
+            await self._read(poll)
 
     async def async_read_output(self, key: str) -> None:
         """Read one output at once."""
-        async with self.command():
+        async with self.command(), self.link.line.turn():
             asked_at = self.next_revision()
             report = await self.async_read_back([key])
             if not self.is_verified:

@@ -7,6 +7,7 @@ up. If the board keeps the time, it does so only after the board has failed to.
 
 import asyncio
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf
 import time
@@ -163,6 +164,14 @@ class TimedRuns:
         if earlier := self._runs.get(key):
             run.uncertain_until = earlier.uncertain_until
         self._async_watch(key, run)
+
+    async def async_wait_if_ending(self, key: str) -> None:
+        """Wait briefly for the end of a run whose time is up, or nearly."""
+        if (run := self._runs.get(key)) and run.ends_at - self._now() < FIRST_CHECK:
+            is_over = asyncio.Event()
+            run.cleanups.append(is_over.set)
+            with suppress(TimeoutError):
+                await asyncio.wait_for(is_over.wait(), 2 * OVERDUE)
 
     async def async_end_all(self) -> None:
         """End the runs that Home Assistant times, while it still can."""

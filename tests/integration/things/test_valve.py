@@ -1,5 +1,6 @@
 """A valve is never open for longer than its maximum run time."""
 
+import asyncio
 from contextlib import suppress
 
 from homeassistant.exceptions import HomeAssistantError
@@ -120,3 +121,23 @@ async def test_opening_before_the_end_of_the_last_run_has_been_told(rig, reload)
     await until(lambda: not rig.board.outputs[1])
     await rig.act(valve, "open_valve")
     assert rig.started == [1, 1]
+
+
+@pytest.mark.parametrize("settings", [{"clock": ManualClock()}], ids=[""])
+async def test_opening_as_a_run_is_ending_starts_another(rig):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=0.1)
+    await rig.act_together(valve, "open_valve", "open_valve")
+    assert rig.moves == [*ON_AND_OFF, (1, True)]
+
+
+@unpolled
+async def test_a_slow_reply_to_a_write_does_not_hide_that_it_has_closed(rig):
+    valve = await rig.add("valve", relay="relay_1")
+    await rig.act(valve, "open_valve")
+    rig.board.faults.set(latency=0.3)
+    write = asyncio.create_task(rig.act("relay_2", "turn_on"))
+    await until(lambda: rig.board.outputs[2])
+    rig.board.relays.write(1, 0, "web page")
+    await rig.act(valve, "open_valve")
+    await write
+    assert rig.started == [1, 2, 1]

@@ -19,6 +19,9 @@ from .unreadable import UnreadableIssue
 
 MODEL = "ipEther232.IO"
 HEARTBEAT = 1.0
+# Only the next message shows that the last was lost. If it comes within this many
+# milliseconds, a decision can afford to wait for it.
+QUICK_CYCLE = 250
 
 
 class IpEther232Coordinator(BoardCoordinator):
@@ -82,7 +85,8 @@ class IpEther232Coordinator(BoardCoordinator):
         """Also wait for a message, unless each change is sure to have brought one."""
         await super().async_read_now()
         if (
-            self._heard_in != self.link.session
+            0 < self.client.settings[Setting.TRANSMIT_RATE] <= QUICK_CYCLE
+            or self._heard_in != self.link.session
             or self.client.feed.is_change_due
             or self.client.link.is_shaky
             or not self.client.settings[Setting.ON_CHANGE]

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import contextmanager
+import logging
 
 from homeassistant.config_entries import SOURCE_USER, ConfigEntryState
 from homeassistant.core import callback
@@ -221,6 +222,12 @@ async def add_smartden(emulator, hass, options=None, **settings):
         password=board.password,
     )
     return board, entry
+
+
+def quiet_recorder(caplog):
+    """Keep the recorder's SQL out of the captured log."""
+    for logger in ("sqlalchemy.engine", "homeassistant.components.recorder"):
+        caplog.set_level(logging.WARNING, logger)
 
 
 def requests(board, containing=b""):

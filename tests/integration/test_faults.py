@@ -3,7 +3,6 @@
 import asyncio
 from contextlib import ExitStack
 from dataclasses import replace
-import logging
 import re
 import socket
 
@@ -30,6 +29,8 @@ from lab.faults.plan import Plan
 from lab.faults.record import Violation
 from lab.faults.rigs import PASSWORD, RIGS
 from lab.faults.trial import run_trial
+
+from .common import quiet_recorder
 
 # No two trials interleave alike, so one may miss what the next finds.
 TRIES = 10
@@ -73,8 +74,7 @@ def assert_nothing_found(outcomes):
 class TestWithRecorder:
     @pytest.fixture
     def mock_recorder_before_hass(self, async_test_recorder, caplog):
-        for logger in ("sqlalchemy.engine", "homeassistant.components.recorder"):
-            caplog.set_level(logging.WARNING, logger)
+        quiet_recorder(caplog)
 
     @pytest.fixture
     def recorder_config(self):

@@ -1,16 +1,15 @@
 """Home Assistant's own check of what the Energy dashboard is given."""
 
-import logging
-
 from homeassistant.components.energy import data as energy, validate
 import pytest
+
+from tests.integration.common import quiet_recorder
 
 
 @pytest.fixture
 def mock_recorder_before_hass(async_test_recorder, caplog):
     """Prepare a quiet recorder ahead of Home Assistant, as its fixture demands."""
-    for logger in ("sqlalchemy.engine", "homeassistant.components.recorder"):
-        caplog.set_level(logging.WARNING, logger)
+    quiet_recorder(caplog)
 
 
 @pytest.fixture

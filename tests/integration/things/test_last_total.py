@@ -1,7 +1,5 @@
 """With a real recorder, a meter goes on from the last total that it has shown."""
 
-import logging
-
 from homeassistant.components.recorder import history
 from homeassistant.helpers import restore_state
 import pytest
@@ -10,7 +8,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 )
 from sqlalchemy.exc import OperationalError
 
-from tests.integration.common import until
+from tests.integration.common import quiet_recorder, until
 
 from .common import unpolled
 from .test_meter import add_meter, pulse, until_total
@@ -21,8 +19,7 @@ pytestmark = unpolled
 @pytest.fixture
 def mock_recorder_before_hass(async_test_recorder, caplog):
     """Prepare a quiet recorder ahead of Home Assistant, as its fixture demands."""
-    for logger in ("sqlalchemy.engine", "homeassistant.components.recorder"):
-        caplog.set_level(logging.WARNING, logger)
+    quiet_recorder(caplog)
 
 
 @pytest.fixture

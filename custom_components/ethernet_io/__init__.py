@@ -12,14 +12,14 @@ from .board_type import EntryStore
 from .boards import BOARD_OF, FORMS
 from .const import DOMAIN
 from .coordinator import BoardConfigEntry
-from .coordinator.issues import async_withdraw_other_board
-from .coordinator.memory import memory_store
-from .coordinator.retry import async_stop_waiting, async_wait_for_board
+from .coordinator.storage import subentry_store
 from .coordinator.timed_runs import run_store
 from .exposure import async_unexpose_new_settings
+from .issues import async_withdraw_other_board
 from .services import async_setup_services
-from .things.kinds import claims
-from .updates import async_listen_for_updates, options_of
+from .setup_retry import async_stop_waiting, async_wait_for_board
+from .subentries.kinds import claims
+from .update_listener import async_listen_for_updates, options_of
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
@@ -62,7 +62,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> boo
         async_wait_for_board(hass, entry, create, hass.loop.time() - began)
         raise
     board.claims.update(claims(entry))
-    await board.memory.async_load()
+    await board.storage.async_load()
     await board.timed_runs.async_load()
 
     with async_unexpose_new_settings(hass, entry):
@@ -83,6 +83,6 @@ async def async_remove_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> No
     await async_stop_waiting(hass, entry)
     async_withdraw_other_board(hass, entry)
     own = BOARD_OF[entry.data[CONF_TYPE]].stores
-    stores: list[EntryStore] = [run_store, memory_store, *own]
+    stores: list[EntryStore] = [run_store, subentry_store, *own]
     for store in stores:
         await store(hass, entry.entry_id).async_remove()

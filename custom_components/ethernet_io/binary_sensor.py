@@ -9,8 +9,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import BoardConfigEntry
 from .descriptions import BinarySensor
 from .entity import BoardEntity, async_add_described
-from .things.sensors import ScaledSensorFault
-from .things.thing import async_add_things
+from .subentries.entity import async_add_subentry_entities
+from .subentries.scaled_sensor import ScaledSensorFault
 
 PARALLEL_UPDATES = 0
 
@@ -22,11 +22,11 @@ async def async_setup_entry(
 ) -> None:
     """Add the board's binary sensors."""
     async_add_described(entry, async_add_entities, BinarySensor, BoardBinarySensor)
-    async_add_things(
+    async_add_subentry_entities(
         entry,
         async_add_entities,
         "scaled_sensor",
-        lambda thing: [ScaledSensorFault(thing)],
+        lambda subentry: [ScaledSensorFault(subentry)],
     )
 
 

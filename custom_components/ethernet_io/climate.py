@@ -4,8 +4,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import BoardConfigEntry
-from .things.thermostat import Thermostat
-from .things.thing import async_add_things
+from .subentries.entity import async_add_subentry_entities
+from .subentries.thermostat import Thermostat
 
 # The coordinator queues writes itself, and merges those that arrive together.
 PARALLEL_UPDATES = 0
@@ -17,6 +17,6 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the board's thermostats."""
-    async_add_things(
-        entry, async_add_entities, "thermostat", lambda thing: [Thermostat(thing)]
+    async_add_subentry_entities(
+        entry, async_add_entities, "thermostat", lambda subentry: [Thermostat(subentry)]
     )

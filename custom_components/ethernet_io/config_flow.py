@@ -36,24 +36,23 @@ from homeassistant.helpers.service_info.ssdp import (
 )
 import probatio
 
-from .address import async_resolve
-from .board_type import (
-    BoardType,
-    Field,
-    Probe,
-    SetupForm,
-    check_numbers,
-    password_field,
-)
+from .board_type import BoardType, Field, Probe, SetupForm
 from .boards import BOARD_OF, BOARDS, FORMS, daenetip3, ed549
 from .const import CONF_OTHER_BOARD, DOMAIN, LOGGER
-from .coordinator.issues import async_is_taken
-from .forms import FieldError, candidates, options_schema, setup_schema
-from .moving import async_release_mac, async_replace, async_retry, async_update
+from .discovery import async_mac_seen_at, async_note_sighting
+from .forms.entry_updates import (
+    async_release_mac,
+    async_replace,
+    async_retry,
+    async_update,
+)
+from .forms.fields import check_numbers, password_field
+from .forms.schemas import FieldError, candidates, options_schema, setup_schema
+from .hosts import async_resolve
+from .issues import async_is_taken
 from .protocol.errors import BoardError
-from .sightings import async_mac_seen_at, async_note_sighting
-from .things.flows import subentry_flows
-from .updates import options_of
+from .subentries.flow import subentry_flows
+from .update_listener import options_of
 
 type UserInput = dict[str, Any] | None
 
@@ -96,7 +95,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        """Offer the things that this kind of board has the channels for."""
+        """Offer the subentries that this kind of board has the channels for."""
         if config_entry.source == SOURCE_IGNORE:
             return {}
         return subentry_flows(BOARD_OF[config_entry.data[CONF_TYPE]].channels)
@@ -254,7 +253,8 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
             return self.async_abort(reason="already_configured")
         if data.pop(CONF_REPLACEMENT, False):
             new_mac = None if mac == entry.unique_id else mac
-            await async_replace(self.hass, entry, data, new_mac)
+            board = BOARD_OF[entry.data[CONF_TYPE]]
+            await async_replace(self.hass, entry, board, data, new_mac)
             return self.async_abort(reason="replace_successful")
         if mac and entry.unique_id not in (None, mac):
             self._replacement = entry, data, mac

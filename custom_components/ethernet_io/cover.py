@@ -4,9 +4,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import BoardConfigEntry
-from .things.blind import Blind
-from .things.garage_door import GarageDoor
-from .things.thing import async_add_things
+from .subentries.blind import Blind
+from .subentries.entity import async_add_subentry_entities
+from .subentries.garage_door import GarageDoor
 
 # The coordinator queues writes itself, and merges those that arrive together.
 PARALLEL_UPDATES = 0
@@ -20,6 +20,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the board's covers."""
-    async_add_things(
-        entry, async_add_entities, "cover", lambda thing: [_COVERS[thing.kind](thing)]
+    async_add_subentry_entities(
+        entry,
+        async_add_entities,
+        "cover",
+        lambda subentry: [_COVERS[subentry.kind](subentry)],
     )

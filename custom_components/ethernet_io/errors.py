@@ -26,7 +26,7 @@ def translate(
     return _error(kind, err.reason, {"board": board, "error": err})
 
 
-def is_in_doubt(err: HomeAssistantError) -> bool:
+def is_uncertain(err: HomeAssistantError) -> bool:
     """Tell whether the board may have carried out a write that failed."""
     return err.translation_key == "outcome_unknown"
 

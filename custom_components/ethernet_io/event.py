@@ -1,4 +1,4 @@
-"""Presses of inputs, and other things that happen on a board."""
+"""Presses of inputs, and a board's other events."""
 
 from collections.abc import Mapping
 from typing import Any, cast, override

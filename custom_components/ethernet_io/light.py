@@ -1,23 +1,14 @@
-"""Lights on a relay, on a 0-10 V dimmer, or on both."""
+"""Lights."""
 
-from typing import Any, override
-
-from homeassistant.components.light import ATTR_BRIGHTNESS, ColorMode, LightEntity
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import BoardConfigEntry
-from .things.const import CONF_MAX_VOLTAGE, CONF_MIN_VOLTAGE, CONF_OUTPUT, CONF_RELAY
-from .things.thing import Thing, ThingEntity, async_add_things
-from .values import Value
+from .subentries.entity import async_add_subentry_entities
+from .subentries.light import create_light
 
 # The coordinator queues writes itself, and merges those that arrive together.
 PARALLEL_UPDATES = 0
-
-FULL = 255
-# The least that does not read back as "off".
-MIN_VOLTS = 0.02
-SAVE_WITHIN = 60.0
 
 
 async def async_setup_entry(
@@ -26,106 +17,6 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the board's lights."""
-    async_add_things(entry, async_add_entities, "light", lambda thing: [_light(thing)])
-
-
-def _light(thing: Thing) -> LightEntity:
-    return Dimmer(thing) if CONF_OUTPUT in thing.settings else RelayLight(thing)
-
-
-class RelayLight(ThingEntity, LightEntity):
-    """A light that is on or off."""
-
-    _attr_color_mode = ColorMode.ONOFF
-
-    def __init__(self, thing: Thing) -> None:
-        """Use the thing's relay."""
-        super().__init__(thing)
-        self._attr_supported_color_modes = {ColorMode.ONOFF}
-        self._relay: str = thing.settings[CONF_RELAY]
-
-    @property
-    @override
-    def is_on(self) -> bool | None:
-        """Tell whether the relay is on."""
-        return self.thing.is_on(self._relay)
-
-    @override
-    async def async_turn_on(self, **kwargs: Any) -> None:
-        """Switch on."""
-        await self.thing.async_write({self._relay: True})
-
-    @override
-    async def async_turn_off(self, **kwargs: Any) -> None:
-        """Switch off."""
-        await self.thing.async_write({self._relay: False})
-
-
-class Dimmer(ThingEntity, LightEntity):
-    """A light whose brightness is a voltage. Without a relay, 0 V is off."""
-
-    _attr_color_mode = ColorMode.BRIGHTNESS
-
-    def __init__(self, thing: Thing) -> None:
-        """Use the thing's analog output, and its relay if it has one."""
-        super().__init__(thing)
-        self._attr_supported_color_modes = {ColorMode.BRIGHTNESS}
-        self._output: str = thing.settings[CONF_OUTPUT]
-        self._relay: str | None = thing.settings.get(CONF_RELAY)
-        self._low: float = thing.settings[CONF_MIN_VOLTAGE]
-        self._span: float = thing.settings[CONF_MAX_VOLTAGE] - self._low
-
-    @property
-    @override
-    def is_on(self) -> bool | None:
-        """Tell whether the light has power."""
-        if self._relay is not None:
-            return self.thing.is_on(self._relay)
-        volts = self.thing.number(self._output)
-        return None if volts is None else volts > 0
-
-    @property
-    @override
-    def brightness(self) -> int | None:
-        """Return the brightness that the output's voltage stands for."""
-        if (volts := self.thing.number(self._output)) is None:
-            return None
-        return min(max(round((volts - self._low) / self._span * FULL), 1), FULL)
-
-    @override
-    async def async_added_to_hass(self) -> None:
-        """Note how bright the light is already."""
-        await super().async_added_to_hass()
-        self._async_remember()
-
-    @callback
-    @override
-    def _handle_coordinator_update(self) -> None:
-        self._async_remember()
-        super()._handle_coordinator_update()
-
-    @callback
-    def _async_remember(self) -> None:
-        if self.thing.number(self._output):
-            self.thing.async_keep({"brightness": self.brightness}, SAVE_WITHIN)
-
-    @override
-    async def async_turn_on(self, **kwargs: Any) -> None:
-        """Switch on, as bright as asked or else as last time."""
-        writes: dict[str, Value] = {}
-        brightness = kwargs.get(ATTR_BRIGHTNESS)
-        if not brightness and not self.thing.number(self._output):
-            brightness = self.thing.recall().get("brightness", FULL)
-        if brightness:
-            volts = round(self._low + self._span * brightness / FULL, 2)
-            writes[self._output] = max(volts, MIN_VOLTS)
-        if self._relay is not None:
-            writes[self._relay] = True
-        await self.thing.async_write(writes)
-
-    @override
-    async def async_turn_off(self, **kwargs: Any) -> None:
-        """Switch off."""
-        await self.thing.async_write(
-            {self._relay: False} if self._relay else {self._output: 0.0}
-        )
+    async_add_subentry_entities(
+        entry, async_add_entities, "light", lambda subentry: [create_light(subentry)]
+    )

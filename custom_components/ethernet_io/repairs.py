@@ -9,9 +9,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import format_mac
 import probatio
 
-from .boards import FORMS
-from .coordinator.issues import async_is_taken
-from .moving import async_replace
+from .boards import BOARD_OF, FORMS
+from .forms.entry_updates import async_replace
+from .issues import async_is_taken
 from .protocol.errors import BoardError
 
 
@@ -48,15 +48,16 @@ class ReplaceBoardFlow(RepairsFlow):
         )
 
     async def _async_replace(self) -> RepairsFlowResult:
-        entry, mac = self._entry, self._mac
-        probe = await FORMS[entry.data[CONF_TYPE]].probe(self.hass, entry.data)
+        entry, mac, kind = self._entry, self._mac, self._entry.data[CONF_TYPE]
+        probe = await FORMS[kind].probe(self.hass, entry.data)
         if probe.mac and format_mac(probe.mac) != mac:
             return self.async_abort(reason="board_changed")
         if async_is_taken(self.hass, entry, mac):
             return self.async_abort(reason="already_configured")
         # For a module, it is the gateway in front of it that is new.
         data = {**entry.data, **probe.detected}
-        await async_replace(self.hass, entry, data, mac if probe.is_host else None)
+        new_mac = mac if probe.is_host else None
+        await async_replace(self.hass, entry, BOARD_OF[kind], data, new_mac)
         return self.async_create_entry(data={})
 
 

@@ -14,9 +14,9 @@ from homeassistant.helpers.entity_platform import (
 from .coordinator import BoardConfigEntry
 from .descriptions import Sensor
 from .entity import BoardEntity, async_add_described
-from .things.last_total import async_start_meter
-from .things.sensors import MeterRate, MeterTotal, ScaledSensor
-from .things.thing import Thing, async_add_things
+from .subentries.entity import Subentry, async_add_subentry_entities
+from .subentries.meter import MeterRate, MeterTotal, async_start_meter
+from .subentries.scaled_sensor import ScaledSensor
 from .values import Value
 
 PARALLEL_UPDATES = 0
@@ -30,13 +30,16 @@ async def async_setup_entry(
     """Add the board's sensors."""
     async_add_described(entry, async_add_entities, Sensor, BoardSensor)
     for subentry in entry.get_subentries_of_type("meter"):
-        meter = await async_start_meter(Thing(entry.runtime_data, subentry))
+        meter = await async_start_meter(Subentry(entry.runtime_data, subentry))
         async_add_entities(
             [MeterTotal(meter), MeterRate(meter)],
             config_subentry_id=subentry.subentry_id,
         )
-    async_add_things(
-        entry, async_add_entities, "scaled_sensor", lambda thing: [ScaledSensor(thing)]
+    async_add_subentry_entities(
+        entry,
+        async_add_entities,
+        "scaled_sensor",
+        lambda subentry: [ScaledSensor(subentry)],
     )
 
 

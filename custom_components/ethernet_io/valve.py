@@ -1,21 +1,11 @@
-"""Valves that are open while a relay is on, and never for too long."""
+"""Valves."""
 
-import asyncio
-from typing import override
-
-from homeassistant.components.valve import (
-    ValveDeviceClass,
-    ValveEntity,
-    ValveEntityFeature,
-)
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import BoardConfigEntry
-from .coordinator.tasks import shielded
-from .things.const import CONF_MAX_RUN_TIME, CONF_RELAY
-from .things.thing import Thing, ThingEntity, async_add_things
-from .values import Pulse
+from .subentries.entity import async_add_subentry_entities
+from .subentries.valve import Valve
 
 # The coordinator queues writes itself, and merges those that arrive together.
 PARALLEL_UPDATES = 0
@@ -27,52 +17,6 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the board's valves."""
-    async_add_things(entry, async_add_entities, "valve", lambda thing: [Valve(thing)])
-
-
-class Valve(ThingEntity, ValveEntity):
-    """Opens with one pulse of the maximum run time."""
-
-    _attr_device_class = ValveDeviceClass.WATER
-    _attr_reports_position = False
-    _attr_supported_features = ValveEntityFeature.OPEN | ValveEntityFeature.CLOSE
-
-    def __init__(self, thing: Thing) -> None:
-        """Use the thing's relay."""
-        super().__init__(thing)
-        self._relay: str = thing.settings[CONF_RELAY]
-        self._seconds = round(thing.settings[CONF_MAX_RUN_TIME], 1)
-        self._lock = asyncio.Lock()
-        if record := thing.recall():
-            # With version 1 of the timed runs' store, a valve stored its run itself.
-            runs = thing.board.timed_runs
-            runs.async_resume(record["relay"], record["until"], self._seconds)
-            thing.async_keep({})
-
-    @property
-    @override
-    def is_closed(self) -> bool | None:
-        """Tell whether the relay is off."""
-        is_on = self.thing.is_on(self._relay)
-        return None if is_on is None else not is_on
-
-    @override
-    @shielded
-    async def async_open_valve(self) -> None:
-        """Open for the maximum run time. A run that is under way is not prolonged."""
-        async with self._lock:
-            if self._relay in self.coordinator.timed_runs:
-                await self.coordinator.async_read_output(self._relay)
-                if not self.is_closed:
-                    # A run that is just ending would not give the user any water.
-                    await self.coordinator.timed_runs.async_wait_if_ending(self._relay)
-                if not self.is_closed:
-                    return
-            await self.thing.async_write({self._relay: Pulse(self._seconds)})
-
-    @override
-    @shielded
-    async def async_close_valve(self) -> None:
-        """Close."""
-        async with self._lock:
-            await self.thing.async_write({self._relay: False})
+    async_add_subentry_entities(
+        entry, async_add_entities, "valve", lambda subentry: [Valve(subentry)]
+    )

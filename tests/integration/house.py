@@ -66,7 +66,7 @@ async def add_boards(hass, boards):
     return entries | {"module": await add_board(hass, "ed549", **module)}
 
 
-async def add_things(hass, entry):
+async def add_subentries(hass, entry):
     """Add every kind of thing, and return the flows' steps with their types."""
     flow, steps = hass.config_entries.subentries, []
     for (kind, *menu), fields in THINGS.items():

@@ -12,7 +12,7 @@ from custom_components.ethernet_io.coordinator import connection
 
 from .common import add_smartden, reauths, until
 from .discovery import dhcp
-from .things.common import Rig, on_boards
+from .subentries.common import Rig, on_boards
 
 
 async def start_away(hass, rig):

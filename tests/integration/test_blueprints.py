@@ -15,7 +15,7 @@ from pytest_homeassistant_custom_component.common import (
     async_mock_service,
 )
 
-from tests.integration.things.common import Rig
+from tests.integration.subentries.common import Rig
 
 ROOT = Path(__file__).parents[2]
 TO_PHONE = [

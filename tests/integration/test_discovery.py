@@ -30,7 +30,7 @@ from .common import (
     until,
 )
 from .discovery import dhcp, ignore, offered, ssdp
-from .things.common import Rig
+from .subentries.common import Rig
 
 NEW_HOST = "127.0.0.2"
 MACS = ("00:09:8e:00:00:01", "00:09:8e:00:00:02")

@@ -5,7 +5,7 @@ import pytest
 
 from ethernet_io_emulator import IpEther232
 from tests.integration.common import raises, until
-from tests.integration.things.common import Rig, without_polls
+from tests.integration.subentries.common import Rig, without_polls
 
 EVENT = "input_event_2"
 

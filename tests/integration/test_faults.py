@@ -21,8 +21,8 @@ from custom_components.ethernet_io.coordinator.timed_runs import TimedRuns
 from custom_components.ethernet_io.errors import failure
 from custom_components.ethernet_io.protocol.smartden import requests
 from custom_components.ethernet_io.protocol.trace import Trace
-from custom_components.ethernet_io.things import meter
-from custom_components.ethernet_io.things.garage_door import GarageDoor
+from custom_components.ethernet_io.subentries import meter
+from custom_components.ethernet_io.subentries.garage_door import GarageDoor
 from custom_components.ethernet_io.values import Pulse
 from ethernet_io_emulator.faults import DATAGRAM_FAULTS, REQUEST_FAULTS
 from lab.faults.plan import Plan

@@ -8,7 +8,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 
 from .common import act, add_smartden, entity_id, moves, state
-from .things.common import Rig
+from .subentries.common import Rig
 
 
 async def test_an_automation_can_switch_at_shutdown(emulator, hass):

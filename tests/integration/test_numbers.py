@@ -16,7 +16,7 @@ from .common import (
     state,
     submit,
 )
-from .house import add_boards, add_things, start_boards
+from .house import add_boards, add_subentries, start_boards
 
 NAN = float("nan")
 
@@ -38,14 +38,18 @@ async def test_every_number_entity(hass, emulator):
 async def test_actions(hass, emulator, value):
     boards = await start_boards(emulator)
     entries = await add_boards(hass, boards)
-    await add_things(hass, smartden := entries["smartden"])
-    things = {thing.title: key for key, thing in smartden.subentries.items()}
+    await add_subentries(hass, smartden := entries["smartden"])
+    subentries = {subentry.title: key for key, subentry in smartden.subentries.items()}
     number, daenetip3 = float(value), entries["daenetip3_tcp"]
     for call in (
         lambda: act(hass, smartden, "relay_6", f"{DOMAIN}.pulse", duration=number),
         lambda: act(hass, smartden, "counter_1", f"{DOMAIN}.set_counter", value=number),
         lambda: act(
-            hass, smartden, things["thermostat"], "set_temperature", temperature=number
+            hass,
+            smartden,
+            subentries["thermostat"],
+            "set_temperature",
+            temperature=number,
         ),
         lambda: act_on_board(hass, smartden, "set_relays", turn_on=[number]),
         lambda: act_on_board(

@@ -27,7 +27,7 @@ from .common import (
     until,
     until_state,
 )
-from .things.common import Rig
+from .subentries.common import Rig
 
 QUICK = {"scan_interval": 0.05}
 

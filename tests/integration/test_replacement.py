@@ -23,7 +23,7 @@ from .common import (
     until,
 )
 from .discovery import dhcp, offered
-from .things.common import Rig, on_boards
+from .subentries.common import Rig, on_boards
 
 OLD, NEW = "00:09:8e:00:00:01", "00:09:8e:00:00:02"
 QUICK = {"scan_interval": 0.05}

@@ -48,10 +48,10 @@ async def test_version_1(hass, emulator, hass_storage):
         assert set(VERSION_1["unique_ids"][entry.entry_id].split()) <= now
 
     smartden = entries[0]
-    things = {thing.title: key for key, thing in smartden.subentries.items()}
+    subentries = {subentry.title: key for key, subentry in smartden.subentries.items()}
     assert state(hass, smartden, "input_2") == "on"
-    assert state(hass, smartden, things["water"]) == "22.0"
-    blind = hass.states.get(entity_id(hass, smartden, things["blind"]))
+    assert state(hass, smartden, subentries["water"]) == "22.0"
+    blind = hass.states.get(entity_id(hass, smartden, subentries["blind"]))
     assert blind.attributes["current_position"] == 30
     await until(lambda: not boards["daenetip3_tcp"].outputs[3])
 

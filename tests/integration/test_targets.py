@@ -13,7 +13,7 @@ from homeassistant.setup import async_setup_component
 import pytest
 
 from .common import device_id, raises, requests
-from .things.common import Rig
+from .subentries.common import Rig
 
 ASSIST = "conversation"
 PROGRAM = "while (1) { delay(600); }"

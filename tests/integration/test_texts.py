@@ -12,11 +12,11 @@ import yaml
 from custom_components import ethernet_io
 from custom_components.ethernet_io.boards import FORMS
 from custom_components.ethernet_io.const import DOMAIN
-from custom_components.ethernet_io.things.kinds import KINDS
+from custom_components.ethernet_io.subentries.kinds import KINDS
 from ethernet_io_emulator import SmartDEN
 
 from .common import open_form, place
-from .house import add_boards, add_things, start_boards
+from .house import add_boards, add_subentries, start_boards
 
 ROOT = Path(ethernet_io.__file__).parent
 TEXTS = json.loads((ROOT / "translations/en.json").read_text(encoding="utf-8"))
@@ -94,7 +94,7 @@ def test_the_errors_and_aborts_of_the_config_flow():
 def test_repair_issues():
     assert len(list(calls("async_create_issue"))) == len(TEXTS["issues"])
     for key, texts in TEXTS["issues"].items():
-        assert key in literals("boards", "coordinator")
+        assert key in literals("boards", "issues")
         assert set(texts) in ({"title", "description"}, {"title", "fix_flow"})
     flow = TEXTS["issues"]["other_board"]["fix_flow"]
     assert set(flow["abort"]) == reasons("repairs")
@@ -142,7 +142,7 @@ def action_fields(fields):
 @pytest.fixture
 async def house(hass, emulator):
     entries = await add_boards(hass, await start_boards(emulator))
-    return entries, await add_things(hass, entries["smartden"])
+    return entries, await add_subentries(hass, entries["smartden"])
 
 
 async def test_forms_and_selectors(hass, emulator, house):
@@ -186,9 +186,9 @@ def test_the_errors_and_aborts_of_subentry_flows():
         assert (
             checks | {"no_name"}
             <= set(texts["error"])
-            <= literals("things", "board_type")
+            <= literals("subentries", "forms")
         )
-        aborts = {"board_not_loaded", "reconfigure_successful", *reasons("things")}
+        aborts = {"board_not_loaded", "reconfigure_successful", *reasons("subentries")}
         assert set(texts["abort"]) == aborts
         assert texts["entry_type"]
         assert set(texts["initiate_flow"]) == {"user", "reconfigure"}
@@ -199,7 +199,7 @@ async def test_entities(hass, house):
     for entity in er.async_get(hass).entities.values():
         domain, key = entity.domain, entity.translation_key
         if key is None:
-            # It is named after its device class, or is the main entity of a thing.
+            # It is named after its device class, or is the main entity of a subentry.
             assert entity.original_device_class or entity.config_subentry_id
             continue
         used.add((domain, key))

@@ -6,7 +6,7 @@ import pytest
 
 from .common import act_on_board, device_id, raises, reconfigure, set_options
 from .discovery import dhcp
-from .things.common import Rig, with_relays
+from .subentries.common import Rig, with_relays
 
 IPCAS = "00:09:8e:00:00:01"
 

@@ -19,7 +19,7 @@ from ..protocol.errors import BoardError, NoReplyError
 from ..protocol.link import Link, Pool
 from ..values import Pulse, Report, Value, Writes
 from .connection import BoardConnection
-from .memory import Memory
+from .storage import SubentryStorage
 from .timed_runs import TimedRuns
 from .writing import WriteQueue
 
@@ -52,7 +52,7 @@ class BoardCoordinator(BoardConnection):
             defaultdict(list)
         )
         """By key, who has to know of a value before it is written."""
-        self.memory = Memory(hass, entry)
+        self.storage = SubentryStorage(hass, entry)
         self.writes = WriteQueue(self)
         self.timed_runs = TimedRuns(self)
 

@@ -21,9 +21,10 @@ from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
-from ..address import async_resolve
 from ..const import CONF_OTHER_BOARD, DOMAIN, LOGGER
 from ..errors import translate
+from ..hosts import async_resolve
+from ..issues import async_offer_other_board, async_withdraw_other_board
 from ..protocol.errors import (
     AuthenticationError,
     BoardError,
@@ -33,12 +34,11 @@ from ..protocol.errors import (
     WrongBoardError,
 )
 from ..protocol.link import Link
+from ..tasks import shielded
 from ..values import Identity, Report, Value
-from .issues import async_offer_other_board, async_withdraw_other_board
 from .polling import Poll, PollTimer
 from .power import PowerRecord
 from .state import RESTART, BoardState
-from .tasks import shielded
 
 # Between two tries of a dead board the line rests, unless one try takes long itself.
 RETRY_INTERVAL = 1.0

@@ -18,7 +18,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN, LATE_REQUEST, LOGGER
-from ..errors import is_in_doubt
+from ..errors import is_uncertain
 
 if TYPE_CHECKING:
     from .board import BoardCoordinator
@@ -289,7 +289,7 @@ class TimedRuns:
                 await board.writes.async_write({key: False}, urgent=True)
             except HomeAssistantError as err:
                 LOGGER.debug("Cannot switch %s off yet: %s", key, err)
-                if board.is_verified and not is_in_doubt(err):
+                if board.is_verified and not is_uncertain(err):
                     refusals += 1
                     if refusals == MAX_REFUSALS:
                         LOGGER.warning("%s refuses to switch %s off", board.name, key)

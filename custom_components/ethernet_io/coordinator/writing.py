@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 from homeassistant.exceptions import HomeAssistantError
 
 from ..const import LATE_REQUEST
-from ..errors import failure, is_in_doubt, translate
+from ..errors import failure, is_uncertain, translate
 from ..protocol.errors import BoardError, InvalidValueError, NoReplyError, RejectedError
 from ..values import Pulse, Reply, Report, Value, Writes
 from .timed_runs import Run
@@ -172,7 +172,7 @@ class WriteQueue:
         if write.run is None:
             if verdict is None:
                 board.timed_runs.async_switched(write.key, bool(write.value))
-        elif verdict is None or is_in_doubt(verdict) or not board.is_off(write.key):
+        elif verdict is None or is_uncertain(verdict) or not board.is_off(write.key):
             # Waiting for a lost reply must neither prolong a run of ours, nor make
             # the board's timer look late.
             began = None if write.run.on_board else self._lost_at

@@ -10,7 +10,7 @@ import probatio
 import pytest
 
 from custom_components import ethernet_io
-from custom_components.ethernet_io.boards.daenetip3 import linking
+from custom_components.ethernet_io.boards.daenetip3 import box_to_box
 from custom_components.ethernet_io.const import DOMAIN
 from custom_components.ethernet_io.diagnostics import async_get_config_entry_diagnostics
 from tests.integration.common import act_on_board, device_id, raises, until
@@ -133,7 +133,7 @@ async def test_link_boards(hass, emulator):
 
 
 async def test_each_sender_gets_a_slot_of_its_own(hass, emulator, monkeypatch):
-    monkeypatch.setattr(linking, "SLOTS", 2)
+    monkeypatch.setattr(box_to_box, "SLOTS", 2)
     barn, *senders = [
         await start(emulator, codes={"MIP": f"10.0.0.{n}"}) for n in range(1, 5)
     ]

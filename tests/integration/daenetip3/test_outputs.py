@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.ethernet_io.boards.daenetip3 import reading
+from custom_components.ethernet_io.boards.daenetip3 import reader
 from ethernet_io_emulator import ManualClock
 from tests.integration.common import (
     act,
@@ -161,7 +161,7 @@ async def test_a_mode_changed_on_the_web_page_is_seen_before_it_matters(hass, em
 
 
 async def test_modes_are_polled(hass, emulator, monkeypatch):
-    monkeypatch.setattr(reading, "MODES_INTERVAL", 0.05)
+    monkeypatch.setattr(reader, "MODES_INTERVAL", 0.05)
     board = await start(emulator)
     entry = await add(hass, board)
 

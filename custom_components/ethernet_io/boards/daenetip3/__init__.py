@@ -6,23 +6,22 @@ from typing import Any
 from homeassistant.const import CONF_ADDRESS, CONF_PASSWORD
 from homeassistant.core import HomeAssistant
 
-from ...board_type import (
-    BoardType,
-    Field,
-    SetupForm,
+from ...board_type import BoardType, Field, SetupForm
+from ...coordinator import BoardConfigEntry
+from ...forms.fields import (
     address_field,
     choice_field,
     password_field,
     seconds_field,
     timing_options,
 )
-from ...coordinator import BoardConfigEntry
 from ...protocol.daenetip3 import DAEnetIP3
 from ...protocol.daenetip3.codes import BAUD_RATES, PARITIES
 from . import const
 from .actions import async_setup_actions
 from .coordinator import DAEnetIP3Coordinator
-from .wiring import async_probe, create_wire
+from .probe import async_probe
+from .wire import create_wire
 
 _PASSWORD = {CONF_PASSWORD: password_field("admin")}
 _ADDRESS = {CONF_ADDRESS: address_field("00")}

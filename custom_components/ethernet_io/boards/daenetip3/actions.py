@@ -25,7 +25,7 @@ from ...protocol.daenetip3.kinds import Choice, Whole
 from ...protocol.daenetip3.models import PRESETS
 from ...protocol.errors import InvalidValueError
 from ...targets import DEVICE_FIELD, board_of
-from . import linking
+from . import box_to_box
 from .coordinator import DAEnetIP3Coordinator
 from .fields import validator
 
@@ -57,7 +57,7 @@ def async_setup_actions(hass: HomeAssistant) -> None:
             if prefix[0] == port and Trait.SETTING in function.traits
         ]
         register(name, partial(_configure, functions), _fields(functions))
-    register("link_boards", linking.async_link, linking.FIELDS)
+    register("link_boards", box_to_box.async_link, box_to_box.FIELDS)
     register("get_settings", _get_settings, {}, SupportsResponse.ONLY)
     register(
         "set_settings",

@@ -15,7 +15,7 @@ from ...protocol.daenetip3.codes import BEHAVIOURS, OUTPUTS, code_of
 from ...protocol.errors import NoReplyError, UnreachableError
 from ...values import Pulse, Reply, Report, Value, Writes
 from . import entities
-from .reading import DAEnetIP3Reader
+from .reader import DAEnetIP3Reader
 
 _MODE_WORDS = {
     "on_off": "On/Off",
@@ -71,22 +71,22 @@ class DAEnetIP3Coordinator(DAEnetIP3Reader):
     async def _switch(self, levels: Mapping[int, bool]) -> Report:
         """Write levels, and report as much as the board's answers prove."""
         more = ("ASG",) if self.client.wire.takes_many else ()
-        said = await self.client.switch(levels, more)
-        echoed = [n for n in levels if code_of("AS", n) in said]
+        reply = await self.client.switch(levels, more)
+        echoed = [n for n in levels if code_of("AS", n) in reply]
         # A train that was running already may be in a pause, and has obeyed even so.
         trains = [n for n in echoed if levels[n] and self._output(n).mode == "pulses"]
         if trains and not more:
             with suppress(UnreachableError):
-                said |= await self.client.read(["ASG"])
+                reply |= await self.client.read(["ASG"])
         report: dict[str, Value | Reply] = {}
-        if "ASG" in said:
-            report |= entities.relay_values(said["ASG"])
+        if "ASG" in reply:
+            report |= entities.relay_values(reply["ASG"])
         for n in echoed:
             key = f"relay_{n}"
             if n in trains:
                 report[key] = report.get(key) or Reply.ACCEPTED
             elif not more and self._trusts_echo(n, levels[n]):
-                report[key] = said[code_of("AS", n)]
+                report[key] = reply[code_of("AS", n)]
                 self._echoed.add(n)
         return report
 
@@ -111,9 +111,9 @@ class DAEnetIP3Coordinator(DAEnetIP3Reader):
 
     async def _read_outputs(self, channels: Sequence[int]) -> dict[str, Value]:
         modes = [code_of("AM", n) for n in channels]
-        said = await self.client.read([*modes, "ASG"], ATTEMPTS)
+        reply = await self.client.read([*modes, "ASG"], ATTEMPTS)
         await self._read_timers(channels)
-        return entities.relay_values(said["ASG"]) | entities.setting_values(said)
+        return entities.relay_values(reply["ASG"]) | entities.setting_values(reply)
 
     @override
     async def async_read_back(self, keys: Sequence[str]) -> Report:

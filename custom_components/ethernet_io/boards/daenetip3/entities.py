@@ -167,11 +167,11 @@ def input_values(inputs: int) -> dict[str, Value]:
     return {key: bool(inputs >> n & 1) for n, key in enumerate(_INPUT_KEYS)}
 
 
-def analog_values(said: Known, scales: list[Scale]) -> dict[str, Value | Sample]:
+def analog_values(reply: Known, scales: list[Scale]) -> dict[str, Value | Sample]:
     """Return the values in whatever answers to `CV` there are."""
     values: dict[str, Value | Sample] = {}
     for n, scale in enumerate(scales):
-        if (raw := said.get(f"CV{n}")) is not None:
+        if (raw := reply.get(f"CV{n}")) is not None:
             values[f"analog_{n}"] = Sample(scale.value(raw), raw)
             values[f"analog_raw_{n}"] = Sample(raw, raw)
     return values
@@ -183,19 +183,19 @@ def setting_values(known: Known) -> dict[str, Value]:
     return {key: known[code] for key, code in codes.items() if code in known}
 
 
-def diagnostic_values(said: Known) -> dict[str, Value | Sample]:
+def diagnostic_values(reply: Known) -> dict[str, Value | Sample]:
     """Return the values in fresh answers about Wi-Fi and the clock, which is local."""
     values: dict[str, Value | Sample] = {}
     now = dt_util.now()
-    if "WHS" in said:
-        signal = said["WHS"]
+    if "WHS" in reply:
+        signal = reply["WHS"]
         values["wifi_signal"] = signal and round(100 * signal / FULL_SIGNAL)
-    if said.get("RTC"):
+    if reply.get("RTC"):
         drift = int(
-            (said["RTC"] - now.replace(tzinfo=None, microsecond=0)).total_seconds()
+            (reply["RTC"] - now.replace(tzinfo=None, microsecond=0)).total_seconds()
         )
         values["clock_drift"] = Sample(drift, drift)
-    if "RLS" in said:
-        synced = None if said["RLS"] == EPOCH else said["RLS"]
+    if "RLS" in reply:
+        synced = None if reply["RLS"] == EPOCH else reply["RLS"]
         values["last_ntp_sync"] = synced and synced.replace(tzinfo=now.tzinfo)
     return values

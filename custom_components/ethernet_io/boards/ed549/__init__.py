@@ -6,16 +6,10 @@ from typing import Any
 from homeassistant.const import CONF_ADDRESS, CONF_HOST, CONF_PORT, CONF_TIMEOUT
 from homeassistant.core import HomeAssistant
 
-from ...board_type import (
-    BoardType,
-    Probe,
-    SetupForm,
-    address_field,
-    port_field,
-    timing_options,
-)
+from ...board_type import BoardType, Probe, SetupForm
 from ...const import CONF_GATEWAY_MAC, CONF_WEB_PORT
 from ...coordinator import BoardConfigEntry, async_get_pool
+from ...forms.fields import address_field, port_field, timing_options
 from ...protocol.ed549 import ED549, Feature, Scanner, commands
 from ...protocol.ed549.client import MODEL
 from ...protocol.errors import (

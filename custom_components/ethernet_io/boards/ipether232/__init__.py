@@ -7,20 +7,14 @@ from homeassistant.const import CONF_HOST, CONF_PASSWORD, CONF_PORT, CONF_TIMEOU
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.selector import BooleanSelector
 
-from ...board_type import (
-    BoardType,
-    Field,
-    Probe,
-    SetupForm,
-    password_field,
-    timing_options,
-)
+from ...board_type import BoardType, Field, Probe, SetupForm
 from ...coordinator import BoardConfigEntry
+from ...forms.fields import password_field, timing_options
 from ...protocol.ipether232 import DEFAULT_PORT, Client, UdpLink
 from .actions import async_setup_actions
 from .coordinator import MODEL, IpEther232Coordinator
-from .picker import async_loaded_boards, async_setup_picker
-from .rate import rate_store
+from .serial_ports import async_loaded_boards, async_setup_serial_ports
+from .transmit_rate import rate_store
 
 CONF_EXCLUSIVE = "exclusive"
 DEFAULT_TIMEOUT = 2.0
@@ -62,7 +56,7 @@ def _create(
 @callback
 def _setup(hass: HomeAssistant) -> None:
     async_setup_actions(hass)
-    async_setup_picker(hass)
+    async_setup_serial_ports(hass)
 
 
 BOARD = BoardType(

@@ -13,9 +13,9 @@ from ...descriptions import BoardDescription
 from ...protocol.ipether232 import PINS, PULSE_MS, Client, Setting, Update
 from ...values import Identity, Pulse, Reply, Report, Value, Writes
 from .entities import describe, pin_values, setting_values, tally_values
-from .rate import StoredRate
+from .issues import UnreadableIssue
 from .rs232 import Rs232
-from .unreadable import UnreadableIssue
+from .transmit_rate import StoredRate
 
 MODEL = "ipEther232.IO"
 HEARTBEAT = 1.0
@@ -144,15 +144,15 @@ class IpEther232Coordinator(BoardCoordinator):
     async def async_send(self, writes: Writes) -> Report:
         ((key, value),) = writes.items()
         kind, _, channel = key.partition("_")
-        said: Value | Reply = Reply.ACCEPTED
+        reply: Value | Reply = Reply.ACCEPTED
         if kind == "counter":
             await self.client.set_counter(int(channel), cast("int", value))
         elif not isinstance(value, Pulse):
-            said = bool(value)
-            await self.client.set_output(int(channel), said)
+            reply = bool(value)
+            await self.client.set_output(int(channel), reply)
         elif await self.client.pulse(int(channel), round(value.seconds * 1000)):
-            said = True
-        return {key: said}
+            reply = True
+        return {key: reply}
 
     @override
     async def async_read_back(self, keys: Sequence[str]) -> Report:

@@ -7,17 +7,11 @@ from homeassistant.const import CONF_HOST, CONF_PASSWORD, CONF_PORT, CONF_TIMEOU
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
 
-from ...board_type import (
-    BoardType,
-    Probe,
-    SetupForm,
-    choice_field,
-    password_field,
-    timing_options,
-)
+from ...board_type import BoardType, Probe, SetupForm
 from ...const import CONF_COUNTER_EDGE
 from ...coordinator import BoardConfigEntry
 from ...descriptions import Edge
+from ...forms.fields import choice_field, password_field, timing_options
 from ...protocol.errors import BadReplyError
 from ...protocol.smartden import Format, SmartDEN
 from .actions import async_setup_actions

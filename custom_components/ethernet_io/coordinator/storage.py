@@ -1,0 +1,69 @@
+"""What subentries remember across restarts: totals, positions and runs under way.
+
+Restored entity states would not do. They are written every 15 minutes, and dropped a
+week after the entity was last seen.
+"""
+
+from math import inf
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.storage import Store
+
+from ..const import DOMAIN
+
+STORAGE_VERSION = 1
+
+type Record = dict[str, Any]
+
+
+def subentry_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Record]]:
+    """Return the store of a board's subentries: a record for each subentry id."""
+    key = f"{DOMAIN}.{entry_id}.things"
+    return Store(hass, STORAGE_VERSION, key, atomic_writes=True)
+
+
+class SubentryStorage:
+    """The records of one board's subentries."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        """Start with no records."""
+        self._hass = hass
+        self._entry = entry
+        self._store = subentry_store(hass, entry.entry_id)
+        self._records: dict[str, Record] = {}
+        self._due = inf
+        self._touched = False
+
+    async def async_load(self) -> None:
+        """Load the records of the subentries that still exist."""
+        stored = await self._store.async_load() or {}
+        self._records = {k: stored[k] for k in self._entry.subentries if k in stored}
+        self._entry.async_on_unload(self.async_flush)
+
+    def get_record(self, subentry_id: str) -> Record:
+        """Return a subentry's record, which is empty at first."""
+        return self._records.get(subentry_id, {})
+
+    @callback
+    def async_set_record(
+        self, subentry_id: str, record: Record, within: float = 0
+    ) -> None:
+        """Replace a subentry's record, and have it on disk within so many seconds."""
+        if record == self.get_record(subentry_id):
+            return
+        self._records[subentry_id] = record
+        # Asking for a later time would put the write off, for good while a meter runs.
+        if (due := self._hass.loop.time() + within) < self._due:
+            self._due, self._touched = due, True
+            self._store.async_delay_save(self._take, within)
+
+    def _take(self) -> dict[str, Record]:
+        self._due = inf
+        return self._records
+
+    async def async_flush(self) -> None:
+        """Write now, so that the next set-up finds everything."""
+        if self._touched:
+            await self._store.async_save(self._take())

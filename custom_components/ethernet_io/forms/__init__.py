@@ -1,0 +1,1 @@
+"""Forms: their fields and schemas, reading what was typed, and storing it."""

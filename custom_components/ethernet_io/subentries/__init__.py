@@ -1,0 +1,1 @@
+"""Covers, valves, lights, meters and more, built from a board's channels."""

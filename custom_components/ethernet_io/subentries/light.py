@@ -1,0 +1,120 @@
+"""Lights on a relay, on a 0-10 V dimmer, or on both."""
+
+from typing import Any, override
+
+from homeassistant.components.light import ATTR_BRIGHTNESS, ColorMode, LightEntity
+from homeassistant.core import callback
+
+from ..values import Value
+from .const import CONF_MAX_VOLTAGE, CONF_MIN_VOLTAGE, CONF_OUTPUT, CONF_RELAY
+from .entity import Subentry, SubentryEntity
+
+FULL = 255
+# The least that does not read back as "off".
+MIN_VOLTS = 0.02
+SAVE_WITHIN = 60.0
+
+
+def create_light(subentry: Subentry) -> LightEntity:
+    """Return the entity that suits the light's outputs."""
+    return (
+        Dimmer(subentry) if CONF_OUTPUT in subentry.settings else RelayLight(subentry)
+    )
+
+
+class RelayLight(SubentryEntity, LightEntity):
+    """A light that is on or off."""
+
+    _attr_color_mode = ColorMode.ONOFF
+
+    def __init__(self, subentry: Subentry) -> None:
+        """Use the subentry's relay."""
+        super().__init__(subentry)
+        self._attr_supported_color_modes = {ColorMode.ONOFF}
+        self._relay: str = subentry.settings[CONF_RELAY]
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Tell whether the relay is on."""
+        return self.subentry.is_on(self._relay)
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        """Switch on."""
+        await self.subentry.async_write({self._relay: True})
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        """Switch off."""
+        await self.subentry.async_write({self._relay: False})
+
+
+class Dimmer(SubentryEntity, LightEntity):
+    """A light whose brightness is a voltage. Without a relay, 0 V is off."""
+
+    _attr_color_mode = ColorMode.BRIGHTNESS
+
+    def __init__(self, subentry: Subentry) -> None:
+        """Use the subentry's analog output, and its relay if it has one."""
+        super().__init__(subentry)
+        self._attr_supported_color_modes = {ColorMode.BRIGHTNESS}
+        self._output: str = subentry.settings[CONF_OUTPUT]
+        self._relay: str | None = subentry.settings.get(CONF_RELAY)
+        self._low: float = subentry.settings[CONF_MIN_VOLTAGE]
+        self._span: float = subentry.settings[CONF_MAX_VOLTAGE] - self._low
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Tell whether the light has power."""
+        if self._relay is not None:
+            return self.subentry.is_on(self._relay)
+        volts = self.subentry.number(self._output)
+        return None if volts is None else volts > 0
+
+    @property
+    @override
+    def brightness(self) -> int | None:
+        """Return the brightness that the output's voltage stands for."""
+        if (volts := self.subentry.number(self._output)) is None:
+            return None
+        return min(max(round((volts - self._low) / self._span * FULL), 1), FULL)
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        """Note how bright the light is already."""
+        await super().async_added_to_hass()
+        self._async_remember()
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        self._async_remember()
+        super()._handle_coordinator_update()
+
+    @callback
+    def _async_remember(self) -> None:
+        if self.subentry.number(self._output):
+            self.subentry.async_set_record({"brightness": self.brightness}, SAVE_WITHIN)
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        """Switch on, as bright as asked or else as last time."""
+        writes: dict[str, Value] = {}
+        brightness = kwargs.get(ATTR_BRIGHTNESS)
+        if not brightness and not self.subentry.number(self._output):
+            brightness = self.subentry.get_record().get("brightness", FULL)
+        if brightness:
+            volts = round(self._low + self._span * brightness / FULL, 2)
+            writes[self._output] = max(volts, MIN_VOLTS)
+        if self._relay is not None:
+            writes[self._relay] = True
+        await self.subentry.async_write(writes)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        """Switch off."""
+        await self.subentry.async_write(
+            {self._relay: False} if self._relay else {self._output: 0.0}
+        )

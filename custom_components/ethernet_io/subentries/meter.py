@@ -1,0 +1,411 @@
+"""A total and a rate, from a counter that may wrap, restart or be set at any time.
+
+The total is stored together with the count that it includes. However old that pair is,
+the counter then tells what has come since, so no pulse is lost or counted twice.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+from decimal import Decimal, InvalidOperation
+import time
+from typing import cast, override
+
+from homeassistant.components.recorder import history
+from homeassistant.components.sensor import (
+    SensorDeviceClass,
+    SensorEntity,
+    SensorStateClass,
+)
+from homeassistant.components.sensor.const import UNIT_CONVERTERS
+from homeassistant.const import (
+    ATTR_UNIT_OF_MEASUREMENT,
+    Platform,
+    UnitOfEnergy,
+    UnitOfPower,
+    UnitOfVolume,
+    UnitOfVolumeFlowRate as Flow,
+)
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er, recorder, restore_state
+from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
+from homeassistant.util import dt as dt_util
+from sqlalchemy.exc import SQLAlchemyError
+
+from ..clock import to_loop_time
+from ..const import CONF_REPLACEMENTS, COUNTER_RANGE, DOMAIN, LOGGER
+from ..coordinator.storage import Record
+from .const import (
+    CONF_COUNTER,
+    CONF_FACTOR,
+    CONF_IDLE_TIME,
+    CONF_MAX_FREQUENCY,
+    CONF_UNIT,
+)
+from .entity import Subentry, SubentryEntity, Timer
+
+# However long we were away, a counter further than this from its top did not wrap.
+MAX_WRAP = 2**28
+# Pulses a second that are believed of a counter that has gone down. Taking a value
+# that was set for pulses spoils the statistics; the opposite loses one poll's worth.
+RESTART_FREQUENCY = 50.0
+SAVE_WITHIN = 10.0
+# The rate is a mean over at least this time, which evens out the beat of the polls.
+RATE_WINDOW = 10.0
+MIN_SILENCE = 2.0
+# A value that has not shown in the counter this long after it was sent never will.
+SET_WINDOW = 60.0
+# Enough to get past the states of a board that came and went.
+LAST_STATES = 20
+
+# By the unit of the total: the unit of the rate, and the rate at one unit a second.
+_RATES: dict[str, tuple[str, int]] = {
+    UnitOfEnergy.KILO_WATT_HOUR: (UnitOfPower.WATT, 3_600_000),
+    UnitOfEnergy.WATT_HOUR: (UnitOfPower.WATT, 3600),
+    UnitOfVolume.LITERS: (Flow.LITERS_PER_MINUTE, 60),
+    UnitOfVolume.CUBIC_METERS: (Flow.CUBIC_METERS_PER_HOUR, 3600),
+    UnitOfVolume.GALLONS: (Flow.GALLONS_PER_MINUTE, 60),
+    UnitOfVolume.CUBIC_FEET: (Flow.CUBIC_FEET_PER_MINUTE, 60),
+}
+
+
+def pulses_between(
+    old: int, new: int, seconds: float, frequency: float, restarted: bool = True
+) -> int | None:
+    """Return the pulses behind a change of the count, or None if it was set.
+
+    Unless the board may have `restarted`, a lower count was set at an unknown time.
+    """
+    seconds = max(seconds, 0) + 1
+    ahead = (new - old) % COUNTER_RANGE
+    if ahead <= frequency * seconds and (new >= old or ahead <= MAX_WRAP):
+        return ahead
+    since_zero = seconds if restarted else min(seconds, 2)
+    if new < old and new <= min(frequency, RESTART_FREQUENCY) * since_zero:
+        return new
+    return None
+
+
+class PulseRate:
+    """Pulses a second. It sinks while the next pulse is overdue, and ends at zero."""
+
+    def __init__(self, subentry: Subentry, on_change: Callable[[], None]) -> None:
+        """Start not knowing."""
+        self.value: float | None = None
+        self._board = subentry.board
+        self._idle_time: float = subentry.settings[CONF_IDLE_TIME]
+        self._on_change = on_change
+        self._marks: deque[tuple[float, int]] = deque()
+        self._last = 0.0
+        self.timer = Timer(self._board.hass, self._async_sink)
+
+    @callback
+    def async_start_over(self) -> None:
+        """Forget the rate, because pulses may have come at any time in a gap."""
+        self.value = None
+        self._marks.clear()
+        self._last = time.monotonic()
+        self.timer.async_set(self._idle_time)
+
+    @callback
+    def async_add(self, pulses: int) -> None:
+        """Take in the pulses that have just been seen."""
+        marks, now = self._marks, time.monotonic()
+        marks.append((now, pulses + (marks[-1][1] if marks else 0)))
+        while len(marks) > 2 and now - marks[1][0] >= RATE_WINDOW:
+            marks.popleft()
+        wait = self._idle_time
+        if span := now - marks[0][0]:
+            self.value = (marks[-1][1] - marks[0][1]) / span
+            wait = min(wait, max(2 * (now - self._last), MIN_SILENCE))
+        self._last = now
+        self.timer.async_set(wait)
+
+    @callback
+    def _async_sink(self) -> None:
+        board, silence = self._board, time.monotonic() - self._last
+        if board.paused or not board.in_step:
+            self.async_start_over()
+        elif self.value and silence < self._idle_time:
+            self.value = min(self.value, 1 / silence)
+            self.timer.async_set(min(silence, self._idle_time - silence))
+        else:
+            self.value = 0
+            self._marks.clear()
+        self._on_change()
+
+
+class Meter:
+    """Counts for as long as the entry is loaded, whichever entities are enabled."""
+
+    def __init__(self, subentry: Subentry, record: Record) -> None:
+        """Go on from a stored total, with what came while we were away."""
+        self.subentry = subentry
+        self.total: Decimal | None = None
+        self.rate = PulseRate(subentry, self._async_notify)
+        self.factor = Decimal(str(subentry.settings[CONF_FACTOR]))
+        board = subentry.board
+        self._key: str = subentry.settings[CONF_COUNTER]
+        self._replacements = board.config_entry.data.get(CONF_REPLACEMENTS, 0)
+        self._count: int | None = None
+        self._set_to: list[int] = []
+        """The values that the counter may have been set to since that count."""
+        self._set_at = board.hass.loop.time()
+        self._away_since: float | None = None
+        """While there is no count, since when."""
+        self._listeners: list[CALLBACK_TYPE] = []
+        if record:
+            self.total = self._converted(Decimal(record["total"]), record["unit"])
+            counter = record.get("counter"), record.get(CONF_REPLACEMENTS, 0)
+            if counter == (self._key, self._replacements):
+                self._count, self._set_to = record["count"], record.get("set_to", [])
+                self._away_since = to_loop_time(board.hass, record["time"])
+        self.rate.async_start_over()
+        self._async_update()
+        board.before_write[self._key].append(self._async_before_set)
+        board.config_entry.async_on_unload(self.rate.timer.async_cancel)
+        board.config_entry.async_on_unload(
+            board.async_add_listener(self._async_update, subentry.keys)
+        )
+
+    @property
+    def record(self) -> Record:
+        """Return the total with the count that it includes."""
+        if self.total is None:
+            return {}
+        return {
+            "total": str(self.total),
+            "unit": self.subentry.settings[CONF_UNIT],
+            "counter": self._key,
+            "count": self._count,
+            "time": time.time(),
+            "set_to": self._set_to,
+            CONF_REPLACEMENTS: self._replacements,
+        }
+
+    @callback
+    def async_raise_to(self, total: Decimal, unit: str) -> None:
+        """Make up for pulses that were shown once, and that the board has forgotten."""
+        total = self._converted(total, unit)
+        if self.total is None or total - self.total > self.factor / 2:
+            self.total = total
+            self.subentry.async_set_record(self.record)
+
+    async def _async_before_set(self, value: int) -> None:
+        """Store a value for the counter first, so that it never passes for pulses."""
+        self._set_to = [*self._set_to, value]
+        self._set_at = self.subentry.board.hass.loop.time()
+        self.subentry.async_set_record(self.record)
+        await self.subentry.board.storage.async_flush()
+
+    def _converted(self, total: Decimal, unit: str) -> Decimal:
+        converter = UNIT_CONVERTERS[SensorDeviceClass(self.subentry.kind)]
+        ratio = converter.convert(1, unit, self.subentry.settings[CONF_UNIT])
+        return total * Decimal(f"{ratio:.12g}")
+
+    @callback
+    def async_add_listener(self, listener: CALLBACK_TYPE) -> CALLBACK_TYPE:
+        """Listen for a new total or rate."""
+        self._listeners.append(listener)
+        return lambda: self._listeners.remove(listener)
+
+    @callback
+    def _async_notify(self) -> None:
+        for listener in self._listeners:
+            listener()
+
+    @callback
+    def _async_update(self) -> None:
+        board = self.subentry.board
+        if not board.in_step:
+            self.rate.async_start_over()
+        if (count := cast("int | None", board.data.get(self._key))) is not None:
+            if count != self._count:
+                self._async_take(count)
+            self._away_since = None
+        elif self._away_since is None:
+            self._away_since = board.hass.loop.time()
+        self._async_notify()
+
+    @callback
+    def _async_take(self, count: int) -> None:
+        old, self._count = self._count, count
+        pulses = 0 if old is None else self._pulses(old, count)
+        if self.total is None:
+            self.total = count * self.factor
+        self.total += pulses * self.factor
+        if pulses and self.subentry.board.in_step and self._away_since is None:
+            self.rate.async_add(pulses)
+        # After a jump, the stored pair no longer leads to the right total.
+        self.subentry.async_set_record(
+            self.record, SAVE_WITHIN if old == count - pulses else 0
+        )
+
+    def _pulses(self, old: int, count: int) -> int:
+        board = self.subentry.board
+        since = self._away_since or board.heard_at[self._key]
+        seconds = board.hass.loop.time() - since
+        frequency = self.subentry.settings[CONF_MAX_FREQUENCY]
+        restarted = board.power.up_since > since
+        pulses = pulses_between(old, count, seconds, frequency, restarted)
+        if since > self._set_at + SET_WINDOW:
+            self._set_to = []
+        # A request to set the counter may or may not have arrived. Take the lesser.
+        if below := [value for value in self._set_to if value <= count]:
+            since_set = pulses_between(max(below), count, seconds, frequency)
+            if since_set is not None and (pulses is None or since_set <= pulses):
+                self._set_to = self._set_to[self._set_to.index(max(below)) + 1 :]
+                return since_set
+        if pulses is None:
+            LOGGER.warning(
+                "The counter of %s jumped from %d to %d. That is taken for a new"
+                " setting, not for pulses; if they were pulses, raise the meter's"
+                " highest pulse rate",
+                self.subentry.name,
+                old,
+                count,
+            )
+        return pulses or 0
+
+
+async def async_start_meter(subentry: Subentry) -> Meter:
+    """Return a meter that goes on from the highest total that it has shown.
+
+    Its own record may be lost, or lack the last minute before a power cut that also
+    cleared the board's counter. Home Assistant remembers what was shown.
+    """
+    hass, record = subentry.board.hass, subentry.get_record()
+    registry = er.async_get(hass)
+    unique_id = f"{subentry.board.board_id}_{subentry.id}"
+    if not (
+        entity_id := registry.async_get_entity_id(Platform.SENSOR, DOMAIN, unique_id)
+    ):
+        return Meter(subentry, record)
+    record = record or _restored_record(hass, subentry)
+    # An earlier meter may have had this entity id.
+    since = registry.entities[entity_id].created_at
+    if record:
+        since = dt_util.utc_from_timestamp(record["time"])
+    shown = await _async_last_shown(hass, entity_id, since)
+    meter = Meter(subentry, record or shown)
+    if shown:
+        meter.async_raise_to(Decimal(shown["total"]), shown["unit"])
+    return meter
+
+
+def _restored_record(hass: HomeAssistant, subentry: Subentry) -> Record:
+    """Return the total that Home Assistant keeps with the last state."""
+    # Asking for one entity's state has another name in each supported version.
+    for stored in restore_state.async_get(hass).async_get_stored_states():
+        if stored.extra_data and subentry.id in (copies := stored.extra_data.as_dict()):
+            return dict(copies[subentry.id])
+    return {}
+
+
+async def _async_last_shown(
+    hass: HomeAssistant, entity_id: str, since: datetime
+) -> Record:
+    """Return the total and unit that the recorder has last seen after a time."""
+    if "recorder" not in hass.config.components:
+        return {}
+    try:
+        states = await recorder.get_instance(hass).async_add_executor_job(
+            history.get_last_state_changes, hass, LAST_STATES, entity_id
+        )
+    except SQLAlchemyError as err:
+        LOGGER.warning("Cannot read the last state of %s: %s", entity_id, err)
+        return {}
+    for state in reversed(states.get(entity_id, [])):
+        with suppress(InvalidOperation, KeyError):
+            total, unit = (
+                Decimal(state.state),
+                state.attributes[ATTR_UNIT_OF_MEASUREMENT],
+            )
+            return (
+                {"total": str(total), "unit": unit}
+                if state.last_updated > since
+                else {}
+            )
+    return {}
+
+
+class MeterSensor(SubentryEntity, SensorEntity):
+    """A sensor that follows a meter, which in turn follows the board."""
+
+    def __init__(self, meter: Meter, role: str = "") -> None:
+        """Show a part of this meter."""
+        super().__init__(meter.subentry, role)
+        self._meter = meter
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        """Listen to the meter."""
+        await super().async_added_to_hass()
+        self.async_on_remove(self._meter.async_add_listener(self.async_write_ha_state))
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        """Leave it to the meter, which hears the same."""
+
+
+class MeterTotal(MeterSensor, RestoreEntity):
+    """All that a meter has counted."""
+
+    # It never restarts. As "increasing", a step back after a power cut or a restored
+    # backup could pass for a restart, and add the whole total to the statistics again.
+    _attr_state_class = SensorStateClass.TOTAL
+
+    def __init__(self, meter: Meter) -> None:
+        """Show as many decimals as one pulse has, up to three."""
+        super().__init__(meter)
+        self._attr_device_class = SensorDeviceClass(self.subentry.kind)
+        self._attr_native_unit_of_measurement = self.subentry.settings[CONF_UNIT]
+        decimals = -int(meter.factor.normalize().as_tuple().exponent)
+        self._attr_suggested_display_precision = min(max(decimals, 0), 3)
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        """Return the total."""
+        total = self._meter.total
+        return None if total is None else float(total)
+
+    @property
+    @override
+    def extra_restore_state_data(self) -> RestoredExtraData:
+        """Return the total, in case the meter's own store is lost.
+
+        Not its count: this copy is saved too rarely to know of a counter that was set.
+        """
+        record = self._meter.record
+        copy = {key: record[key] for key in ("total", "unit", "time") if record}
+        return RestoredExtraData({self.subentry.id: copy})
+
+
+class MeterRate(MeterSensor):
+    """Power or flow."""
+
+    _attr_state_class = SensorStateClass.MEASUREMENT
+
+    def __init__(self, meter: Meter) -> None:
+        """Take the unit that goes with the total's."""
+        super().__init__(meter, "rate")
+        unit, scale = _RATES[self.subentry.settings[CONF_UNIT]]
+        self._attr_native_unit_of_measurement = unit
+        self._per_hertz = float(meter.factor) * scale
+        if unit == UnitOfPower.WATT:
+            self._attr_device_class = SensorDeviceClass.POWER
+            self._attr_suggested_display_precision = 0
+        else:
+            self._attr_device_class = SensorDeviceClass.VOLUME_FLOW_RATE
+            self._attr_translation_key = "flow"
+            self._attr_suggested_display_precision = 2
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        """Return the rate, to the three digits that polling can tell at best."""
+        hertz = self._meter.rate.value
+        return None if hertz is None else float(f"{hertz * self._per_hertz:.3g}")

@@ -1,0 +1,106 @@
+"""The straight line from an analog input to the quantity that it stands for."""
+
+from math import floor, log10
+from typing import override
+
+from homeassistant.components.binary_sensor import (
+    BinarySensorDeviceClass,
+    BinarySensorEntity,
+)
+from homeassistant.components.sensor import (
+    SensorEntity,
+    SensorStateClass,
+)
+from homeassistant.const import (
+    EntityCategory,
+    UnitOfElectricCurrent,
+)
+
+from ..units import quantity
+from .const import (
+    CONF_FAULT_BELOW,
+    CONF_INPUT,
+    CONF_INPUT_HIGH,
+    CONF_INPUT_LOW,
+    CONF_INPUT_UNIT,
+    CONF_UNIT,
+    CONF_VALUE_HIGH,
+    CONF_VALUE_LOW,
+)
+from .entity import Subentry, SubentryEntity
+from .fields import unit_of
+from .kinds import Settings
+
+# Less than this many milliamperes in a 4-20 mA loop is a broken wire or transmitter.
+LOOP_FAULT = 3.6
+
+
+def precision(settings: Settings) -> int:
+    """Return the decimals that show about a thousandth of the range."""
+    span = abs(settings[CONF_VALUE_HIGH] - settings[CONF_VALUE_LOW])
+    return max(0, 3 - floor(log10(span)))
+
+
+def _lowest_reading(settings: Settings) -> float:
+    is_loop = (
+        settings[CONF_INPUT_UNIT] == UnitOfElectricCurrent.MILLIAMPERE
+        # A 0-20 mA signal is healthy at zero.
+        and min(settings[CONF_INPUT_LOW], settings[CONF_INPUT_HIGH]) >= LOOP_FAULT
+    )
+    return float(settings.get(CONF_FAULT_BELOW, LOOP_FAULT if is_loop else "-inf"))
+
+
+def scaled_value(subentry: Subentry) -> float | None:
+    """Return the quantity, or None if the input cannot be believed."""
+    settings = subentry.settings
+    reading = subentry.number(settings[CONF_INPUT])
+    if (
+        reading is None
+        or reading < _lowest_reading(settings)
+        or unit_of(subentry.board, settings[CONF_INPUT]) != settings[CONF_INPUT_UNIT]
+    ):
+        return None
+    input_low, low = settings[CONF_INPUT_LOW], settings[CONF_VALUE_LOW]
+    share = (reading - input_low) / (settings[CONF_INPUT_HIGH] - input_low)
+    value: float = low + share * (settings[CONF_VALUE_HIGH] - low)
+    return round(value, precision(settings) + 2)
+
+
+class ScaledSensor(SubentryEntity, SensorEntity):
+    """The quantity that an analog input stands for."""
+
+    _attr_state_class = SensorStateClass.MEASUREMENT
+
+    def __init__(self, subentry: Subentry) -> None:
+        """Take the device class from the unit."""
+        super().__init__(subentry)
+        unit, device_class = quantity(subentry.settings.get(CONF_UNIT))
+        self._attr_native_unit_of_measurement = unit
+        self._attr_device_class = device_class
+        self._attr_suggested_display_precision = precision(subentry.settings)
+        if device_class is None:
+            self._attr_translation_key = "scaled"
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        """Return the quantity."""
+        return scaled_value(self.subentry)
+
+
+class ScaledSensorFault(SubentryEntity, BinarySensorEntity):
+    """On while a scaled sensor has no value."""
+
+    _attr_device_class = BinarySensorDeviceClass.PROBLEM
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _attr_translation_key = "signal_fault"
+
+    def __init__(self, subentry: Subentry) -> None:
+        """Watch the same input."""
+        super().__init__(subentry, "fault")
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        """Tell whether the input cannot be believed."""
+        return scaled_value(self.subentry) is None

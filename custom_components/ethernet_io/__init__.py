@@ -67,7 +67,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> boo
 
     with async_unexpose_new_settings(hass, entry):
         await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
-    await board.async_start()
+    board.async_start()
     return True
 
 

@@ -1,7 +1,7 @@
 """The entity descriptions that boards list in their tables.
 
 An entity shows the coordinator's value for its key. Setting it queues a write under
-the same key, unless the description has a `set_fn`.
+the same key.
 """
 
 from collections.abc import Awaitable, Callable
@@ -43,10 +43,6 @@ class BoardDescription(EntityDescription):
     """The number printed on the board."""
     label: str | None = None
     """The user's name for the channel. It selects `<translation_key>_named`."""
-    set_fn: Callable[[Any, Any, Any], Awaitable[Report]] | None = None
-    """Takes the coordinator, the channel and the value; returns what the board said."""
-    local: bool = False
-    """The entity belongs to the integration, so it works while the board does not."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +55,7 @@ class Button(BoardDescription, ButtonEntityDescription):
     """Describes a button."""
 
     press_fn: Callable[[Any], Awaitable[Report | None]]
-    """Takes the coordinator; returns what the board said."""
+    """Takes the coordinator; returns what the board reported."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +94,14 @@ class Switch(BoardDescription, SwitchEntityDescription):
 @dataclass(frozen=True, kw_only=True)
 class Relay(Switch):
     """Describes a relay or digital output."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocalSwitch(BoardDescription, SwitchEntityDescription):
+    """Describes a switch of the integration, which works while the board does not."""
+
+    set_fn: Callable[[Any, bool], Awaitable[None]]
+    """Takes the coordinator and the new state, and publishes that."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,9 +28,10 @@ async def async_get_config_entry_diagnostics(
     if not hasattr(entry, "runtime_data"):
         return stored
     board = entry.runtime_data
+    identity = board.connection.identity
     return stored | {
         "available": board.last_update_success,
-        "identity": asdict(board.identity) if hasattr(board, "identity") else None,
+        "identity": identity and asdict(identity),
         "values": board.data,
         "board": board.diagnostics(),
         "exchanges": board.link.trace.dump(),

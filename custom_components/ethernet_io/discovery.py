@@ -1,4 +1,4 @@
-"""What it means for the entries that discovery has seen a MAC at an IP address."""
+"""Updating the entries when discovery has seen a MAC at an IP address."""
 
 from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry, ConfigEntryState
 from homeassistant.const import CONF_ADDRESS, CONF_HOST, CONF_MAC, CONF_TYPE
@@ -53,7 +53,7 @@ async def async_note_sighting(hass: HomeAssistant, mac: str, host: str) -> bool:
         elif entry.data.get(CONF_MAC) or entry.data.get(CONF_GATEWAY_MAC):
             # It tells its MAC, but over HTTP only after it has carried out a command.
             if entry.state is ConfigEntryState.LOADED:
-                entry.runtime_data.async_doubt()
+                entry.runtime_data.connection.async_invalidate()
         elif entry.unique_id or has_arrived:
             _async_set_other_board(hass, entry, {CONF_MAC: mac, CONF_HOST: host})
         elif owner is None and CONF_ADDRESS not in entry.data:

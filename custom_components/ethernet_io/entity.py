@@ -15,20 +15,14 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import DOMAIN
 from .coordinator import BoardConfigEntry, BoardCoordinator
-from .coordinator.state import DESCRIPTIONS
+from .coordinator.value_store import DESCRIPTIONS
 from .descriptions import BoardDescription
 from .values import Value
 
 # What Home Assistant reads from a description once, and a board's settings can change.
-_CACHED_FROM_DESCRIPTION = (
-    "_name_translation_key",
+_CHANGEABLE = (
     "device_class",
-    "name",
-    "native_max_value",
-    "native_min_value",
-    "native_step",
     "native_unit_of_measurement",
-    "options",
     "suggested_display_precision",
     "translation_key",
     "translation_placeholders",
@@ -59,24 +53,22 @@ class BoardEntity(CoordinatorEntity[BoardCoordinator]):
     @override
     def available(self) -> bool:
         """Tell whether the board answers and still has this channel."""
-        description = self.entity_description
-        return description.local or (
-            super().available and description.key in self.coordinator.descriptions
-        )
+        key = self.entity_description.key
+        return super().available and self.coordinator.values.is_available(key)
 
     @property
     def board_value(self) -> Value:
-        """Return what the board last said."""
+        """Return what the board last reported."""
         return self.coordinator.data.get(self.entity_description.key)
 
     async def async_set_board_value(self, value: Value) -> None:
         """Write a value, and wait for the board to confirm it."""
-        await self.coordinator.async_set(self.entity_description, value)
+        await self.coordinator.async_write({self.entity_description.key: value})
 
     @callback
     @override
     def _handle_coordinator_update(self) -> None:
-        current = self.coordinator.descriptions.get(self.entity_description.key)
+        current = self.coordinator.values.descriptions.get(self.entity_description.key)
         if current is not None and current is not self.entity_description:
             self._async_take_description(current)
         super()._handle_coordinator_update()
@@ -84,8 +76,12 @@ class BoardEntity(CoordinatorEntity[BoardCoordinator]):
     @callback
     def _async_take_description(self, description: BoardDescription) -> None:
         """Change name or unit in place; a new entity would set off automations."""
-        self.entity_description = description
-        for name in _CACHED_FROM_DESCRIPTION:
+        old, self.entity_description = self.entity_description, description
+        for name in _CHANGEABLE:
+            if (value := getattr(description, name, None)) != getattr(old, name, None):
+                setattr(self, f"_attr_{name}", value)
+        # Home Assistant caches the translated name, and has no public way to clear it.
+        for name in ("name", "_name_translation_key"):
             self.__dict__.pop(name, None)
         self.async_registry_entry_updated()
         self.registry_entry = er.async_get(self.hass).async_update_entity(
@@ -111,7 +107,7 @@ def async_add_described[D: BoardDescription](
     @callback
     def add_new() -> None:
         new = []
-        for key, description in coordinator.descriptions.items():
+        for key, description in coordinator.values.descriptions.items():
             if not isinstance(description, kind):
                 continue
             if (

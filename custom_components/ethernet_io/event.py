@@ -1,14 +1,13 @@
 """Presses of inputs, and a board's other events."""
 
-from collections.abc import Mapping
-from typing import Any, cast, override
+from typing import cast, override
 
 from homeassistant.components.event import ButtonEventType, EventEntity
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import COUNTER_RANGE
-from .coordinator import BoardConfigEntry, BoardCoordinator
+from .coordinator import BoardConfigEntry, BoardCoordinator, Update
 from .descriptions import Edge, Event, InputEvent
 from .entity import BoardEntity, async_add_described
 
@@ -37,18 +36,19 @@ class BoardEvent(BoardEntity, EventEntity):
 
     @override
     async def async_added_to_hass(self) -> None:
-        """Listen for the event."""
-        await super().async_added_to_hass()
+        """Subscribe ahead of the listener that writes the state."""
         self.async_on_remove(
-            self.coordinator.async_add_event_listener(
-                self.entity_description.key, self._async_fire
+            self.coordinator.values.subscribe(
+                [self.entity_description.key], self._async_fire
             )
         )
+        await super().async_added_to_hass()
 
     @callback
-    def _async_fire(self, event_type: str, data: Mapping[str, Any]) -> None:
-        self._trigger_event(event_type, dict(data))
-        self.async_write_ha_state()
+    def _async_fire(self, update: Update) -> None:
+        if update.event is not None:
+            event_type, data = update.event
+            self._trigger_event(event_type, dict(data))
 
 
 class InputPress(BoardEntity, EventEntity):
@@ -62,16 +62,17 @@ class InputPress(BoardEntity, EventEntity):
         self._input = f"input_{description.channel}"
         self._counter = f"counter_{description.channel}"
         self._counts = description.counts
-        if self._counts and self._input in coordinator.inverted:
+        if self._counts and self._input in coordinator.values.inverted:
             self._counts = _INVERTED[self._counts]
-        also = (self._input, self._counter) if self._counts else (self._input,)
-        super().__init__(coordinator, description, also)
+        super().__init__(coordinator, description)
 
     @override
     async def async_added_to_hass(self) -> None:
         """Start from how the input is now."""
         await super().async_added_to_hass()
         self._last = self._read()
+        keys = (self._input, self._counter) if self._counts else (self._input,)
+        self.async_on_remove(self.coordinator.values.subscribe(keys, self._async_fire))
 
     def _read(self) -> tuple[bool | None, int | None]:
         data = self.coordinator.data
@@ -81,28 +82,24 @@ class InputPress(BoardEntity, EventEntity):
         )
 
     @callback
-    @override
-    def _handle_coordinator_update(self) -> None:
-        presses = self._count_presses()
-        if not (self.coordinator.is_live and presses):
-            super()._handle_coordinator_update()
-            return
-        for _ in range(presses):
+    def _async_fire(self, update: Update) -> None:
+        presses = self._count_presses(update)
+        for _ in range(presses if update.is_live else 0):
             self._trigger_event(ButtonEventType.PRESS_START)
-            super()._handle_coordinator_update()
+            self.async_write_ha_state()
 
-    def _count_presses(self) -> int:
-        """Return how often the input came on since the last look."""
+    def _count_presses(self, update: Update) -> int:
+        """Return how often the input came on since the last update."""
         was_on, old_count = self._last
         is_on, count = self._last = self._read()
         if was_on is None or is_on is None:
             return 0
-        rise = is_on - was_on
+        rise, counted = is_on - was_on, update.changes.get(self._counter)
         if (
             self._counts is not None
             and old_count is not None
             and count is not None
-            and not self.coordinator.writes.may_have_changed(self._counter)
+            and not (counted and counted.may_be_written)
         ):
             edges = (count - old_count) % COUNTER_RANGE
             presses = {

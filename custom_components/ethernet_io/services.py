@@ -97,7 +97,7 @@ def _checked(
             value
         )
     for board, writes in by_board.items():
-        board.validate(writes)
+        board.check_writes(writes)
     return by_board
 
 

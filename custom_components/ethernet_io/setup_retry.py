@@ -6,16 +6,18 @@ every ten minutes. A relay may be waiting for its "off".
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
 from .coordinator import BoardCoordinator
-from .coordinator.connection import retry_period
+from .coordinator.poller import retry_period
 from .issues import async_withdraw_other_board
-from .protocol.errors import BoardError
+from .tasks import async_cancel
 
 FAILED = (ConfigEntryState.SETUP_RETRY, ConfigEntryState.SETUP_ERROR)
 
@@ -45,10 +47,7 @@ def async_wait_for_board(
 
 async def async_stop_waiting(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Stop asking, and free the connection for a board that takes only one."""
-    if task := hass.data.get(_DATA_WAITING, {}).pop(entry.entry_id, None):
-        if not task.cancelling():
-            task.cancel()
-        await asyncio.wait([task])
+    await async_cancel(hass.data.get(_DATA_WAITING, {}).pop(entry.entry_id, None))
 
 
 async def _async_wait(
@@ -84,11 +83,10 @@ async def _async_wait(
 
 
 async def _async_until_verified(board: BoardCoordinator, duration: float) -> None:
-    while not board.is_verified:
+    while True:
         await asyncio.sleep(retry_period(duration) - duration)
         began = board.hass.loop.time()
-        try:
-            await board.async_verify()
-        except BoardError as err:
-            board.async_doubt(err)
+        with suppress(HomeAssistantError):
+            async with board.session():
+                return
         duration = board.hass.loop.time() - began

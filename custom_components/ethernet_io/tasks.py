@@ -1,4 +1,4 @@
-"""Work that must not stop halfway when its caller is cancelled."""
+"""Cancelling tasks, and shielding them from being cancelled."""
 
 import asyncio
 from collections.abc import Callable, Coroutine
@@ -8,6 +8,14 @@ from typing import Any, cast
 from homeassistant.core import HomeAssistant
 
 from .const import LOGGER
+
+
+async def async_cancel(task: asyncio.Task[None] | None) -> None:
+    """Cancel a task, if there is one, and wait until it has ended."""
+    if task is not None and not task.done():
+        if not task.cancelling():
+            task.cancel()
+        await asyncio.wait([task])
 
 
 def shielded[F: Callable[..., Coroutine[Any, Any, None]]](method: F) -> F:

@@ -10,22 +10,18 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_TYPE
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr
 
 from .boards import FORMS
-from .const import CONF_DEADBAND, CONF_INVERTED_INPUTS, DEFAULT_DEADBAND, DOMAIN
 from .coordinator import BoardConfigEntry
+from .devices import async_update_devices
+from .options import common_options
 
 
 def options_of(entry: ConfigEntry) -> Mapping[str, Any]:
     """Return an entry's options, with defaults for those that it lacks."""
     fields = FORMS[entry.data[CONF_TYPE]].options
-    return (
-        {CONF_DEADBAND: DEFAULT_DEADBAND, CONF_INVERTED_INPUTS: []}
-        | {name: field.default for name, field in fields.items()}
-        # A stored NaN comes back as None.
-        | {name: value for name, value in entry.options.items() if value is not None}
-    )
+    defaults = {name: field.default for name, field in fields.items()}
+    return {**defaults, **common_options(entry)}
 
 
 def _settings(entry: ConfigEntry) -> object:
@@ -44,29 +40,12 @@ def async_listen_for_updates(entry: BoardConfigEntry) -> None:
         board = entry.runtime_data
         if settings != (settings := _settings(entry)):
             # The "off" of a timed run must not go to an address the board has left.
-            board.async_doubt()
+            board.connection.async_invalidate()
             hass.config_entries.async_schedule_reload(entry.entry_id)
             return
         board.name = entry.title
-        _async_update_devices(hass, entry)
+        async_update_devices(hass, entry)
         if polling_was_off != (polling_was_off := entry.pref_disable_polling):
-            await board.async_polling_changed()
+            await board.poller.async_polling_changed()
 
     entry.async_on_unload(entry.add_update_listener(async_updated))
-
-
-@callback
-def _async_update_devices(hass: HomeAssistant, entry: BoardConfigEntry) -> None:
-    """Give the devices their new names, and the board's a MAC that has been learned."""
-    board_id, registry = entry.runtime_data.board_id, dr.async_get(hass)
-    names = {board_id: entry.title} | {
-        f"{board_id}_{key}": subentry.title
-        for key, subentry in entry.subentries.items()
-    }
-    for device in dr.async_entries_for_config_entry(registry, entry.entry_id):
-        identifier = dict(device.identifiers)[DOMAIN]
-        if identifier in names:
-            registry.async_update_device(device.id, name=names[identifier])
-        if identifier == board_id and entry.unique_id:
-            mac = (dr.CONNECTION_NETWORK_MAC, entry.unique_id)
-            registry.async_update_device(device.id, new_connections={mac})

@@ -4,13 +4,13 @@ import pytest
 from pytest_homeassistant_custom_component.syrupy import HomeAssistantSnapshotExtension
 
 from custom_components.ethernet_io.const import DOMAIN
-from custom_components.ethernet_io.coordinator import connection, timed_runs
+from custom_components.ethernet_io.coordinator import poller, timed_runs
 
 
 @pytest.fixture(autouse=True)
 async def _integration(emulator, hass, enable_custom_integrations, monkeypatch):
     """Allow the integration, and unload it while the emulated boards still answer."""
-    monkeypatch.setattr(connection, "RETRY_INTERVAL", 0.05)
+    monkeypatch.setattr(poller, "RETRY_INTERVAL", 0.05)
     monkeypatch.setattr(timed_runs, "RETRY_DELAY", 0.05)
     yield
     for entry in hass.config_entries.async_loaded_entries(DOMAIN):

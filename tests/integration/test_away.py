@@ -8,7 +8,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
-from custom_components.ethernet_io.coordinator import connection
+from custom_components.ethernet_io.coordinator import poller
 
 from .common import add_smartden, reauths, until
 from .discovery import dhcp
@@ -50,8 +50,8 @@ async def test_it_gets_its_pending_off(hass, emulator):
 
 
 async def test_discovery_wakes_it(hass, emulator, monkeypatch):
-    monkeypatch.setattr(connection, "RETRY_INTERVAL", 3600)
-    monkeypatch.setattr(connection, "MAX_RETRY_PERIOD", 3600)
+    monkeypatch.setattr(poller, "RETRY_INTERVAL", 3600)
+    monkeypatch.setattr(poller, "MAX_RETRY_PERIOD", 3600)
     rig = await Rig.start(hass, emulator, "smartden", {}, {})
     await start_away(hass, rig)
     await rig.board.plug()

@@ -146,7 +146,7 @@ async def send_nothing(real, board, writes, **_):
 async def show_the_old_values_again(real, board, writes, **owner):
     old = {key: board.data[key] for key in writes}
     await real(board, writes, **owner)
-    board.async_publish(old)
+    board.values.publish(old)
 
 
 def mix_up_channels(real, state):
@@ -169,7 +169,7 @@ def drive_the_blind_both_ways(real, writes):
         (Violation.BLIND, smartden, "_parameters", drive_the_blind_both_ways),
         (Violation.METER, meter, "pulses_between", lambda real, *a: 2 * real(*a)),
         (Violation.METER, meter, "pulses_between", lambda *_: 0),
-        (Violation.TRACEBACK, Coordinator, "check_write", lambda *_: 1 / 0),
+        (Violation.TRACEBACK, Coordinator, "validate", lambda *_: 1 / 0),
     ],
     ids=lambda item: item if isinstance(item, Violation) else "",
 )
@@ -192,7 +192,8 @@ def host_timed_pulses_last(seconds):
         changed = {
             key: Pulse(seconds)
             for key, value in writes.items()
-            if isinstance(value, Pulse) and not board.times_pulse(key, value.seconds)
+            if isinstance(value, Pulse)
+            and not board.output(key).can_time(value.seconds)
         }
         await real(board, {**writes, **changed}, **owner)
 
@@ -294,13 +295,13 @@ async def test_leaks_are_counted(hass, spoil):
     def tell_the_password(*_):
         raise failure("not_sent", board=PASSWORD)
 
-    async def leave_things_behind(real, board):
+    def leave_things_behind(real, board):
         stack.enter_context(socket.socket())
         stack.callback(asyncio.create_task(asyncio.Event().wait()).cancel)
-        await real(board)
+        real(board)
 
     spoil(Trace, "redact", lambda real, trace, data: data.decode("latin-1"))
-    spoil(Coordinator, "check_write", tell_the_password)
+    spoil(Coordinator, "validate", tell_the_password)
     spoil(Coordinator, "async_start", leave_things_behind)
     with ExitStack() as stack:
         await assert_counted(

@@ -223,7 +223,7 @@ async def test_update_entity_in_a_script_that_is_stopped(emulator, hass):
 async def test_an_older_reading_never_overwrites_a_newer(emulator, hass):
     _, entry = await add_smartden(emulator, hass)
     board = entry.runtime_data
-    older, newer = board.next_revision(), board.next_revision()
-    board.async_publish({"input_1": True}, asked_at=newer)
-    board.async_publish({"input_1": False, "input_2": True}, asked_at=older)
+    older, newer = board.values.next_revision(), board.values.next_revision()
+    board.values.publish({"input_1": True}, revision=newer)
+    board.values.publish({"input_1": False, "input_2": True}, revision=older)
     assert [state(hass, entry, f"input_{n}") for n in (1, 2)] == ["on", "on"]

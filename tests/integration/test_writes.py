@@ -1,14 +1,17 @@
 """The rules for writes, which all boards share. A smartDEN stands in for them."""
 
 import asyncio
+from dataclasses import replace
 
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
+from custom_components.ethernet_io.boards.smartden.coordinator import (
+    SmartDENCoordinator,
+)
 from custom_components.ethernet_io.coordinator import timed_runs
-from custom_components.ethernet_io.protocol.smartden import requests as limits
 from ethernet_io_emulator import ManualClock
 
 from .common import (
@@ -29,7 +32,10 @@ from .common import (
 @pytest.fixture
 def _host_times_pulses(monkeypatch):
     """Make a short pulse too long for the board, so that Home Assistant times it."""
-    monkeypatch.setattr(limits, "MAX_PULSE", 0)
+    output = SmartDENCoordinator.output
+    monkeypatch.setattr(
+        SmartDENCoordinator, "output", lambda *a: replace(output(*a), pulse_range=None)
+    )
 
 
 async def test_set_up_reload_and_removal_write_nothing(emulator, hass):
@@ -184,7 +190,7 @@ class TestPulsesThatHomeAssistantTimes:
         assert (pulse, off.translation_key) == (None, "invalid_auth")
         await until(lambda: (1, False) in moves(board))
 
-    async def test_new_orders_end_the_debt(self, emulator, hass):
+    async def test_a_new_command_cancels_the_pending_off(self, emulator, hass):
         board, entry = await add_smartden(emulator, hass)
         await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=60)
         await act(hass, entry, "relay_2", "ethernet_io.pulse", duration=60)
@@ -198,7 +204,9 @@ class TestPulsesThatHomeAssistantTimes:
         await hass.async_stop()
         assert moves(board) == [(1, True), (1, False)]
 
-    async def test_the_debt_is_paid_at_the_next_start(self, emulator, hass, caplog):
+    async def test_the_pending_off_is_sent_at_the_next_start(
+        self, emulator, hass, caplog
+    ):
         board, entry = await add_smartden(emulator, hass)
         await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=60)
         await board.unplug()

@@ -1,6 +1,21 @@
-"""What holds for every board: polling, writing, and keeping entities truthful."""
+"""The coordinator of a board, and its five parts. See docs/architecture.md."""
 
-from .board import BoardConfigEntry, BoardCoordinator, async_get_pool
-from .polling import Poll
+from .board import BoardConfigEntry, BoardCoordinator
+from .connection import Connection, Status, async_get_pool
+from .poller import Poll, PollTimer
+from .value_store import Update, ValueStore
+from .write_queue import Output, Repeat
 
-__all__ = ["BoardConfigEntry", "BoardCoordinator", "Poll", "async_get_pool"]
+__all__ = [
+    "BoardConfigEntry",
+    "BoardCoordinator",
+    "Connection",
+    "Output",
+    "Poll",
+    "PollTimer",
+    "Repeat",
+    "Status",
+    "Update",
+    "ValueStore",
+    "async_get_pool",
+]

@@ -1,187 +1,294 @@
 """The coordinator that each board type extends."""
 
+from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import asynccontextmanager, nullcontext
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
+from contextlib import asynccontextmanager
+from functools import partial
 from math import isfinite
 from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import Event, HassJob, HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
-from homeassistant.util.hass_dict import HassKey
+from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
+from homeassistant.exceptions import ConfigEntryAuthFailed, HomeAssistantError
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
-from ..const import DOMAIN
+from ..const import LOGGER
 from ..descriptions import BoardDescription, Relay
+from ..devices import board_id_of
 from ..errors import failure, invalid, translate
-from ..protocol.errors import BoardError, NoReplyError
-from ..protocol.link import Link, Pool
-from ..values import Pulse, Report, Value, Writes
-from .connection import BoardConnection
+from ..options import common_options
+from ..protocol.errors import AuthenticationError, BoardError, NoReplyError
+from ..protocol.link import Link
+from ..tasks import shielded
+from ..values import Identity, Pulse, Report, Value, Writes
+from .connection import Connection, Status
+from .poller import Poll, Poller
+from .power import PowerRecord
 from .storage import SubentryStorage
 from .timed_runs import TimedRuns
-from .writing import WriteQueue
+from .value_store import RESTART, STATUS, Update, ValueStore
+from .write_queue import Output, Repeat, WriteQueue
 
 type BoardConfigEntry = ConfigEntry[BoardCoordinator]
 
-DATA_POOL: HassKey[Pool] = HassKey(DOMAIN)
+_RELAY, _OTHER = Output(repeat=Repeat.OFF), Output()
 
 
-@callback
-def async_get_pool(hass: HomeAssistant) -> Pool:
-    """Return the connections that entries and flows share."""
-    return hass.data.setdefault(DATA_POOL, {})
-
-
-class BoardCoordinator(BoardConnection):
-    """Everything that entities and actions do to a board goes through here.
-
-    A board type supplies `async_identify`, `polls` and `describe`; one with outputs
-    also `async_send` and `async_read_back`. The other hooks have safe defaults.
-    """
+class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
+    """Owns a board's five parts. A board type supplies the hooks at the end."""
 
     config_entry: BoardConfigEntry
+    manufacturer: str | None
+    tells_wrong_password = True
+    """False if a board that is stalled or full looks like one with a new password."""
+    settings_interval = 120.0
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, link: Link) -> None:
         """Take over the link, which is closed at shutdown."""
-        super().__init__(hass, entry, link)
+        super().__init__(
+            hass, LOGGER, config_entry=entry, name=entry.title, always_update=False
+        )
+        self.board_id = board_id_of(entry)
+        self.link = link
+        self.storage = SubentryStorage(hass, entry)
         self.claims: dict[str, str] = {}
         """The outputs that belong to a subentry, with its id."""
         self.before_write: defaultdict[str, list[Callable[[Any], Awaitable[None]]]] = (
             defaultdict(list)
         )
-        """By key, who has to know of a value before it is written."""
-        self.storage = SubentryStorage(hass, entry)
-        self.writes = WriteQueue(self)
-        self.timed_runs = TimedRuns(self)
+        """By key, callbacks that get a value before it is written."""
+        self.on_start: list[Callable[[], None]] = []
+        self.on_stop: list[Callable[[], Awaitable[None]]] = []
 
-    async def async_start(self) -> None:
-        """Go to work, after the first refresh."""
-        self.async_start_polling()
+        self.values = values = ValueStore(
+            common_options(entry),
+            describe=self.describe,
+            is_online=lambda: self.connection.status is Status.ONLINE,
+            is_watched=lambda: self.poller.is_watched,
+            now=hass.loop.time,
+        )
+        self.power = PowerRecord(
+            hass.loop.time, on_restart=partial(values.notify, [RESTART], Update())
+        )
+        self.connection: Connection = Connection(
+            hass,
+            entry,
+            link,
+            self,
+            power=self.power,
+            on_status=self._async_on_status,
+            on_reconnect=lambda: self.poller.async_read_settings_soon(),  # noqa: PLW0108
+        )
+        settings = Poll(read=self._async_read_settings, interval=self.settings_interval)
+        self.poller: Poller = Poller(
+            hass, entry, self.connection, values, settings=settings, polls=self.polls
+        )
+        self.timed_runs = TimedRuns(
+            hass,
+            entry,
+            self.connection,
+            values,
+            blinks=lambda key: self.output(key).blinks,
+            read=self.async_read_output,
+            write=lambda writes: self._queue.async_write(writes, urgent=True),
+        )
+        self._queue: WriteQueue = WriteQueue(
+            hass,
+            entry,
+            self,
+            self.connection,
+            values,
+            self.timed_runs,
+            is_polled=lambda: self.poller.is_polled,
+        )
+        self.data, self.last_update_success = values.data, False
+
+    @callback
+    def async_start(self) -> None:
+        """Start polling, after the first refresh."""
+        self.poller.async_start()
         # Runs end early, while another integration's serial port still works. We stop
         # a stage later, because automations at shutdown may have to switch.
         end_runs = HassJob(self.timed_runs.async_end_all)
         self.config_entry.async_on_unload(self.hass.async_add_shutdown_job(end_runs))
         self.config_entry.async_on_unload(
-            self.hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_on_stop)
+            self.hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self.async_shutdown)
         )
-
-    async def _async_on_stop(self, _event: Event) -> None:
-        await self.async_shutdown()
+        for start in self.on_start:
+            start()
 
     @override
-    async def async_shutdown(self) -> None:
-        """End our timed runs, then let go of the board."""
-        if self._shutdown_requested:
+    async def async_shutdown(self, _event: Event | None = None) -> None:
+        """End our timed runs, then close the link."""
+        while self.on_stop:
+            await self.on_stop.pop()()
+        if self.connection.status is Status.CLOSED:
             return
+        self.connection.async_close()
         await super().async_shutdown()
-        await self.writes.async_stop()
+        await self._queue.async_stop()
         await self.timed_runs.async_end_all()
-        await self.async_stop_polling()
-        await self.writes.async_stop()
+        await self.poller.async_stop()
+        await self._queue.async_stop()
         await self.timed_runs.async_stop()
         await self.link.close()
 
-    def validate(self, writes: Writes, owner: str | None = None) -> None:
+    @callback
+    def _async_on_status(self, status: Status) -> None:
+        """Pass a new status on to Home Assistant's availability, which logs once."""
+        if status is Status.OFFLINE:
+            self.async_set_update_error(self._update_error())
+        elif status is Status.SYNCING:
+            self.poller.async_sync_soon()
+        elif status is Status.ONLINE:
+            if self.connection.error is not None:
+                LOGGER.info("Fetching %s data recovered", self.name)
+            self.async_set_updated_data(self.data)
+
+    def _update_error(self) -> Exception:
+        err = self.connection.error
+        if not isinstance(err, BoardError):
+            return err or UpdateFailed()
+        # Any other error lets a set-up retry, as the password may be right after all.
+        is_final = isinstance(err, AuthenticationError) and self.tells_wrong_password
+        kind = ConfigEntryAuthFailed if is_final else UpdateFailed
+        return translate(err, self.name, kind)
+
+    @override
+    async def _async_update_data(self) -> dict[str, Value]:
+        """Bring the board online, at set-up."""
+        await self.poller.async_sync()
+        if not self.last_update_success:
+            raise self._update_error()
+        return self.data
+
+    async def _async_read_settings(self) -> Report:
+        report = await self.async_read_settings()
+        self.values.invalidate_descriptions()
+        return report
+
+    @override
+    @shielded
+    async def async_request_refresh(self) -> None:
+        """Read the board for `update_entity`, with no cool-down."""
+        await self.poller.async_refresh()
+
+    @callback
+    @override
+    def async_add_listener(
+        self, update_callback: CALLBACK_TYPE, context: Any = None
+    ) -> Callable[[], None]:
+        """Listen to the status, and to the keys in `context`."""
+        return self.values.subscribe(context or (), lambda _: update_callback())
+
+    @callback
+    @override
+    def async_update_listeners(self) -> None:
+        """Tell all subscribers that the board went offline or came online."""
+        self.values.notify([STATUS], Update())
+
+    def check_writes(self, writes: Writes, owner: str | None = None) -> None:
         """Raise if any of these writes is known to be impossible.
 
         An output that a subentry has claimed takes only "off" from anyone else.
         """
-        if self._shutdown_requested:
+        if self.connection.status is Status.CLOSED:
             raise failure("not_sent", board=self.name)
         for key, value in writes.items():
-            if key not in self.descriptions:
-                raise invalid(
-                    "no_such_channel", board=self.name, what=self.name_of(key)
-                )
-            self._check_number(key, value)
+            what = self.values.name_of(key)
+            if key not in self.values.descriptions:
+                raise invalid("no_such_channel", board=self.name, what=what)
+            # NaN passes Home Assistant's check of a number's range.
+            if isinstance(value, float) and not isfinite(value):
+                raise invalid("not_a_number", what=what, value=value)
             if (claim := self.claims.get(key, owner)) != owner and value:
                 title = self.config_entry.subentries[str(claim)].title
-                raise invalid("claimed", what=self.name_of(key), owner=title)
-            self.check_write(key, value)
-
-    def _check_number(self, key: str, value: Value | Pulse) -> None:
-        """Refuse NaN, which passes Home Assistant's check of a number's range."""
-        if isinstance(value, float) and not isfinite(value):
-            raise invalid("not_a_number", what=self.name_of(key), value=value)
+                raise invalid("claimed", what=what, owner=title)
+            try:
+                self.validate(key, value)
+            except BoardError as err:
+                raise translate(err, self.name) from err
 
     async def async_write(self, writes: Writes, *, owner: str | None = None) -> None:
-        """Write outputs, and return once the board has confirmed them all."""
-        self.validate(writes, owner)
+        """Write outputs or settings, and return once the board has confirmed all."""
+        self.check_writes(writes, owner)
         for key, value in writes.items():
             for notify in self.before_write.get(key, ()):
                 await notify(value)
-        await self.writes.async_write(writes)
-
-    async def async_set(self, description: BoardDescription, value: Value) -> None:
-        """Set an entity's value, and return once the board has confirmed it."""
-        key = description.key
-        if description.set_fn is None:
-            await self.async_write({key: value})
-            return
-        self._check_number(key, value)
-        if description.local:
-            report = await description.set_fn(self, description.channel, value)
-        else:
-            async with self.command(key):
-                report = await description.set_fn(self, description.channel, value)
-        self.async_publish(report)
-        if not self.obeyed(key, value):
-            raise self.refusal(key)
+        await self._queue.async_write(writes)
 
     async def async_read_now(self) -> None:
         """Poll at once, for a decision that must not rest on old inputs."""
-        poll = self._polls[0]
-        # With the line in hand, no write's older reply can supersede this reading.
-        # Pushed values need no line.
-        turn = nullcontext() if poll.keep_alive else self.link.line.turn()
-        async with self.command(), turn:
-            await self._read(poll)
+        async with self.session():
+            await self.poller.async_read_now()
 
     async def async_read_output(self, key: str) -> None:
         """Read one output at once."""
-        async with self.command(), self.link.line.turn():
-            asked_at = self.next_revision()
-            report = await self.async_read_back([key])
-            if not self.is_verified:
-                raise NoReplyError("the connection was lost meanwhile")
-            self.async_publish(report, asked_at=asked_at)
+        async with self.session():
+            await self.poller.async_read_now(partial(self.async_read_back, [key]))
 
     @asynccontextmanager
-    async def command(self, what: str | None = None) -> AsyncIterator[None]:
-        """Talk to the verified board, with errors in the user's language.
+    async def session(self, command: str | None = None) -> AsyncIterator[None]:
+        """Open the connection's session for an action, with translated errors.
 
-        `what` names the change being made, if any: a lost reply leaves it in doubt.
+        If the action sends a `command`, a lost reply leaves its outcome unknown.
         """
-        under_way = False
+        may_have_arrived = False
         try:
-            await self.async_verify()
-            under_way = True
-            yield
+            async with self.connection.session():
+                may_have_arrived = True
+                yield
         except BoardError as err:
-            self.async_doubt(err)
-            if what and under_way and isinstance(err, NoReplyError):
-                raise failure(
-                    "outcome_unknown", board=self.name, what=self.name_of(what)
-                ) from err
+            if command and may_have_arrived and isinstance(err, NoReplyError):
+                what = self.values.name_of(command)
+                raise failure("outcome_unknown", board=self.name, what=what) from err
             raise translate(err, self.name) from err
 
-    def check_write(self, key: str, value: Value | Pulse) -> None:
-        """Raise if a write is known to be impossible, before any of its group goes."""
+    # The hooks for reading.
 
-    def times_pulse(self, key: str, seconds: float) -> bool:
-        """Tell whether the board can time this pulse. If not, Home Assistant does."""
-        return False
+    @abstractmethod
+    async def async_identify(self) -> Identity:
+        """Ask the board who it is, in as few exchanges as possible."""
 
-    def travel_together(self, writes: Writes) -> bool:
-        """Tell whether one request can carry all these writes."""
-        return False
+    async def async_read_settings(self) -> Report:
+        """Read what `describe` depends on; return the values of settings entities."""
+        return {}
+
+    @abstractmethod
+    def describe(self) -> Iterable[BoardDescription]:
+        """List the board's entities, as its settings are now."""
+
+    @abstractmethod
+    def polls(self) -> Sequence[Poll]:
+        """List what to read and how often, the heartbeat first."""
+
+    async def async_explain_outage(self) -> None:
+        """Raise a more exact error for a board that cannot be reached, if one is."""
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Return what else helps to understand this board. No passwords."""
+        return {}
+
+    # The hooks for writing.
+
+    def output(self, key: str) -> Output:
+        """Return how the board takes writes to a key."""
+        is_relay = isinstance(self.values.descriptions.get(key), Relay)
+        return _RELAY if is_relay else _OTHER
+
+    def validate(self, key: str, value: Value | Pulse) -> None:
+        """Raise if a write is known to be impossible."""
+
+    def can_batch(self, writes: Writes) -> bool:
+        """Return whether one request can carry these writes of one group."""
+        return True
 
     async def async_send(self, writes: Writes) -> Report:
-        """Send writes that travel together, once, and return what the board said.
+        """Send a batch once, and return what the board reported.
 
-        Any error but `NoReplyError` means that none of them was carried out.
+        Any error but `NoReplyError` means that none of it was carried out.
         """
         raise NotImplementedError
 
@@ -189,22 +296,6 @@ class BoardCoordinator(BoardConnection):
         """Read the present values of these outputs."""
         raise NotImplementedError
 
-    def obeyed(self, key: str, wanted: Value) -> bool:
-        """Tell whether the value just published is the one that was written."""
-        return self.data.get(key) == wanted
-
-    def is_off(self, key: str) -> bool:
-        """Tell whether a relay was last seen off, and stays so until it is switched."""
-        return self.data.get(key) is False
-
-    def is_harmless(self, key: str, value: Value | Pulse) -> bool:
-        """Tell whether a write may reach the board twice."""
-        return value is False and isinstance(self.descriptions.get(key), Relay)
-
-    def refusal(self, key: str) -> HomeAssistantError:
-        """Return the error for a write that the board took and did not obey."""
-        return failure("not_obeyed", board=self.name, what=self.name_of(key))
-
-    def diagnostics(self) -> dict[str, Any]:
-        """Return what else helps to understand this board. No passwords."""
-        return {}
+    def explain_refusal(self, key: str) -> HomeAssistantError:
+        """Return the error for a write that the board took and did not carry out."""
+        return failure("not_obeyed", board=self.name, what=self.values.name_of(key))

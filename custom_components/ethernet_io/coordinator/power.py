@@ -7,9 +7,11 @@ from math import inf
 class PowerRecord:
     """When a board may have been off. All times are the event loop's."""
 
-    def __init__(self, now: Callable[[], float]) -> None:
+    def __init__(
+        self, now: Callable[[], float], on_restart: Callable[[], None]
+    ) -> None:
         """Start with a board that has not been heard."""
-        self._now = now
+        self._now, self._on_restart = now, on_restart
         self.uptime = 0.0
         """The least that the board has been on. 0 if it does not tell."""
         self.uptime_step = 0.0
@@ -24,13 +26,12 @@ class PowerRecord:
         """Note that the board has answered."""
         self.last_contact = self._now()
 
-    def note_return(self) -> bool:
-        """Note an answer after a silence, and tell whether a restart may lie in it."""
+    def note_return(self) -> None:
+        """Note a reply after a silence, in which the board may have restarted."""
         before = self.last_contact
         self.note_contact()
-        if (booted := self.last_contact - self.uptime) <= before:
-            return False
-        self.up_since = booted
-        if before > -inf:
-            self.downtime += booted - before
-        return True
+        if (booted := self.last_contact - self.uptime) > before:
+            self.up_since = booted
+            if before > -inf:
+                self.downtime += booted - before
+            self._on_restart()

@@ -1,4 +1,4 @@
-"""What subentries remember across restarts: totals, positions and runs under way.
+"""What subentries store across restarts: totals, positions and runs under way.
 
 Restored entity states would not do. They are written every 15 minutes, and dropped a
 week after the entity was last seen.
@@ -34,7 +34,7 @@ class SubentryStorage:
         self._store = subentry_store(hass, entry.entry_id)
         self._records: dict[str, Record] = {}
         self._due = inf
-        self._touched = False
+        self._is_changed = False
 
     async def async_load(self) -> None:
         """Load the records of the subentries that still exist."""
@@ -56,14 +56,14 @@ class SubentryStorage:
         self._records[subentry_id] = record
         # Asking for a later time would put the write off, for good while a meter runs.
         if (due := self._hass.loop.time() + within) < self._due:
-            self._due, self._touched = due, True
-            self._store.async_delay_save(self._take, within)
+            self._due, self._is_changed = due, True
+            self._store.async_delay_save(self._data_to_save, within)
 
-    def _take(self) -> dict[str, Record]:
+    def _data_to_save(self) -> dict[str, Record]:
         self._due = inf
         return self._records
 
     async def async_flush(self) -> None:
         """Write now, so that the next set-up finds everything."""
-        if self._touched:
-            await self._store.async_save(self._take())
+        if self._is_changed:
+            await self._store.async_save(self._data_to_save())

@@ -6,22 +6,23 @@ up. If the board keeps the time, it does so only after the board has failed to.
 """
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf
-import time
-from typing import TYPE_CHECKING, Any, override
+from typing import Any, override
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 
+from ..clock import to_loop_time, to_system_time
 from ..const import DOMAIN, LATE_REQUEST, LOGGER
 from ..errors import is_uncertain
-
-if TYPE_CHECKING:
-    from .board import BoardCoordinator
+from ..values import Writes
+from .connection import Connection
+from .value_store import Update, ValueStore
 
 STORAGE_VERSION = 2
 # A relay that the board times is read this long after its time, before anyone else is
@@ -66,11 +67,6 @@ class Run:
     was_on: bool = False
     cleanups: list[Callable[[], object]] = field(default_factory=list)
 
-    def as_stored(self, now: float) -> StoredRun:
-        """Return what the next set-up needs to end the run."""
-        until = time.time() + self.ends_at - now
-        return {"until": until, "seconds": self.seconds} if self.on_board else None
-
     def stop_watching(self) -> None:
         """Cancel the run's task and listener."""
         while self.cleanups:
@@ -80,26 +76,45 @@ class Run:
 class TimedRuns:
     """Ends each run on time, or as soon after as the board can be reached."""
 
-    def __init__(self, board: BoardCoordinator) -> None:
-        """Start with no runs."""
-        self._board = board
-        self._now = board.hass.loop.time
-        self._store = run_store(board.hass, board.config_entry.entry_id)
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        connection: Connection,
+        values: ValueStore,
+        *,
+        blinks: Callable[[str], bool],
+        read: Callable[[str], Awaitable[None]],
+        write: Callable[[Writes], Awaitable[None]],
+    ) -> None:
+        """Start with no runs. `read` and `write` raise `HomeAssistantError`."""
+        self._hass, self._entry, self._now = hass, entry, hass.loop.time
+        self._connection, self._values = connection, values
+        self._blinks, self._read, self._write = blinks, read, write
+        self._store = run_store(hass, entry.entry_id)
         self._runs: dict[str, Run] = {}
         self._planned: dict[str, Run] = {}
         """The runs whose "on" is about to be sent, or on its way."""
-        self._touched = False
+        self._is_changed = False
 
     def __contains__(self, key: str) -> bool:
         """Tell whether a relay is in a run."""
         return key in self._runs
 
+    def __len__(self) -> int:
+        """Return how many relays are in a run."""
+        return len(self._runs)
+
+    def is_off(self, key: str) -> bool:
+        """Return whether a relay was last seen off, and stays so until switched."""
+        return self._values.data.get(key) is False and not self._blinks(key)
+
     async def async_load(self) -> None:
-        """Take up the runs of an earlier set-up. The board has just been read."""
+        """Resume the runs of an earlier set-up. The board has just been read."""
         for key, stored in (await self._store.async_load() or {}).items():
             if stored is not None:
                 self.async_resume(key, stored["until"], stored["seconds"])
-            elif self._board.is_off(key):
+            elif self.is_off(key):
                 self._async_save()
             else:
                 self.async_end(key)
@@ -108,26 +123,28 @@ class TimedRuns:
     def async_resume(self, key: str, until: float, seconds: float) -> None:
         """Watch a run that the board was left to time, unless it is over."""
         # The system clock may have been set back since.
-        left = min(until - time.time(), seconds)
+        left = min(to_loop_time(self._hass, until) - self._now(), seconds)
         run = Run(seconds, True, self._now() + left)
-        is_over = self._board.is_off(key) or (left < -OVERDUE and self._kept_timer(run))
+        is_over = self.is_off(key) or (left < -OVERDUE and self._kept_timer(run))
         if not (is_over or key in self._runs):
             self._async_watch(key, run)
         self._async_save()
 
     def _kept_timer(self, run: Run) -> bool:
         """Tell whether the board has had power, and so its timer, since a run began."""
-        return self._board.power.up_since < run.ends_at - run.seconds
+        return self._connection.power.up_since < run.ends_at - run.seconds
 
     async def async_plan(self, runs: Mapping[str, Run]) -> bool:
         """Store runs that are about to start, and tell whether they are on disk."""
         for run in runs.values():
             run.ends_at = self._now() + run.seconds
-        self._planned, self._touched = dict(runs), True
+        self._planned, self._is_changed = dict(runs), True
         await self._store.async_save(self._as_stored())
         # A store only logs that it could not write.
         on_disk = await self._store.async_load() or {}
-        return all(key in on_disk for key in runs)
+        if not (is_stored := all(key in on_disk for key in runs)):
+            self.async_drop_planned()
+        return is_stored
 
     @callback
     def async_start(self, key: str, began: float, *, is_certain: bool) -> None:
@@ -183,7 +200,7 @@ class TimedRuns:
         ]
         if keys:
             try:
-                await self._board.writes.async_write(dict.fromkeys(keys, False))
+                await self._write(dict.fromkeys(keys, False))
             except HomeAssistantError as err:
                 LOGGER.warning("%s may still be on: %s", ", ".join(keys), err)
 
@@ -191,7 +208,7 @@ class TimedRuns:
         """Leave the remaining runs to the next set-up."""
         for run in self._runs.values():
             run.stop_watching()
-        if self._touched:
+        if self._is_changed:
             await self._store.async_save(self._as_stored())
 
     def _as_stored(self) -> dict[str, StoredRun]:
@@ -201,11 +218,19 @@ class TimedRuns:
             key=lambda item: item[1].ends_at if item[1].on_board else -inf,
             reverse=True,
         )
-        return {key: run.as_stored(self._now()) for key, run in runs}
+        return {
+            key: {
+                "until": to_system_time(self._hass, run.ends_at),
+                "seconds": run.seconds,
+            }
+            if run.on_board
+            else None
+            for key, run in runs
+        }
 
     @callback
     def _async_save(self) -> None:
-        self._touched = True
+        self._is_changed = True
         self._store.async_delay_save(self._as_stored)
 
     @callback
@@ -215,35 +240,34 @@ class TimedRuns:
 
     @callback
     def _async_watch(self, key: str, run: Run) -> None:
-        board = self._board
         if earlier := self._runs.get(key):
             earlier.stop_watching()
             self._async_save()
         self._runs[key] = run
 
         @callback
-        def follow_relay() -> None:
-            run.was_on |= board.data.get(key) is True
+        def follow_relay(_: Update) -> None:
+            run.was_on |= self._values.data.get(key) is True
             if run.was_on:
                 self._async_forget_if_over(key, run)
 
-        run.was_on = board.data.get(key) is True
-        task = board.config_entry.async_create_background_task(
-            board.hass, self._async_run(key, run), "timed run", eager_start=False
+        run.was_on = self._values.data.get(key) is True
+        task = self._entry.async_create_background_task(
+            self._hass, self._async_run(key, run), "timed run", eager_start=False
         )
-        run.cleanups += [board.async_add_listener(follow_relay, (key,)), task.cancel]
+        run.cleanups += [self._values.subscribe([key], follow_relay), task.cancel]
 
     @callback
     def _async_forget_if_over(self, key: str, run: Run) -> None:
         if (
             self._runs.get(key) is run
-            and self._board.is_off(key)
+            and self.is_off(key)
             and self._now() >= run.uncertain_until
         ):
             self._async_forget(key)
 
     async def _async_run(self, key: str, run: Run) -> None:
-        """See a run to its end. Whatever shows that it is over cancels this task."""
+        """End a run on time. Whatever shows that it is over cancels this task."""
         check_at = run.uncertain_until
         while 0 < check_at < run.ends_at:
             await self._async_sleep_until(check_at)
@@ -263,7 +287,7 @@ class TimedRuns:
     async def _async_check(self, key: str, run: Run) -> bool:
         """Read the relay, since polls may be slow or off. Tell whether that worked."""
         try:
-            await self._board.async_read_output(key)
+            await self._read(key)
         except HomeAssistantError as err:
             LOGGER.debug("Cannot read %s: %s", key, err)
             return False
@@ -283,16 +307,17 @@ class TimedRuns:
             self._async_forget(key)
 
     async def _async_switch_off(self, key: str) -> None:
-        board, refusals = self._board, 0
-        while key in board.descriptions:
+        refusals = 0
+        while key in self._values.descriptions:
             try:
-                await board.writes.async_write({key: False}, urgent=True)
+                await self._write({key: False})
             except HomeAssistantError as err:
                 LOGGER.debug("Cannot switch %s off yet: %s", key, err)
-                if board.is_verified and not is_uncertain(err):
+                if self._connection.is_verified and not is_uncertain(err):
                     refusals += 1
                     if refusals == MAX_REFUSALS:
-                        LOGGER.warning("%s refuses to switch %s off", board.name, key)
+                        board = self._entry.title
+                        LOGGER.warning("%s refuses to switch %s off", board, key)
             factor = SLOW_RETRY_FACTOR if refusals >= MAX_REFUSALS else 1
             await asyncio.sleep(RETRY_DELAY * factor)
         self._async_forget(key)

@@ -100,13 +100,13 @@ def options_schema(
 ) -> probatio.Schema:
     """Return the options form. Only a board that has answered has channels to offer."""
     fields = dict(form.options)
-    if board is not None and (inputs := board.channels("input")):
+    if board is not None and (inputs := board.values.channels("input")):
         config = SelectSelectorConfig(
             options=sorted({*map(str, inputs), *stored.get(CONF_INVERTED_INPUTS, ())}),
             multiple=True,
             mode=SelectSelectorMode.DROPDOWN,
         )
         fields[CONF_INVERTED_INPUTS] = Field(SelectSelector(config), [])
-    if board is not None and board.channels("analog"):
+    if board is not None and board.values.channels("analog"):
         fields[CONF_DEADBAND] = whole_field(DEFAULT_DEADBAND, 0, 10000)
     return probatio.Schema(_optional(fields, stored))

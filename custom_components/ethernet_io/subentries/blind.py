@@ -28,6 +28,7 @@ from homeassistant.exceptions import HomeAssistantError
 
 from ..clock import to_loop_time, to_system_time
 from ..const import LATE_REQUEST
+from ..coordinator import Update
 from ..coordinator.storage import Record
 from ..errors import failure, invalid, is_uncertain
 from ..tasks import shielded
@@ -42,7 +43,7 @@ from .const import (
 from .entity import Subentry, SubentryEntity
 
 OPEN, CLOSED = 100, 0
-# The share of the travel time by which the reckoning may be off. A run to an end lasts
+# The share of the travel time by which the estimate may be off. A run to an end lasts
 # this much longer.
 TOLERANCE = 0.1
 # A relay that is seen on this long after its time was not ended by the board's timer.
@@ -101,7 +102,7 @@ class Travel:
         """The position before the run."""
         if record.get("run"):
             self._resume(record["run"])
-        self.async_follow(is_first=True)
+        self.async_follow(Update(), is_first=True)
 
     def _resume(self, stored: Record) -> None:
         """Take up a stored run, if the board has timed it and has had power since."""
@@ -148,7 +149,7 @@ class Travel:
         position = self._moved(run, rest, seconds)
         if lost <= TOLERANCE * self.times[run.end]:
             return position
-        # A run to an end may have been ordered because the blind was moved by hand.
+        # A run to an end may have been requested because the blind was moved by hand.
         start = far_end if run.target == run.end else rest
         at_least = self._moved(run, start, max(seconds - lost, 0))
         return position if abs(position - at_least) <= TOLERANCE * OPEN else None
@@ -164,7 +165,7 @@ class Travel:
     @property
     def target(self) -> int | None:
         """Return where our run is taking the blind."""
-        # A run whose time is up may only seem to last, until the board's next word.
+        # A run whose time is up may only seem to last, until the board's next reply.
         return None if (run := self.run) is None or self._is_up(run) else run.target
 
     def full_run(self, end: int) -> float:
@@ -189,19 +190,12 @@ class Travel:
         way = OPEN * seconds / self.times[run.end]
         return min(start + way, OPEN) if run.end == OPEN else max(start - way, CLOSED)
 
-    def _unseen(self, end: int) -> float:
-        """Return by how much earlier a relay may have changed than we hear of it."""
-        board, key = self._board, self.relays[end]
-        if self._subentry.is_on(key) is None:
-            return inf
-        return 0 if key in board.writes.on_the_wire else board.gap(key)
-
     @callback
-    def async_follow(self, *, is_first: bool = False) -> None:
+    def async_follow(self, update: Update, *, is_first: bool = False) -> None:
         """Begin and end runs as the relays do."""
         board, driven = self._board, self.driven()
         if (run := self.run) is not None:
-            self._review(run, is_first)
+            self._review(run, update, is_first)
             if driven != [run.end]:
                 self._rest, self.run = self.position, None
         if self.run is None and len(driven) == 1:
@@ -209,25 +203,26 @@ class Travel:
             self.run = plan if plan and plan.end == end else Run(end=end)
             self.run.began = board.hass.loop.time()
             self.run.downtime = board.power.downtime
-            is_late = is_first or self._unseen(end) > TOLERANCE * self.times[end]
+            gap = max(map(update.gap, self.relays.values()))
+            is_late = is_first or gap > TOLERANCE * self.times[end]
             if is_late and self._rest != end:
                 self._rest = None
         self.async_store()
 
-    def _review(self, run: Run, is_first: bool) -> None:
+    def _review(self, run: Run, update: Update, is_first: bool) -> None:
         """Work out for how long the motor has certainly run."""
         key = self.relays[run.end]
         is_on = self._subentry.is_on(key)
-        # For a relay that is being reported off, this is when it was last seen on.
-        heard_at = self._board.heard_at[key]
+        change = update.changes.get(key)
+        last_on = change.since if change else self._board.values.reported_at(key)
         if (
             run.limit
-            and heard_at > run.began + run.limit + LATE
+            and last_on > run.began + run.limit + LATE
             and (is_on or not is_first)
         ):
             run.limit = None
         if not (is_on or self._is_up(run)):
-            run.unseen = self._unseen(run.end)
+            run.unseen = inf if is_on is None else update.gap(key)
         run.has_arrived |= self._seconds(run) - self._lost(run) >= self.times[run.end]
 
     @callback
@@ -290,11 +285,11 @@ class Blind(SubentryEntity, CoverEntity):
     async def async_added_to_hass(self) -> None:
         """Catch up with a run that is under way."""
         await super().async_added_to_hass()
-        self._async_follow_relays()
+        self._async_on_update(Update())
 
     @callback
     def _async_on_unload(self) -> None:
-        """Fail the orders that are still waiting."""
+        """Fail the commands that are still waiting."""
         self._is_unloaded = True
         self._superseded.set()
         self._travel.async_store(is_unloading=True)
@@ -325,31 +320,31 @@ class Blind(SubentryEntity, CoverEntity):
         return self._travel.heading == CLOSED
 
     @callback
-    @override
-    def _handle_coordinator_update(self) -> None:
-        self._async_follow_relays()
-        super()._handle_coordinator_update()
+    def _async_update_position(self) -> None:
+        self._async_on_update(Update())
+        self.async_write_ha_state()
 
     @callback
     def _async_tick(self) -> None:
         board, travel = self.coordinator, self._travel
-        if travel.run is None or travel.target is None or board.is_polled:
-            self._handle_coordinator_update()
+        if travel.run is None or travel.target is None or board.poller.is_polled:
+            self._async_update_position()
         else:
             board.config_entry.async_create_background_task(
-                self.hass, self._async_look(self._relays[travel.run.end]), "blind"
+                self.hass, self._async_read_relay(self._relays[travel.run.end]), "blind"
             )
 
-    async def _async_look(self, relay: str) -> None:
+    async def _async_read_relay(self, relay: str) -> None:
         """Watch our own run while no poll does."""
         with suppress(HomeAssistantError):
             await self.coordinator.async_read_output(relay)
-        self._handle_coordinator_update()
+        self._async_update_position()
 
     @callback
-    def _async_follow_relays(self) -> None:
+    @override
+    def _async_on_update(self, update: Update) -> None:
         travel, run = self._travel, self._travel.run
-        travel.async_follow()
+        travel.async_follow(update)
         if run is not None and travel.run is not run:
             self._note_on(run.end)
             if run.target is not None and run.end in travel.driven():
@@ -379,37 +374,37 @@ class Blind(SubentryEntity, CoverEntity):
         """Switch both relays off."""
         self._supersede()
         async with self._lock:
-            await self._async_halt()
+            await self._async_stop_motor()
 
     def _supersede(self) -> asyncio.Event:
-        """Cut earlier orders short, and return what tells this one of a later one."""
+        """Supersede earlier commands. Returns the event that supersedes this one."""
         self._superseded.set()
         self._superseded = asyncio.Event()
         return self._superseded
 
-    def _stands(self, superseded: asyncio.Event) -> bool:
-        """Tell whether an order is still the latest. Raises if nobody will run it."""
+    def _is_current(self, superseded: asyncio.Event) -> bool:
+        """Tell whether a command is still the latest. Raises after an unload."""
         if self._is_unloaded:
             raise failure("not_sent", board=self.coordinator.name)
         return not superseded.is_set()
 
-    async def _async_halt(self) -> None:
+    async def _async_stop_motor(self) -> None:
         await self.subentry.async_write(dict.fromkeys(self._relays.values(), False))
 
     @shielded
     async def _async_go(self, target: int) -> None:
         superseded = self._supersede()
         async with self._lock:
-            if not self._stands(superseded):
+            if not self._is_current(superseded):
                 return
             # A motor that someone started since the last poll needs its pause, too.
             await self.coordinator.async_read_now()
             if self._travel.target == target:
                 return
-            self._plan(target)  # An order that is refused must not stop the motor.
-            await self._async_halt()
+            self._plan(target)  # A refused command must not stop the motor.
+            await self._async_stop_motor()
             end, seconds = self._plan(target)
-            if seconds and await self._async_clear_way(end, superseded):
+            if seconds and await self._async_wait_to_reverse(end, superseded):
                 await self._async_drive(end, seconds, target)
 
     def _plan(self, target: int) -> tuple[int, float]:
@@ -423,22 +418,22 @@ class Blind(SubentryEntity, CoverEntity):
         end = OPEN if target > position else CLOSED
         return end, round(abs(target - position) / OPEN * travel.times[end], 1)
 
-    async def _async_clear_way(self, end: int, superseded: asyncio.Event) -> bool:
-        """Let the motor come to rest, and tell whether the order still stands."""
+    async def _async_wait_to_reverse(self, end: int, superseded: asyncio.Event) -> bool:
+        """Let the motor come to rest, and tell whether the command is still current."""
         rested = time.monotonic() - self._last_on[OPEN - end]
         if (pause := self.subentry.settings[CONF_REVERSE_PAUSE] - rested) > 0:
             with suppress(TimeoutError):
                 await asyncio.wait_for(superseded.wait(), pause)
-            if not self._stands(superseded):
+            if not self._is_current(superseded):
                 return False
             await self.coordinator.async_read_now()
         if self.subentry.is_on(self._relays[OPEN - end]) is not False:
             raise failure("interlock", name=self.subentry.name)
-        return self._stands(superseded)
+        return self._is_current(superseded)
 
     async def _async_drive(self, end: int, seconds: float, target: int) -> None:
         board, travel, relay = self.coordinator, self._travel, self._relays[end]
-        limit = seconds if board.times_pulse(relay, seconds) else None
+        limit = seconds if board.output(relay).can_time(seconds) else None
         travel.planned = run = Run(end=end, target=target, limit=limit)
         try:
             travel.async_store()
@@ -456,7 +451,7 @@ class Blind(SubentryEntity, CoverEntity):
             # Also after an error: the motor may have started all the same.
             self._note_on(end)
             if not self._is_unloaded:
-                self._handle_coordinator_update()
+                self._async_update_position()
 
     def _note_on(self, end: int, ahead: float = 0) -> None:
         self._last_on[end] = max(self._last_on[end], time.monotonic() + ahead)

@@ -13,7 +13,7 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from ..const import DOMAIN
-from ..coordinator import BoardConfigEntry, BoardCoordinator
+from ..coordinator import BoardConfigEntry, BoardCoordinator, Update
 from ..coordinator.storage import Record
 from ..values import Writes
 from .const import CONF_KIND
@@ -43,11 +43,11 @@ class Subentry:
         return self._subentry.title
 
     def is_on(self, key: str) -> bool | None:
-        """Return what the board last said of a relay or an input."""
+        """Return what the board last reported of a relay or an input."""
         return cast("bool | None", self.board.data.get(key))
 
     def number(self, key: str) -> float | None:
-        """Return what the board last said of a counter or an analog channel."""
+        """Return what the board last reported of a counter or an analog channel."""
         return cast("float | None", self.board.data.get(key))
 
     async def async_write(self, writes: Writes) -> None:
@@ -65,7 +65,7 @@ class Subentry:
 
 
 class Timer:
-    """A timer that can be set again and again."""
+    """A one-shot timer that can be restarted."""
 
     def __init__(self, hass: HomeAssistant, action: Callable[[], None]) -> None:
         """Prepare to call `action`."""
@@ -76,13 +76,13 @@ class Timer:
 
     @callback
     def async_set(self, seconds: float) -> None:
-        """Ring after this time, and not at the time set before."""
+        """Fire after this time, in place of any time set before."""
         self.async_cancel()
         self._cancel = async_call_later(self._hass, seconds, self._job)
 
     @callback
     def async_cancel(self) -> None:
-        """Do not ring."""
+        """Cancel the timer."""
         if self._cancel is not None:
             self._cancel()
             self._cancel = None
@@ -125,8 +125,21 @@ class SubentryEntity(CoordinatorEntity[BoardCoordinator]):
     def available(self) -> bool:
         """Tell whether the board answers and still has the subentry's channels."""
         return super().available and all(
-            key in self.coordinator.descriptions for key in self.subentry.keys
+            map(self.coordinator.values.is_available, self.subentry.keys)
         )
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        """Subscribe ahead of the listener that writes the state."""
+        values = self.coordinator.values
+        self.async_on_remove(
+            values.subscribe(self.coordinator_context, self._async_on_update)
+        )
+        await super().async_added_to_hass()
+
+    @callback
+    def _async_on_update(self, update: Update) -> None:
+        """Follow an update of the channels, before the state is written."""
 
     @override
     async def async_will_remove_from_hass(self) -> None:

@@ -25,8 +25,12 @@ class Channel:
 
     def keys(self, board: BoardCoordinator) -> list[str]:
         """Return the board's channels that fit."""
-        keys = (f"{p}_{n}" for p in self.prefixes for n in sorted(board.channels(p)))
-        return [k for k in keys if not self.units or unit_of(board, k) in self.units]
+        keys = (
+            f"{p}_{n}" for p in self.prefixes for n in sorted(board.values.channels(p))
+        )
+        return [
+            k for k in keys if not self.units or board.values.unit_of(k) in self.units
+        ]
 
     def field(self, board: BoardCoordinator) -> Field:
         """Return the list of those channels, under the names that the user knows."""
@@ -46,14 +50,9 @@ class Channel:
 
 
 def _label(board: BoardCoordinator, key: str, entity: er.RegistryEntry | None) -> str:
-    description = board.descriptions[key]
+    description = board.values.descriptions[key]
     if own_name := (entity and entity.name) or description.label:
         label = f"{description.channel}: {own_name}"
     else:
         label = (entity and entity.original_name) or key
-    return f"{label} ({unit})" if (unit := unit_of(board, key)) else label
-
-
-def unit_of(board: BoardCoordinator, key: str) -> str | None:
-    """Return the unit that a channel has now."""
-    return getattr(board.descriptions.get(key), "native_unit_of_measurement", None)
+    return f"{label} ({unit})" if (unit := board.values.unit_of(key)) else label

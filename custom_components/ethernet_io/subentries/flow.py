@@ -18,7 +18,7 @@ import probatio
 from ..coordinator import BoardCoordinator
 from ..forms.fields import check_numbers
 from .const import CONF_INPUT, CONF_INPUT_UNIT, CONF_KIND
-from .fields import Channel, unit_of
+from .fields import Channel
 from .kinds import DEPENDS_ON, KINDS, OUTPUT_FIELDS, Kind, Settings, claims
 
 type UserInput = dict[str, Any] | None
@@ -96,7 +96,7 @@ class SubentryFlow(ConfigSubentryFlow):
         title = data.pop(CONF_NAME).strip()
         if CONF_INPUT in data:
             # Two points hold only for the unit that they were given in.
-            data[CONF_INPUT_UNIT] = unit_of(board, data[CONF_INPUT])
+            data[CONF_INPUT_UNIT] = board.values.unit_of(data[CONF_INPUT])
         if (subentry := self._subentry) is None:
             return self.async_create_entry(title=title, data=data)
         return self.async_update_and_abort(

@@ -20,6 +20,7 @@ from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 
 from ..clock import to_loop_time, to_system_time
+from ..coordinator import Update
 from ..errors import failure, invalid, is_uncertain
 from ..tasks import shielded
 from ..values import Pulse
@@ -89,7 +90,7 @@ class GarageDoor(SubentryEntity, CoverEntity):
 
     @override
     async def async_added_to_hass(self) -> None:
-        """Go on timing a trip."""
+        """Resume timing a trip."""
         await super().async_added_to_hass()
         self._async_set_trip(self._trip)
 
@@ -145,20 +146,20 @@ class GarageDoor(SubentryEntity, CoverEntity):
 
     @callback
     @override
-    def _handle_coordinator_update(self) -> None:
+    def _async_on_update(self, update: Update) -> None:
         # Inputs that are unknown for a while say nothing of the door.
         if None not in map(self.subentry.is_on, self._inputs.values()):
             was_at, self._was_at = self._was_at, self._ends()
             if self._was_at - was_at:
                 self._async_set_trip(None)
             elif len(was_at) == 1 and not self._was_at:
-                self._async_set_trip(self._trip_from(was_at.pop()))
-        super()._handle_coordinator_update()
+                end = was_at.pop()
+                gap = update.gap(self._inputs[end])
+                self._async_set_trip(self._trip_from(end, gap))
 
-    def _trip_from(self, end: CoverState) -> _Trip | None:
+    def _trip_from(self, end: CoverState, gap: float) -> _Trip | None:
         """Return the trip of a door that is found to have left an end."""
         now, goal = self.hass.loop.time(), _OTHER[end]
-        gap = self.coordinator.gap(self._inputs[end])
         if gap and self._trip is not None and self._trip.goal is goal:
             return _Trip(goal, self._trip.began, seen=True)
         if gap < self._travel_time:
@@ -173,15 +174,15 @@ class GarageDoor(SubentryEntity, CoverEntity):
         )
 
     async def _async_arrive(self, trip: _Trip | None) -> None:
-        """End a trip whose time is up, with a look at the door if no poll takes one."""
-        if self._inputs and not self.coordinator.is_polled:
+        """End a trip whose time is up, and read the inputs if no poll does."""
+        if self._inputs and not self.coordinator.poller.is_polled:
             with suppress(HomeAssistantError):
                 await self.coordinator.async_read_now()
         if self._trip is trip:
             self._async_set_trip(None)
             self.async_write_ha_state()
 
-    async def _async_look(self) -> None:
+    async def _async_read_inputs(self) -> None:
         """Read the inputs afresh, and drop a trip that the door has not begun."""
         await self.coordinator.async_read_now()
         trip = self._trip
@@ -203,7 +204,7 @@ class GarageDoor(SubentryEntity, CoverEntity):
     async def async_stop_cover(self, **kwargs: Any) -> None:
         """Stop the door, if it is on its way."""
         async with self._lock:
-            await self._async_look()
+            await self._async_read_inputs()
             if self._trip is None:
                 return
             if self._ends() or not self._trip.certain:
@@ -215,7 +216,7 @@ class GarageDoor(SubentryEntity, CoverEntity):
     async def async_toggle(self, **kwargs: Any) -> None:
         """Press the drive's button, whatever the door is doing."""
         async with self._lock:
-            await self._async_look()
+            await self._async_read_inputs()
             rests_at = None if self._trip else self._resting_end()
             await self._async_press(rests_at and _OTHER[rests_at])
 
@@ -228,7 +229,7 @@ class GarageDoor(SubentryEntity, CoverEntity):
     @shielded
     async def _async_go(self, goal: CoverState) -> None:
         async with self._lock:
-            await self._async_look()
+            await self._async_read_inputs()
             if not self._is_readable():
                 raise failure("door_inputs", name=self.subentry.name)
             if (trip := self._trip) is not None:

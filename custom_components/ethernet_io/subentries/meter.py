@@ -35,6 +35,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from ..clock import to_loop_time
 from ..const import CONF_REPLACEMENTS, COUNTER_RANGE, DOMAIN, LOGGER
+from ..coordinator import Status, Update
 from ..coordinator.storage import Record
 from .const import (
     CONF_COUNTER,
@@ -50,8 +51,10 @@ MAX_WRAP = 2**28
 # Pulses a second that are believed of a counter that has gone down. Taking a value
 # that was set for pulses spoils the statistics; the opposite loses one poll's worth.
 RESTART_FREQUENCY = 50.0
-SAVE_WITHIN = 10.0
-# The rate is a mean over at least this time, which evens out the beat of the polls.
+# Spares SD cards. Pulses since the last save are lost only if the board's counter is
+# cleared while Home Assistant is down after a crash.
+SAVE_WITHIN = 60.0
+# The rate is a mean over at least this time, which evens out the poll interval.
 RATE_WINDOW = 10.0
 MIN_SILENCE = 2.0
 # A value that has not shown in the counter this long after it was sent never will.
@@ -88,20 +91,20 @@ def pulses_between(
 
 
 class PulseRate:
-    """Pulses a second. It sinks while the next pulse is overdue, and ends at zero."""
+    """Pulses a second. It decays while the next pulse is overdue, and ends at zero."""
 
     def __init__(self, subentry: Subentry, on_change: Callable[[], None]) -> None:
-        """Start not knowing."""
+        """Start with an unknown rate."""
         self.value: float | None = None
         self._board = subentry.board
         self._idle_time: float = subentry.settings[CONF_IDLE_TIME]
         self._on_change = on_change
         self._marks: deque[tuple[float, int]] = deque()
         self._last = 0.0
-        self.timer = Timer(self._board.hass, self._async_sink)
+        self.timer = Timer(self._board.hass, self._async_decay)
 
     @callback
-    def async_start_over(self) -> None:
+    def async_reset(self) -> None:
         """Forget the rate, because pulses may have come at any time in a gap."""
         self.value = None
         self._marks.clear()
@@ -123,10 +126,10 @@ class PulseRate:
         self.timer.async_set(wait)
 
     @callback
-    def _async_sink(self) -> None:
+    def _async_decay(self) -> None:
         board, silence = self._board, time.monotonic() - self._last
-        if board.paused or not board.in_step:
-            self.async_start_over()
+        if board.connection.status is not Status.ONLINE:
+            self.async_reset()
         elif self.value and silence < self._idle_time:
             self.value = min(self.value, 1 / silence)
             self.timer.async_set(min(silence, self._idle_time - silence))
@@ -161,12 +164,11 @@ class Meter:
             if counter == (self._key, self._replacements):
                 self._count, self._set_to = record["count"], record.get("set_to", [])
                 self._away_since = to_loop_time(board.hass, record["time"])
-        self.rate.async_start_over()
-        self._async_update()
+        self._async_update(Update())
         board.before_write[self._key].append(self._async_before_set)
         board.config_entry.async_on_unload(self.rate.timer.async_cancel)
         board.config_entry.async_on_unload(
-            board.async_add_listener(self._async_update, subentry.keys)
+            board.values.subscribe(subentry.keys, self._async_update)
         )
 
     @property
@@ -216,35 +218,36 @@ class Meter:
             listener()
 
     @callback
-    def _async_update(self) -> None:
+    def _async_update(self, update: Update) -> None:
         board = self.subentry.board
-        if not board.in_step:
-            self.rate.async_start_over()
+        if not update.is_online:
+            self.rate.async_reset()
         if (count := cast("int | None", board.data.get(self._key))) is not None:
             if count != self._count:
-                self._async_take(count)
+                self._async_count(count, update)
             self._away_since = None
         elif self._away_since is None:
             self._away_since = board.hass.loop.time()
         self._async_notify()
 
     @callback
-    def _async_take(self, count: int) -> None:
+    def _async_count(self, count: int, update: Update) -> None:
+        """Add the pulses that a new count stands for."""
         old, self._count = self._count, count
-        pulses = 0 if old is None else self._pulses(old, count)
+        pulses = 0 if old is None else self._pulses(old, count, update)
         if self.total is None:
             self.total = count * self.factor
         self.total += pulses * self.factor
-        if pulses and self.subentry.board.in_step and self._away_since is None:
+        if pulses and update.is_online and self._away_since is None:
             self.rate.async_add(pulses)
         # After a jump, the stored pair no longer leads to the right total.
         self.subentry.async_set_record(
             self.record, SAVE_WITHIN if old == count - pulses else 0
         )
 
-    def _pulses(self, old: int, count: int) -> int:
+    def _pulses(self, old: int, count: int, update: Update) -> int:
         board = self.subentry.board
-        since = self._away_since or board.heard_at[self._key]
+        since = self._away_since or update.changes[self._key].since
         seconds = board.hass.loop.time() - since
         frequency = self.subentry.settings[CONF_MAX_FREQUENCY]
         restarted = board.power.up_since > since
@@ -347,7 +350,7 @@ class MeterSensor(SubentryEntity, SensorEntity):
     @callback
     @override
     def _handle_coordinator_update(self) -> None:
-        """Leave it to the meter, which hears the same."""
+        """Do nothing: the meter notifies its sensors after it has counted."""
 
 
 class MeterTotal(MeterSensor, RestoreEntity):

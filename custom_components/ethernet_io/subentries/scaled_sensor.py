@@ -1,4 +1,4 @@
-"""The straight line from an analog input to the quantity that it stands for."""
+"""A sensor that scales an analog input linearly to the quantity that it measures."""
 
 from math import floor, log10
 from typing import override
@@ -28,7 +28,6 @@ from .const import (
     CONF_VALUE_LOW,
 )
 from .entity import Subentry, SubentryEntity
-from .fields import unit_of
 from .kinds import Settings
 
 # Less than this many milliamperes in a 4-20 mA loop is a broken wire or transmitter.
@@ -57,7 +56,8 @@ def scaled_value(subentry: Subentry) -> float | None:
     if (
         reading is None
         or reading < _lowest_reading(settings)
-        or unit_of(subentry.board, settings[CONF_INPUT]) != settings[CONF_INPUT_UNIT]
+        or subentry.board.values.unit_of(settings[CONF_INPUT])
+        != settings[CONF_INPUT_UNIT]
     ):
         return None
     input_low, low = settings[CONF_INPUT_LOW], settings[CONF_VALUE_LOW]

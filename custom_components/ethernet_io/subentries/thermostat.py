@@ -27,7 +27,8 @@ from homeassistant.exceptions import HomeAssistantError
 
 from ..clock import to_loop_time, to_system_time
 from ..const import CONF_REPLACEMENTS, LOGGER
-from ..coordinator.state import RESTART
+from ..coordinator import Update
+from ..coordinator.value_store import RESTART
 from ..errors import failure, invalid, is_uncertain
 from ..tasks import shielded
 from ..values import Value
@@ -41,7 +42,6 @@ from .const import (
     CONF_SETPOINT,
 )
 from .entity import Subentry, SubentryEntity
-from .fields import unit_of
 
 PROGRAM = "program"
 PROGRAM_PROBLEM = "program_problem"
@@ -111,15 +111,14 @@ class Thermostat(SubentryEntity, ClimateEntity):
         one from before it.
         """
         if self._wanted and self.available and not self._is_forgotten:
-            self._async_keep(self._wanted, at=self.coordinator.power.last_contact)
+            self._async_store(self._wanted, at=self.coordinator.power.last_contact)
         else:
             self._renewal.async_set(RENEW_AFTER)
 
     @callback
     @override
-    def _handle_coordinator_update(self) -> None:
+    def _async_on_update(self, update: Update) -> None:
         self._async_follow()
-        super()._handle_coordinator_update()
 
     @property
     def _is_forgotten(self) -> bool:
@@ -139,7 +138,7 @@ class Thermostat(SubentryEntity, ClimateEntity):
                     self.hass, self._async_restore(), "thermostat", eager_start=False
                 )
         elif (shown := self._setting()) and shown != self._wanted:
-            self._async_keep(shown, SAVE_WITHIN if self._wanted else 0)
+            self._async_store(shown, SAVE_WITHIN if self._wanted else 0)
 
     def _shown(self) -> dict[str, Any]:
         target, mode = self.native_target_temperature, self.hvac_mode
@@ -152,7 +151,7 @@ class Thermostat(SubentryEntity, ClimateEntity):
         return self._wanted if self.subentry.is_on(PROGRAM_PROBLEM) else self._shown()
 
     @callback
-    def _async_keep(
+    def _async_store(
         self, wanted: dict[str, Any], within: float = 0, at: float | None = None
     ) -> None:
         """Store a setting that the board had at a time, by default now."""
@@ -192,18 +191,18 @@ class Thermostat(SubentryEntity, ClimateEntity):
             if writes:
                 await self.subentry.async_write(writes)
         except HomeAssistantError as err:
-            if is_uncertain(err) or not board.is_verified:
+            if is_uncertain(err) or not board.connection.is_verified:
                 raise
             LOGGER.warning(
                 "%s did not get its setting back: %s", self.subentry.name, err
             )
         if board.power.up_since == up_since:
-            self._async_keep(self._setting())
+            self._async_store(self._setting())
 
     @property
     def native_temperature_unit(self) -> str:
         """Return the probe's unit, which the program also compares in."""
-        unit = unit_of(self.coordinator, self.subentry.settings[CONF_PROBE])
+        unit = self.coordinator.values.unit_of(self.subentry.settings[CONF_PROBE])
         return unit or UnitOfTemperature.CELSIUS
 
     @property
@@ -245,8 +244,9 @@ class Thermostat(SubentryEntity, ClimateEntity):
     @override
     async def async_set_temperature(self, **kwargs: Any) -> None:
         """Change the set-point, and the mode if one is given."""
-        if (mode := kwargs.get(ATTR_HVAC_MODE)) is not None:
-            self._valid_mode_or_raise("hvac", mode, self.hvac_modes)
+        if (mode := kwargs.get(ATTR_HVAC_MODE)) not in (None, *self.hvac_modes):
+            modes = ", ".join(self.hvac_modes)
+            raise invalid("no_such_mode", name=self.subentry.name, modes=modes)
         if not isfinite(target := kwargs[ATTR_TEMPERATURE]):
             raise invalid("not_a_number", what=self.subentry.name, value=target)
         await self._async_set(round(target, None if self._is_whole else 2), mode)
@@ -263,19 +263,19 @@ class Thermostat(SubentryEntity, ClimateEntity):
             await self._async_write_back()
             if target is not None:
                 await self.subentry.async_write({self._setpoint: target})
-                self._async_keep_now(target=self.native_target_temperature)
+                self._async_store_now(target=self.native_target_temperature)
             if mode is not None:
                 await self.subentry.async_write(self._mode_writes(mode != HVACMode.OFF))
-                self._async_keep_now(on=mode != HVACMode.OFF)
+                self._async_store_now(on=mode != HVACMode.OFF)
             if mode == HVACMode.OFF:
                 await self._async_switch_relay_off()
 
     @callback
-    def _async_keep_now(self, **confirmed: Any) -> None:
+    def _async_store_now(self, **confirmed: Any) -> None:
         """Store what the user has set, also if the board has restarted meanwhile."""
         if self._wanted:
             at = self._wanted_at if self._is_forgotten else None
-            self._async_keep(self._wanted | confirmed, at=at)
+            self._async_store(self._wanted | confirmed, at=at)
 
     def _mode_writes(self, on: bool) -> dict[str, Value]:
         writes: dict[str, Value] = {}
@@ -298,5 +298,5 @@ class Thermostat(SubentryEntity, ClimateEntity):
             await self.coordinator.async_read_output(relay)
             if not self.subentry.is_on(relay):
                 return
-        what = self.coordinator.name_of(relay)
+        what = self.coordinator.values.name_of(relay)
         raise failure("relay_still_on", name=self.subentry.name, what=what)

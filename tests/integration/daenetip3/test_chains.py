@@ -83,7 +83,7 @@ async def test_a_missing_board_is_not_a_wrong_password(hass, emulator, monkeypat
     result = await submit(hass, "daenetip3_tcp", **place(bridge, "tcp"), address="7")
 
     assert result["errors"] == {"base": "cannot_connect"}
-    assert entry.runtime_data.is_verified
+    assert entry.runtime_data.connection.is_verified
 
 
 async def test_one_new_password_serves_the_whole_chain(hass, emulator):

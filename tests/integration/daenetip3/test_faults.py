@@ -128,7 +128,12 @@ async def test_random_commands_under_random_faults(hass, emulator, transport):
     assert any(board.faults.injected[fault] for fault in faults)
     board.faults.clear()
     link.timeout = 10
-    await until(lambda: entry.runtime_data.in_step and entry.runtime_data.is_verified)
+    await until(
+        lambda: (
+            entry.runtime_data.connection.status.name == "ONLINE"
+            and entry.runtime_data.connection.is_verified
+        )
+    )
     await act_on_board(hass, entry, "set_relays", turn_on=[9])
     assert board.outputs[9]
     for change in changes:
@@ -159,7 +164,7 @@ async def test_a_poll_under_way_takes_nothing_from_another_board(hass, emulator)
         board.set_input(0, True)
         board.ask("AS0=1")
         await board.reboot()
-        await until(lambda: not entry.runtime_data.is_verified)
+        await until(lambda: not entry.runtime_data.connection.is_verified)
         with raises("wrong_board"):
             await entry.runtime_data.async_read_now()
     await poll
@@ -175,7 +180,9 @@ async def test_a_long_poll_asks_who_is_there_after_any_doubt(hass, emulator):
     def doubt(command):
         if b"CV3" in command.request and not doubted:
             doubted.append(command.number)
-            entry.runtime_data.async_doubt(NoReplyError("a write went unanswered"))
+            entry.runtime_data.connection.async_invalidate(
+                NoReplyError("a write went unanswered")
+            )
 
     board.command_watchers.append(doubt)
     await until(lambda: doubted and board.commands[-1].number > doubted[0])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.ethernet_io.coordinator import connection
+from custom_components.ethernet_io.coordinator import poller
 from ethernet_io_emulator import ED549
 from tests.integration.common import (
     act,
@@ -91,7 +91,7 @@ async def test_a_module_that_does_not_tell_its_range(hass, board):
 
 
 async def test_a_silent_module_does_not_stop_the_others(hass, board, monkeypatch):
-    monkeypatch.setattr(connection, "RETRY_INTERVAL", 0.4)
+    monkeypatch.setattr(poller, "RETRY_INTERVAL", 0.4)
     gateway = await add(hass, board, scan_interval=0.05)
     silent = await add(hass, board, "02", scan_interval=0.05)
     seen = record(hass, gateway, "analog_1")

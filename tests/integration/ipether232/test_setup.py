@@ -196,7 +196,7 @@ async def test_reboot_reopens_and_fires_nothing(hass, add, impatient):
     await board.reboot()
     board.toggle(2, 3)
     await until_state(hass, entry, "input_2", "on")
-    await until(lambda: entry.runtime_data.in_step)
+    await until(lambda: entry.runtime_data.connection.status.name == "ONLINE")
     assert state(hass, entry, "counter_2") == "2"
     assert state(hass, entry, "input_event_2") == "unknown"
     assert state(hass, entry, "lost_messages") == "0"

@@ -6,6 +6,7 @@ from datetime import timedelta
 import random
 from types import SimpleNamespace
 
+from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 from hypothesis import given, strategies as st
@@ -19,6 +20,12 @@ from tests.integration.common import raises, until
 from .common import on_boards, unpolled, with_counters
 
 TOP = 2**32
+
+
+async def pass_time(hass, seconds):
+    """Fire the timers that are due within so many seconds."""
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=seconds))
+    await hass.async_block_till_done()
 
 
 async def add_meter(rig, count=0, kind="water", **fields):
@@ -128,8 +135,7 @@ async def test_a_crash_leaves_an_older_pair_on_disk(hass, rig):
     meter = await add_meter(rig, 100)
     pulse(rig, 5)
     await rig.refresh()
-    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=11))
-    await hass.async_block_till_done()
+    await pass_time(hass, 61)
     assert rig.stored("things")[meter]["total"] == "105.0"
 
     pulse(rig, 3)
@@ -140,16 +146,45 @@ async def test_a_crash_leaves_an_older_pair_on_disk(hass, rig):
 
 
 @unpolled
+async def test_a_running_meter_is_stored_once_a_minute(hass, rig):
+    meter = await add_meter(rig, 100)
+    await pass_time(hass, 61)
+    pulse(rig, 5)
+    await rig.refresh()
+    await pass_time(hass, 58)
+    assert rig.stored("things")[meter]["total"] == "100.0"
+    await pass_time(hass, 61)
+    assert rig.stored("things")[meter]["total"] == "105.0"
+
+
+@unpolled
+async def test_a_meter_is_stored_at_a_board_restart_and_at_shutdown(hass, rig):
+    meter = await add_meter(rig, 100)
+    await pass_time(hass, 61)
+    pulse(rig, 5)
+    await rig.refresh()
+    await rig.board.reboot()
+    await rig.refresh()
+    await rig.refresh()
+    await until(lambda: rig.stored("things")[meter]["total"] == "105.0")
+
+    pulse(rig, 2)
+    await rig.refresh()
+    assert rig.stored("things")[meter]["total"] == "105.0"
+    hass.bus.async_fire(EVENT_HOMEASSISTANT_FINAL_WRITE)
+    await hass.async_block_till_done()
+    assert rig.stored("things")[meter]["total"] == "107.0"
+
+
+@unpolled
 async def test_a_dimmer_does_not_put_off_saving_the_total(hass, rig):
     light = await rig.add("light", output="analog_output_1")
     meter = await add_meter(rig, 100)
-    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=11))
-    await hass.async_block_till_done()
+    await pass_time(hass, 61)
     await rig.act(light, "turn_on")
     pulse(rig, 5)
     await rig.refresh()
-    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=11))
-    await hass.async_block_till_done()
+    await pass_time(hass, 61)
     assert rig.stored("things")[meter]["total"] == "105.0"
 
 

@@ -21,6 +21,7 @@ from . import const
 from .actions import async_setup_actions
 from .coordinator import DAEnetIP3Coordinator
 from .probe import async_probe
+from .settings_cache import settings_store
 from .wire import create_wire
 
 _PASSWORD = {CONF_PASSWORD: password_field("admin")}
@@ -56,6 +57,7 @@ BOARD = BoardType(
     name=const.MODEL,
     channels=("relay", "input", "analog"),
     setup=async_setup_actions,
+    stores=(settings_store,),
     forms=(
         _form(const.TCP, 1010, _PASSWORD | _ADDRESS),
         _form(const.HTTP, 80, _PASSWORD),

@@ -108,7 +108,7 @@ async def _configure(functions: list[Function], call: ServiceCall) -> ServiceRes
 
 async def _get_settings(call: ServiceCall) -> ServiceResponse:
     board = board_of(call, DAEnetIP3Coordinator)
-    async with board.configuring, board.command():
+    async with board.configuring, board.session():
         return backup.make(board.client.info, await settings.read_all(board.client))
 
 
@@ -149,5 +149,5 @@ async def _factory_reset(call: ServiceCall) -> None:
     board = board_of(call, DAEnetIP3Coordinator)
     if not call.data["confirm"]:
         raise invalid("reset_unconfirmed", board=board.name)
-    async with board.configuring, board.command("the factory reset"):
+    async with board.configuring, board.session("the factory reset"):
         await board.async_restart("YDF")

@@ -115,5 +115,5 @@ async def _ports_in_use(hass: HomeAssistant, address: str) -> set[int]:
 
 
 async def _read(board: DAEnetIP3Coordinator, codes: list[str]) -> dict[str, Any]:
-    async with board.command():
+    async with board.session():
         return await board.client.read(filter(board.client.info.has, codes), ATTEMPTS)

@@ -1,21 +1,37 @@
-"""Switching and configuring a DAEnetIP3."""
+"""The DAEnetIP3's coordinator: identifying, switching and configuring the board."""
 
 import asyncio
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
-from typing import override
+from typing import Any, override
 
+from homeassistant.const import CONF_HOST
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
+from yarl import URL
 
+from ...coordinator import (
+    BoardConfigEntry,
+    BoardCoordinator,
+    Output,
+    Poll,
+    Repeat,
+    Status,
+)
+from ...descriptions import BoardDescription
 from ...errors import invalid
-from ...protocol.daenetip3 import settings
-from ...protocol.daenetip3.client import ATTEMPTS
+from ...protocol.daenetip3 import BusWire, DAEnetIP3, HttpWire, settings
 from ...protocol.daenetip3.codes import BEHAVIOURS, OUTPUTS, code_of
-from ...protocol.errors import NoReplyError, UnreachableError
-from ...values import Pulse, Reply, Report, Value, Writes
+from ...protocol.errors import BoardError, NoReplyError, UnreachableError
+from ...values import Identity, Pulse, Reply, Report, Value, Writes
 from . import entities
+from .const import MODEL
 from .reader import DAEnetIP3Reader
+from .settings_cache import SettingsCache
+from .wire import async_share_key
+
+_CHANNELS = {key: n for n, key in enumerate(entities.RELAY_KEYS)}
+_SETTING_CODES = entities.MODE_CODES | entities.THRESHOLD_CODES
 
 _MODE_WORDS = {
     "on_off": "On/Off",
@@ -26,55 +42,188 @@ _MODE_WORDS = {
 }
 
 
-class DAEnetIP3Coordinator(DAEnetIP3Reader):
+class DAEnetIP3Coordinator(BoardCoordinator):
     """What a command does to an output of this board depends on the output's mode."""
 
-    @cached_property
-    def configuring(self) -> asyncio.Lock:
-        """Return the lock held from planning a change of settings to its end."""
-        return asyncio.Lock()
+    manufacturer = "Denkovi"
+    tells_wrong_password = False
+    # They are over 70 codes, which most transports take one at a time.
+    settings_interval = 300.0
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: BoardConfigEntry,
+        client: DAEnetIP3,
+        options: Mapping[str, Any],
+    ) -> None:
+        """Take over the client."""
+        super().__init__(hass, entry, client.link)
+        self.client = client
+        self.configuring = asyncio.Lock()
+        """Held from planning a change of settings to its end."""
+        self._options = options
+        self._cache = SettingsCache(hass, entry.entry_id, client)
+        self._reader = DAEnetIP3Reader(
+            entry,
+            client,
+            self.connection,
+            self.values,
+            self._cache,
+            read_and_publish=self.poller.async_read,
+            outputs_are_watched=lambda: bool(self.claims or self.timed_runs),
+        )
+        client.reconnect = self._async_reconnect
+        client.check_mac = self.connection.check_mac
+
+    async def _async_reconnect(self, err: BoardError) -> None:
+        self.connection.async_invalidate(err)
+        await self.connection.async_connect()
 
     @override
-    def check_write(self, key: str, value: Value | Pulse) -> None:
-        output = self._output(_channel(key))
-        if not output.is_manual:
-            raise self.refusal(key)
-        if (
+    async def async_identify(self) -> Identity:
+        client = self.client
+        try:
+            if self.connection.identity is None:
+                await self._cache.async_identify()
+                async_share_key(self.hass, self.config_entry)
+            else:
+                await client.mac()
+        except NoReplyError as err:
+            if self.connection.status is Status.ONLINE:
+                raise
+            # Only now: finding the cause takes time that would delay "unavailable".
+            raise await client.wire.explain(err) from None
+        if self.connection.status is Status.OFFLINE:
+            self._reader.note_outage()
+        return Identity(
+            model=MODEL,
+            mac=client.known["MMC"],
+            firmware=client.info.firmware,
+            url=await self._async_url(),
+        )
+
+    async def _async_url(self) -> str | None:
+        client = self.client
+        if isinstance(client.wire, HttpWire):
+            return str(client.wire.link.url)
+        if (host := self.config_entry.data.get(CONF_HOST)) is None:
+            return None
+        if "MPH" not in client.known:
+            await client.read(["MPH"])
+        return str(URL.build(scheme="http", host=host, port=client.known["MPH"]))
+
+    @override
+    async def async_read_settings(self) -> Report:
+        return await self._reader.read_settings()
+
+    @override
+    def describe(self) -> Iterable[BoardDescription]:
+        return entities.describe(self.client.info, self.client.known)
+
+    @override
+    def polls(self) -> Sequence[Poll]:
+        return self._reader.polls(self._options)
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        wire = self.client.wire
+        found = (
+            {"crc": wire.crc, "echo": bool(wire.echo)}
+            if isinstance(wire, BusWire)
+            else {}
+        )
+        return found | {"codes": self.client.known}
+
+    @override
+    async def async_write(self, writes: Writes, *, owner: str | None = None) -> None:
+        """Wait for another change of settings, or for the modes of the outputs."""
+        if not writes.keys().isdisjoint(_SETTING_CODES):
+            async with self.configuring:
+                return await super().async_write(writes, owner=owner)
+        channels = [_CHANNELS[key] for key in writes if key in _CHANNELS]
+        if not all(map(self._reader.is_confirmed, channels)):
+            async with self.session():
+                await self._reader.confirm_modes(channels)
+        return await super().async_write(writes, owner=owner)
+
+    @override
+    def output(self, key: str) -> Output:
+        if key not in _CHANNELS:
+            return super().output(key)
+        output = self._reader.output(_CHANNELS[key])
+        return Output(
+            group="relays",
+            pulse_range=None if output.timer is None else (output.timer, output.timer),
+            repeat=Repeat.NEVER if output.mode == "inverting" else Repeat.OFF,
+            blinks=output.mode == "pulses",
+        )
+
+    @override
+    def validate(self, key: str, value: Value | Pulse) -> None:
+        if key not in _CHANNELS or not self._reader.is_confirmed(_CHANNELS[key]):
+            return
+        output = self._reader.output(_CHANNELS[key])
+        if not output.is_manual or (
             output.mode == "timer"
             and isinstance(value, Pulse)
             and output.timer != value.seconds
         ):
-            raise self.refusal(key)
+            raise self.explain_refusal(key)
 
     @override
-    def times_pulse(self, key: str, seconds: float) -> bool:
-        return self._output(_channel(key)).timer == seconds
+    def can_batch(self, writes: Writes) -> bool:
+        return self.client.wire.takes_many or self._is_whole_port(writes)
 
-    @override
-    def travel_together(self, writes: Writes) -> bool:
-        return self.client.wire.takes_many
+    def _is_whole_port(self, writes: Writes) -> bool:
+        """Return whether `ASG` can carry these writes: all outputs, all On/Off."""
+        return len(writes) == len(OUTPUTS) and all(map(self._is_plain, OUTPUTS))
+
+    def _is_plain(self, channel: int) -> bool:
+        """Return whether an output is known to simply follow a write."""
+        reader = self._reader
+        return reader.is_confirmed(channel) and reader.output(channel).mode == "on_off"
 
     @override
     async def async_send(self, writes: Writes) -> Report:
-        report = await self._look_before(writes)
+        key, value = next(iter(writes.items()))
+        if code := _SETTING_CODES.get(key):
+            await self.async_apply(await self.async_plan({code: value}))
+            return entities.setting_values({code: self.client.known[code]})
+        report = await self._async_read_before_write(writes)
         levels = {}
         for key, value in writes.items():
-            self.check_write(key, value)
-            if isinstance(value, Pulse) and not self.times_pulse(key, value.seconds):
-                raise invalid("mode_changed", board=self.name, what=self.name_of(key))
-            output = self._output(_channel(key))
+            self.validate(key, value)
+            if isinstance(value, Pulse) and not self.output(key).can_time(
+                value.seconds
+            ):
+                what = self.values.name_of(key)
+                raise invalid("mode_changed", board=self.name, what=what)
+            output = self._reader.output(_CHANNELS[key])
             level = output.level_for(bool(value), bool(report.get(key)))
             if level is not None:
-                levels[_channel(key)] = level
-        return await self._switch(levels) if levels else report
+                levels[_CHANNELS[key]] = level
+        if len(levels) > 1 and not self.client.wire.takes_many:
+            return await self._async_switch_port(levels)
+        return await self._async_switch(levels) if levels else report
 
-    async def _switch(self, levels: Mapping[int, bool]) -> Report:
-        """Write levels, and report as much as the board's answers prove."""
+    async def _async_switch_port(self, levels: Mapping[int, bool]) -> Report:
+        """Write all outputs with one command, and report what its echo proves."""
+        bits = sum(level << n for n, level in levels.items())
+        if await self.client.write("ASG", bits) != bits:
+            return {}
+        trusted = [n for n in levels if self._trusts_echo(n, levels[n])]
+        self._reader.echoed.update(trusted)
+        return {entities.RELAY_KEYS[n]: levels[n] for n in trusted}
+
+    async def _async_switch(self, levels: Mapping[int, bool]) -> Report:
+        """Write levels, and report as much as the board's reply proves."""
         more = ("ASG",) if self.client.wire.takes_many else ()
         reply = await self.client.switch(levels, more)
         echoed = [n for n in levels if code_of("AS", n) in reply]
         # A train that was running already may be in a pause, and has obeyed even so.
-        trains = [n for n in echoed if levels[n] and self._output(n).mode == "pulses"]
+        output = self._reader.output
+        trains = [n for n in echoed if levels[n] and output(n).mode == "pulses"]
         if trains and not more:
             with suppress(UnreachableError):
                 reply |= await self.client.read(["ASG"])
@@ -82,60 +231,50 @@ class DAEnetIP3Coordinator(DAEnetIP3Reader):
         if "ASG" in reply:
             report |= entities.relay_values(reply["ASG"])
         for n in echoed:
-            key = f"relay_{n}"
+            key = entities.RELAY_KEYS[n]
             if n in trains:
                 report[key] = report.get(key) or Reply.ACCEPTED
             elif not more and self._trusts_echo(n, levels[n]):
                 report[key] = reply[code_of("AS", n)]
-                self._echoed.add(n)
+                self._reader.echoed.add(n)
         return report
 
     def _trusts_echo(self, channel: int, level: bool) -> bool:
-        """Tell whether the echo of a write will do for the output's new level."""
-        if self._output(channel).mode != "on_off":
+        """Return whether the echo of a write will do for the output's new level."""
+        if not self._is_plain(channel):
             return not level
         # The mode may be out of date, and the end of a timed run must not go astray.
-        return level or f"relay_{channel}" not in self.timed_runs
+        return level or entities.RELAY_KEYS[channel] not in self.timed_runs
 
-    async def _look_before(self, writes: Writes) -> Report:
-        """Read mode and level anew for outputs that do not simply follow a write."""
-        channels = [
-            n for n in map(_channel, writes) if self._output(n).mode != "on_off"
-        ]
+    async def _async_read_before_write(self, writes: Writes) -> Report:
+        """Read mode and level anew for outputs that may not simply follow a write."""
+        channels = [n for key in writes if not self._is_plain(n := _CHANNELS[key])]
         if not channels:
             return {}
         try:
-            return await self._read_outputs(channels)
+            return await self._async_read_outputs(channels)
         except NoReplyError as err:
             raise UnreachableError(str(err)) from err
 
-    async def _read_outputs(self, channels: Sequence[int]) -> dict[str, Value]:
-        modes = [code_of("AM", n) for n in channels]
-        reply = await self.client.read([*modes, "ASG"], ATTEMPTS)
-        await self._read_timers(channels)
+    async def _async_read_outputs(self, channels: Sequence[int]) -> dict[str, Value]:
+        reply = await self._reader.read_modes(channels, "ASG")
         return entities.relay_values(reply["ASG"]) | entities.setting_values(reply)
 
     @override
     async def async_read_back(self, keys: Sequence[str]) -> Report:
-        report = await self._read_outputs([_channel(key) for key in keys])
+        if code := _SETTING_CODES.get(keys[0]):
+            return entities.setting_values(await self.client.read([code]))
+        report = await self._async_read_outputs([_CHANNELS[key] for key in keys])
         for key in keys:
             # A train of pulses is low half of the time, so low does not mean stopped.
-            if self._output(_channel(key)).mode == "pulses" and not report[key]:
+            if self.output(key).blinks and not report[key]:
                 del report[key]
         return report
 
     @override
-    def is_off(self, key: str) -> bool:
-        return super().is_off(key) and self._output(_channel(key)).mode != "pulses"
-
-    @override
-    def is_harmless(self, key: str, value: Value | Pulse) -> bool:
-        return value is False and self._output(_channel(key)).mode != "inverting"
-
-    @override
-    def refusal(self, key: str) -> HomeAssistantError:
-        if key.startswith("relay_"):
-            output, what = self._output(_channel(key)), self.name_of(key)
+    def explain_refusal(self, key: str) -> HomeAssistantError:
+        if key in _CHANNELS:
+            output, what = self._reader.output(_CHANNELS[key]), self.values.name_of(key)
             if not output.is_manual:
                 mode = _in_words(output.mode)
                 return invalid("board_controls", board=self.name, what=what, mode=mode)
@@ -143,51 +282,41 @@ class DAEnetIP3Coordinator(DAEnetIP3Reader):
                 return invalid(
                     "timer_mode", board=self.name, what=what, seconds=output.timer
                 )
-        return super().refusal(key)
+        return super().explain_refusal(key)
 
     async def async_plan(self, wanted: Mapping[str, object]) -> settings.Settings:
         """Check settings against the board, and return the changes in their order."""
-        async with self.command():
+        async with self.session():
             changes = await settings.plan(self.client, wanted)
-            await self._read_delays(
+            await self._reader.read_delays(
                 n for n in OUTPUTS if changes.get(code_of("AM", n)) == "timer"
             )
         for key, claim in self.claims.items():
-            if changes.get(code_of("AM", _channel(key)), "on_off") not in BEHAVIOURS:
+            if changes.get(code_of("AM", _CHANNELS[key]), "on_off") not in BEHAVIOURS:
                 title = self.config_entry.subentries[claim].title
-                raise invalid("claimed", what=self.name_of(key), owner=title)
+                raise invalid("claimed", what=self.values.name_of(key), owner=title)
         return changes
 
     async def async_apply(self, changes: settings.Settings) -> None:
         """Write planned changes, and show them in the entities."""
         try:
-            async with self.command(", ".join(changes)):
+            async with self.session(", ".join(changes)):
                 await settings.apply(self.client, changes)
         except HomeAssistantError:
-            self.async_start_over()
+            self.connection.async_resync()
             raise
         finally:
-            self.async_publish(self._take_settings())
-
-    async def async_set_code(self, code: str, value: Value) -> Report:
-        """Change the setting behind an entity."""
-        async with self.configuring:
-            await self.async_apply(await self.async_plan({code: value}))
-        return {}
+            self.values.publish(await self._reader.apply_settings())
 
     async def async_set_clock(self, code: str, value: object) -> Report:
         """Set the clock, or have the board set it."""
         await self.client.write(code, value)
-        return await self._read_diagnostics()
+        return await self._reader.read_diagnostics()
 
     async def async_restart(self, code: str) -> None:
         """Restart the board, with or without its settings."""
         await self.client.write(code, 1)
-        self.async_start_over()
-
-
-def _channel(key: str) -> int:
-    return int(key.rpartition("_")[2])
+        self.connection.async_resync()
 
 
 def _in_words(mode: str) -> str:

@@ -1,6 +1,6 @@
-"""The DAEnetIP3's entities, and their values in what the board says."""
+"""The DAEnetIP3's entities, and their values in the board's replies."""
 
-from collections.abc import Awaitable, Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -23,7 +23,7 @@ from ...descriptions import (
 from ...protocol.daenetip3 import Info, Scale
 from ...protocol.daenetip3.codes import INPUTS, OUTPUT_MODES, OUTPUTS, code_of
 from ...protocol.daenetip3.models import FACTORY_LABEL
-from ...values import Report, Sample, Value
+from ...values import Sample, Value
 
 type Known = Mapping[str, Any]
 
@@ -94,14 +94,6 @@ _BUTTONS = (
 )
 
 
-def _setter(prefix: str) -> Callable[[Any, int, Value], Awaitable[Report]]:
-    return lambda board, n, value: board.async_set_code(code_of(prefix, n), value)
-
-
-# Made once, so that a description stays equal to itself from one reading to the next.
-_SETTERS = {prefix: _setter(prefix) for prefix in ("AM", *_THRESHOLDS.values())}
-
-
 def describe(info: Info, known: Known) -> Iterator[BoardDescription]:
     """List the board's entities."""
     for n in OUTPUTS:
@@ -113,7 +105,6 @@ def describe(info: Info, known: Known) -> Iterator[BoardDescription]:
             channel=n,
             label=label,
             options=OUTPUT_MODES,
-            set_fn=_SETTERS["AM"],
             **_CONFIG,
         )
     for n in INPUTS:
@@ -137,7 +128,7 @@ def _analog(n: int, scale: Scale, label: str | None) -> Iterator[BoardDescriptio
         state_class=SensorStateClass.MEASUREMENT,
         **_DIAGNOSTIC,
     )
-    for name, prefix in _THRESHOLDS.items():
+    for name in _THRESHOLDS:
         yield Number(
             key=f"{name}_{n}",
             translation_key=name,
@@ -147,7 +138,6 @@ def _analog(n: int, scale: Scale, label: str | None) -> Iterator[BoardDescriptio
             native_min_value=1,
             native_max_value=1023,
             native_step=1,
-            set_fn=_SETTERS[prefix],
             **_CONFIG,
         )
 
@@ -190,6 +180,8 @@ def diagnostic_values(reply: Known) -> dict[str, Value | Sample]:
     if "WHS" in reply:
         signal = reply["WHS"]
         values["wifi_signal"] = signal and round(100 * signal / FULL_SIGNAL)
+    if "RTC" in reply:
+        values["clock_drift"] = None
     if reply.get("RTC"):
         drift = int(
             (reply["RTC"] - now.replace(tzinfo=None, microsecond=0)).total_seconds()

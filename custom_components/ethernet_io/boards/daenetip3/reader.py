@@ -1,212 +1,281 @@
-"""Reading a DAEnetIP3: who it is, its settings and its channels."""
+"""Reading a DAEnetIP3's settings and channels.
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, override
+A socket or serial port takes one code at a time, so reading all settings is slow. After
+an outage, relays and inputs are therefore read first. The settings that were known
+count as unconfirmed, and are read again before a value or a write depends on them.
+"""
 
-from homeassistant.const import CONF_HOST, CONF_SCAN_INTERVAL
-from homeassistant.core import HomeAssistant
-from yarl import URL
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from math import inf
+import time
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_SCAN_INTERVAL
 
 from ...const import LOGGER
-from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
-from ...descriptions import BoardDescription
-from ...protocol.daenetip3 import BusWire, DAEnetIP3, HttpWire, Output, Scale
+from ...coordinator import Connection, Poll, Status, ValueStore
+from ...coordinator.poller import Read
+from ...protocol.daenetip3 import DAEnetIP3, Output, Scale
 from ...protocol.daenetip3.client import ATTEMPTS
 from ...protocol.daenetip3.codes import INPUTS, OUTPUTS, code_of, codes_of
-from ...protocol.errors import BoardError, NoReplyError
-from ...values import Identity, Report
+from ...values import Report, Value
 from . import entities
-from .const import CONF_ANALOG_INTERVAL, MODEL
-from .wire import async_share_key
+from .const import CONF_ANALOG_INTERVAL
+from .settings_cache import NAME_CODES, SCALE_CODES, SettingsCache
 
 # The board echoes a command that an output's mode ignores, and the mode can be changed
 # on its web page. So modes are read more often than the other settings.
 MODES_INTERVAL = 10.0
 DIAGNOSTICS_INTERVAL = 60.0
+# Outputs that only we switch are read with every fourth poll, and once a second.
+OUTPUTS_INTERVAL = 1.0
+OUTPUTS_RATIO = 4
 
-_SETTINGS = codes_of("AM", "AC", "BC", "CC", "CI", "CA", "CS")
+_MODE_CODES = codes_of("AM")
+_OTHER_CODES = (*NAME_CODES, *entities.THRESHOLD_CODES.values())
 _ANALOG_KEYS = {code_of("CV", n): (f"analog_{n}", f"analog_raw_{n}") for n in INPUTS}
+_KEYS_READ_LATER = (
+    *(key for keys in _ANALOG_KEYS.values() for key in keys),
+    *entities.MODE_CODES,
+    *entities.THRESHOLD_CODES,
+    *entities.DIAGNOSTIC_CODES,
+)
 
 
-class DAEnetIP3Reader(BoardCoordinator):
-    """The half of the coordinator that never writes."""
-
-    manufacturer = "Denkovi"
-    tells_wrong_password = False
+class DAEnetIP3Reader:
+    """The board's polls, and what they know of its settings."""
 
     def __init__(
         self,
-        hass: HomeAssistant,
-        entry: BoardConfigEntry,
+        entry: ConfigEntry,
         client: DAEnetIP3,
-        options: Mapping[str, Any],
+        connection: Connection,
+        values: ValueStore,
+        cache: SettingsCache,
+        *,
+        read_and_publish: Callable[[Read], Awaitable[object]],
+        outputs_are_watched: Callable[[], bool],
     ) -> None:
-        """Take over the client."""
-        super().__init__(hass, entry, client.link)
-        self.client = client
-        client.reconnect = self._reconnect
-        client.check_mac = self.check_mac
-        self._options = options
+        """Read nothing yet."""
+        self.echoed: set[int] = set()
+        """The outputs whose last write only an echo has confirmed, until a poll."""
+        self._client, self._connection, self._values = client, connection, values
+        self._cache, self._read_and_publish = cache, read_and_publish
+        self._outputs_are_watched = outputs_are_watched
+        self._entry = entry
+        self._unconfirmed: set[str] = set()
         self._scales: list[Scale] = []
-        self._echoed: set[int] = set()
-        """The outputs written since the last poll on the word of an echo alone."""
+        self._outputs_interval = OUTPUTS_INTERVAL
+        self._outputs_read_at = -inf
+        self._moved: dict[int, bool] = {}
+        """The On/Off outputs that moved by themselves, and whether after an echo."""
 
-    async def _reconnect(self, err: BoardError) -> None:
-        self.async_doubt(err)
-        await self.async_verify()
+    @property
+    def _is_online(self) -> bool:
+        return self._connection.status is Status.ONLINE
 
-    @override
-    async def async_identify(self) -> Identity:
-        client = self.client
-        try:
-            if hasattr(self, "identity"):
-                await client.mac()
-                return self.identity
-            info = await client.identify()
-        except NoReplyError as err:
-            if self.in_step:
-                raise
-            # Only now: finding the cause takes time that would delay "unavailable".
-            raise await client.wire.explain(err) from None
-        async_share_key(self.hass, self.config_entry)
-        return Identity(
-            model=MODEL, mac=info.mac, firmware=info.firmware, url=await self._url()
+    def polls(self, options: Mapping[str, Any]) -> Sequence[Poll]:
+        """List the polls, the heartbeat first."""
+        interval = options[CONF_SCAN_INTERVAL]
+        modes = Poll(read=self._poll_modes, interval=MODES_INTERVAL)
+        if self._client.wire.takes_many:
+            return (
+                Poll(read=self._read_all, interval=interval),
+                modes,
+                Poll(read=self.read_diagnostics, interval=DIAGNOSTICS_INTERVAL),
+            )
+        slow = min(OUTPUTS_RATIO * interval, OUTPUTS_INTERVAL)
+        self._outputs_interval = slow - interval / 2
+        analog_interval = options[CONF_ANALOG_INTERVAL]
+        return (
+            Poll(read=self._poll_ports, read_now=self._read_ports, interval=interval),
+            modes,
+            Poll(read=self._read_analog, interval=analog_interval, deferred=True),
+            Poll(read=self._read_unconfirmed, interval=MODES_INTERVAL, deferred=True),
+            Poll(
+                read=self.read_diagnostics, interval=DIAGNOSTICS_INTERVAL, deferred=True
+            ),
         )
 
-    async def _url(self) -> str | None:
-        if isinstance(self.client.wire, HttpWire):
-            return str(self.client.wire.link.url)
-        if (host := self.config_entry.data.get(CONF_HOST)) is None:
-            return None
-        port = (await self.client.read(["MPH"]))["MPH"]
-        return str(URL.build(scheme="http", host=host, port=port))
+    def output(self, channel: int) -> Output:
+        """Return an output's settings, as they were last read."""
+        return Output.of(self._client.known, channel)
 
-    @override
-    async def async_read_settings(self) -> Report:
-        thresholds = self._wanted(entities.THRESHOLD_CODES)
-        await self._read_codes([*_SETTINGS, *thresholds], ATTEMPTS)
-        await self._read_timers(OUTPUTS)
-        return self._take_settings()
+    def is_confirmed(self, channel: int) -> bool:
+        """Return whether an output's mode has been read since the last outage."""
+        return _MODE_CODES[channel] not in self._unconfirmed
 
-    def _take_settings(self) -> Report:
-        known, before = self.client.known, self._scales
+    def note_outage(self) -> None:
+        """Trust no setting, and show no value but relays and inputs, until read."""
+        client = self._client
+        self._values.pending.update(_KEYS_READ_LATER)
+        if not client.wire.takes_many and NAME_CODES[-1] in client.known:
+            codes = (*_MODE_CODES, *SCALE_CODES, *_OTHER_CODES)
+            self._unconfirmed = set(filter(client.info.has, codes))
+
+    async def read_settings(self) -> Report:
+        """Read all settings, unless that can wait until the board is online."""
+        if self._is_online or not self._unconfirmed:
+            await self.read_modes(OUTPUTS)
+            thresholds = self._wanted(entities.THRESHOLD_CODES)
+            # Names last: once they are known, all that describes the entities is.
+            await self._read_codes([*SCALE_CODES, *thresholds, *NAME_CODES], ATTEMPTS)
+            self._unconfirmed.clear()
+        return await self.apply_settings()
+
+    async def apply_settings(self) -> Report:
+        """Put the settings that were read or written to use. Returns their values."""
+        await self._cache.async_save()
+        known, before = self._client.known, self._scales
         self._scales = [Scale.of(known, n) for n in INPUTS]
-        self.async_settings_changed()
+        self._values.invalidate_descriptions()
         # As bare numbers, or the deadband might keep a value on the old scale.
         rescaled = {
-            f"analog_{n}": new.value(known[f"CV{n}"])
+            key: new.value(known[f"CV{n}"])
             for n, (old, new) in enumerate(zip(before, self._scales, strict=False))
-            if new != old and f"CV{n}" in known
+            if new != old
+            and f"CV{n}" in known
+            and (key := f"analog_{n}") not in self._values.pending
         }
-        return entities.setting_values(known) | rescaled
+        return self._setting_values() | rescaled
 
-    @override
-    def describe(self) -> Iterable[BoardDescription]:
-        return entities.describe(self.client.info, self.client.known)
-
-    @override
-    def polls(self) -> Sequence[Poll]:
-        interval = self._options[CONF_SCAN_INTERVAL]
-        slow = (
-            Poll(read=self._read_modes, interval=MODES_INTERVAL),
-            Poll(read=self._read_diagnostics, interval=DIAGNOSTICS_INTERVAL),
-        )
-        if self.client.wire.takes_many:
-            return Poll(read=self._read_all, interval=interval), *slow
-        return (
-            Poll(read=self._read_ports, interval=interval),
-            Poll(read=self._read_analog, interval=self._options[CONF_ANALOG_INTERVAL]),
-            *slow,
+    def _setting_values(self) -> dict[str, Value]:
+        known = self._client.known
+        return entities.setting_values(
+            {code: known[code] for code in known.keys() - self._unconfirmed}
         )
 
-    def _wanted(self, codes: Mapping[str, str]) -> list[str]:
-        """Return the codes of the keys in use; all, until entities have said which."""
-        everything = not self.in_step
-        return [
-            code for key, code in codes.items() if everything or self.is_wanted(key)
-        ]
+    async def _confirm(self, codes: Iterable[str]) -> None:
+        """Read those of some settings that nobody has read since the outage."""
+        for code in codes:
+            if code in self._unconfirmed:
+                await self._client.read([code], ATTEMPTS)
+                self._unconfirmed.discard(code)
 
-    def _analog_codes(self) -> list[str]:
-        return [
-            code
-            for code, keys in _ANALOG_KEYS.items()
-            if not self.in_step or self.is_wanted(*keys)
-        ]
+    async def confirm_modes(self, channels: Iterable[int]) -> None:
+        """Read those of some outputs' modes that nobody has read since the outage."""
+        for channel in channels:
+            if not self.is_confirmed(channel):
+                await self.read_modes([channel])
 
-    async def _read_codes(self, codes: list[str], attempts: int = 1) -> dict[str, Any]:
-        """Read those of some codes that this board has."""
-        return await self.client.read(filter(self.client.info.has, codes), attempts)
+    async def _read_unconfirmed(self) -> Report:
+        if not self._unconfirmed:
+            return {}
+        await self.confirm_modes(OUTPUTS)
+        await self._confirm((*SCALE_CODES, *_OTHER_CODES))
+        if "MPH" in self._client.known:
+            await self._client.read(["MPH"])
+        return await self.apply_settings()
+
+    async def read_modes(
+        self, channels: Sequence[int], *also: str, attempts: int = ATTEMPTS
+    ) -> dict[str, Any]:
+        """Read some outputs' modes and timers. Returns the modes, and `also`."""
+        codes = [_MODE_CODES[n] for n in channels]
+        reply = await self._client.read([*codes, *also], attempts)
+        await self.read_delays(n for n in channels if self.output(n).mode == "timer")
+        self._unconfirmed.difference_update(codes)
+        return reply
+
+    async def read_delays(self, channels: Iterable[int]) -> None:
+        """Read the time of one shot, for outputs in Timer mode."""
+        codes = [code_of(prefix, n) for n in channels for prefix in ("AD", "AT")]
+        await self._read_codes(codes, ATTEMPTS)
+
+    async def _poll_modes(self) -> Report:
+        if self._is_online:
+            # On a bus, another board may take this one's place with no reply lost.
+            await self.read_modes(OUTPUTS, "MMC", attempts=1)
+            await self._cache.async_save()
+        return self._setting_values()
+
+    async def _poll_ports(self) -> Report:
+        """Read the inputs, and the outputs if they are due or may have moved."""
+        known = self._client.known
+        if (
+            time.monotonic() - self._outputs_read_at >= self._outputs_interval
+            or self.echoed
+            or not self._is_online
+            or self._outputs_are_watched()
+            or any(known[code] != "on_off" for code in _MODE_CODES)
+        ):
+            return await self._read_ports()
+        return await self._read_inputs()
 
     async def _read_ports(self) -> Report:
-        inputs = entities.input_values((await self.client.read(["BVG"]))["BVG"])
-        # A press is told one round trip sooner than the outputs are.
-        self.async_publish(inputs, asked_at=self.revision)
-        outputs = (await self.client.read(["ASG"]))["ASG"]
-        return await self._notice_modes(entities.relay_values(outputs))
+        self._outputs_read_at = time.monotonic()
+        # Each part is published as soon as it has been read.
+        await self._read_and_publish(self._read_inputs)
+        await self._read_and_publish(self._read_outputs)
+        return await self._read_modes_of_moved()
 
     async def _read_all(self) -> Report:
-        reply = await self.client.read(["ASG", "BVG", *self._analog_codes()])
-        return await self._notice_modes(
+        await self._read_and_publish(self._read_channels)
+        return await self._read_modes_of_moved()
+
+    async def _read_inputs(self) -> Report:
+        return entities.input_values((await self._client.read(["BVG"]))["BVG"])
+
+    async def _read_outputs(self) -> Report:
+        return self._relay_values((await self._client.read(["ASG"]))["ASG"])
+
+    async def _read_channels(self) -> Report:
+        reply = await self._client.read(["ASG", "BVG", *self._analog_codes()])
+        return (
             entities.analog_values(reply, self._scales)
-            | entities.relay_values(reply["ASG"])
+            | self._relay_values(reply["ASG"])
             | entities.input_values(reply["BVG"])
         )
 
-    async def _notice_modes(self, report: Report) -> Report:
-        """Read the mode of each On/Off output that is not where we last saw it."""
-        echoed, self._echoed = self._echoed, set()
-        strays = [
-            n
+    def _relay_values(self, outputs: int) -> dict[str, Value]:
+        """Return the relays' values, and note the On/Off outputs that have moved."""
+        values, echoed = entities.relay_values(outputs), self.echoed
+        self.echoed = set()
+        self._moved = {
+            n: n in echoed
             for n, key in enumerate(entities.RELAY_KEYS)
-            if report[key] != self.data.get(key)
-            and self.in_step
-            and self._output(n).mode == "on_off"
-        ]
-        if not strays:
-            return report
-        self.async_publish(report, asked_at=self.revision)
-        modes = await self.client.read([code_of("AM", n) for n in strays])
-        await self._read_timers(strays)
-        for n in echoed.intersection(strays):
-            if self._output(n).mode != "on_off":
+            if values[key] != self._values.data.get(key)
+            and self._is_online
+            and self.output(n).mode == "on_off"
+        }
+        return values
+
+    async def _read_modes_of_moved(self) -> Report:
+        """Find out whether outputs have moved because their mode was changed."""
+        moved, self._moved = self._moved, {}
+        if not moved:
+            return {}
+        modes = await self.read_modes(list(moved), attempts=1)
+        for n, was_echoed in moved.items():
+            if was_echoed and self.output(n).mode != "on_off":
                 LOGGER.warning(
                     "%s may not have followed the last command for %s, "
                     "whose mode has been changed on the board",
-                    self.name,
-                    self.name_of(f"relay_{n}"),
+                    self._entry.title,
+                    self._values.name_of(entities.RELAY_KEYS[n]),
                 )
         return entities.setting_values(modes)
 
     async def _read_analog(self) -> Report:
-        reply = await self.client.read(self._analog_codes())
+        if "analog_0" in self._values.pending:
+            await self._confirm(SCALE_CODES)
+            await self._read_and_publish(self.apply_settings)
+        reply = await self._client.read(self._analog_codes())
         return entities.analog_values(reply, self._scales)
 
-    async def _read_modes(self) -> Report:
-        if self.in_step:
-            await self.client.read(["MMC", *codes_of("AM")])
-            await self._read_timers(OUTPUTS)
-        return entities.setting_values(self.client.known)
-
-    async def _read_timers(self, channels: Iterable[int]) -> None:
-        await self._read_delays(n for n in channels if self._output(n).mode == "timer")
-
-    async def _read_delays(self, channels: Iterable[int]) -> None:
-        codes = [code_of(prefix, n) for n in channels for prefix in ("AD", "AT")]
-        await self._read_codes(codes, ATTEMPTS)
-
-    async def _read_diagnostics(self) -> Report:
+    async def read_diagnostics(self) -> Report:
+        """Read the Wi-Fi signal and the clock."""
         codes = self._wanted(entities.DIAGNOSTIC_CODES)
         return entities.diagnostic_values(await self._read_codes(codes))
 
-    def _output(self, channel: int) -> Output:
-        return Output.of(self.client.known, channel)
+    def _analog_codes(self) -> list[str]:
+        is_wanted = self._values.is_wanted
+        return [code for code, keys in _ANALOG_KEYS.items() if is_wanted(*keys)]
 
-    @override
-    def diagnostics(self) -> dict[str, Any]:
-        wire = self.client.wire
-        found = (
-            {"crc": wire.crc, "echo": bool(wire.echo)}
-            if isinstance(wire, BusWire)
-            else {}
-        )
-        return found | {"codes": self.client.known}
+    def _wanted(self, codes: Mapping[str, str]) -> list[str]:
+        return [code for key, code in codes.items() if self._values.is_wanted(key)]
+
+    async def _read_codes(self, codes: list[str], attempts: int = 1) -> dict[str, Any]:
+        """Read those of some codes that this board has."""
+        return await self._client.read(filter(self._client.info.has, codes), attempts)

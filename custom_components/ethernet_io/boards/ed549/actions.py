@@ -64,15 +64,15 @@ async def _sample(one_at_a_time: asyncio.Lock, call: ServiceCall) -> ServiceResp
     # A module stores one sample, and every module on its bus hears the command.
     async with one_at_a_time:
         for board in boards.values():
-            async with board.command():
+            async with board.session():
                 await board.scanner.load()
                 await board.scanner.discard_sample()
         for board in boards.values():
-            async with board.command():
+            async with board.session():
                 await board.client.tell(commands.SAMPLE_ALL)
         samples: JsonObjectType = {}
         for device, board in boards.items():
-            async with board.command():
+            async with board.session():
                 samples[device] = _response(await board.scanner.sample())
     return samples
 
@@ -98,13 +98,13 @@ def _ed549(call: ServiceCall) -> ED549Coordinator:
 
 async def _calibrate(point: Calibration, call: ServiceCall) -> None:
     board = _ed549(call)
-    async with board.command("calibration"):
+    async with board.session("calibration"):
         await board.client.calibrate(call.data["channel"], point)
 
 
 async def _calibrate_internally(call: ServiceCall) -> None:
     board = _ed549(call)
-    async with board.command("calibration"):
+    async with board.session("calibration"):
         await board.client.run_slowly(commands.CALIBRATE_INTERNALLY)
 
 
@@ -113,7 +113,7 @@ async def _restore_factory_calibration(call: ServiceCall) -> None:
     if not call.data["confirm"]:
         raise invalid("confirm_factory_calibration", board=board.name)
     try:
-        async with board.command("factory calibration"):
+        async with board.session("factory calibration"):
             await board.client.run_slowly(commands.RESTORE_FACTORY_CALIBRATION)
     finally:
-        board.async_start_over()
+        board.connection.async_resync()

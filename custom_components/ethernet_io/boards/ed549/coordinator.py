@@ -3,23 +3,27 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 from dataclasses import asdict
-import math
-from typing import Any, cast, override
+from typing import Any, override
 
 from homeassistant.const import CONF_SCAN_INTERVAL
 from homeassistant.core import HomeAssistant
 
 from ...const import CONF_GATEWAY_MAC
-from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
+from ...coordinator import (
+    BoardConfigEntry,
+    BoardCoordinator,
+    Output,
+    Poll,
+    Repeat,
+    Status,
+)
 from ...descriptions import BoardDescription
-from ...errors import translate
-from ...protocol.ed549 import ED549, Feature, Scan, Scanner, commands
+from ...errors import failure
+from ...protocol.ed549 import CHANNELS, ED549, Feature, Scan, Scanner, commands
 from ...protocol.ed549.client import MODEL
 from ...protocol.errors import (
     BoardError,
-    InvalidValueError,
     RejectedError,
-    UnreachableError,
     WrongBoardError,
 )
 from ...values import Identity, Pulse, Report, Value, Writes
@@ -35,6 +39,13 @@ _TEXTS = {
     "location": (commands.LOCATION, commands.set_location),
 }
 _WATCHDOG_FIELDS = {"watchdog": "enabled", "watchdog_timeout": "timeout"}
+_CHANNEL_SWITCHES = {f"enabled_{n}": n for n in CHANNELS}
+
+_SETTING = Output(repeat=Repeat.ALWAYS)
+_OUTPUTS = {
+    "watchdog_timeout": Output(repeat=Repeat.ALWAYS, tolerance=0.051),
+    **dict.fromkeys(_CHANNEL_SWITCHES, Output(repeat=Repeat.ALWAYS, group="enabled")),
+}
 
 
 class ED549Coordinator(BoardCoordinator):
@@ -54,26 +65,23 @@ class ED549Coordinator(BoardCoordinator):
         self.features = features
         self.manufacturer = "Brainboxes" if Feature.ED549 in features else None
         self.scanner = Scanner(client, features)
-        self.watchdog = HostWatchdog(self, client)
+        self.watchdog = HostWatchdog(hass, entry, self.connection, client)
+        self.on_stop += [self._async_lock_calibration, self.watchdog.async_stop]
         self._web = WebPage(hass, entry.data, client.link)
         self._interval: float = options[CONF_SCAN_INTERVAL]
         self._scan: Scan = self.scanner.scan
         self._report: Report = scan_values(self._scan, features)
         self._mac = entry.data[CONF_GATEWAY_MAC] or entry.unique_id
-        self._was_heard = False
+        self._has_answered = False
 
     @override
-    async def async_verify(self) -> None:
-        try:
-            await super().async_verify()
-        except UnreachableError:
-            if Feature.ED549 in self.features:
-                await self._web.async_raise_if_modbus()
-            raise
+    async def async_explain_outage(self) -> None:
+        if Feature.ED549 in self.features:
+            await self._web.async_raise_if_modbus()
 
     @override
     async def async_identify(self) -> Identity:
-        await self._greet()
+        await self._ping()
         await self._web.async_check_mac(self._mac)
         has_model = Feature.MODEL in self.features
         try:
@@ -90,13 +98,13 @@ class ED549Coordinator(BoardCoordinator):
         await self.client.lock_calibration()
         return Identity(model=model, firmware=firmware, url=self._web.url)
 
-    async def _greet(self) -> None:
+    async def _ping(self) -> None:
         """Drain late replies, and follow a checksum that was switched on the board."""
-        if not self._was_heard:
+        if not self._has_answered:
             # As a poll, it waits less for a dead module while others use the bus.
             with self.link.line.polling():
                 await self.client.detect_checksum()
-            self._was_heard = True
+            self._has_answered = True
         elif self.last_update_success:
             await self.client.ask(commands.CONFIGURATION)
         else:
@@ -104,22 +112,26 @@ class ED549Coordinator(BoardCoordinator):
 
     @override
     async def async_read_settings(self) -> Report:
-        if self.in_step:
+        if self.connection.status is Status.ONLINE:
             # The web page may not have answered when the connection was made.
             await self._web.async_check_mac(self._mac)
         report = dict(await self._read_texts())
         if Feature.WATCHDOG in self.features:
             report |= await self.watchdog.async_read()
-        async with self._catching_up():
+        async with self._hold_line_while_syncing():
             await self.scanner.load()
         return {**report, **self._channels()}
 
-    def _catching_up(self) -> AbstractAsyncContextManager[None]:
-        """Keep the line while entities are unavailable, as a write does.
+    def _hold_line_while_syncing(self) -> AbstractAsyncContextManager[None]:
+        """Hold the line until the board is online, as a write does.
 
         On a busy bus, a dozen questions would otherwise each wait for their turn.
         """
-        return nullcontext() if self.in_step else self.link.line.turn()
+        return (
+            nullcontext()
+            if self.connection.status is Status.ONLINE
+            else self.link.line.turn()
+        )
 
     @override
     def describe(self) -> Iterable[BoardDescription]:
@@ -134,18 +146,25 @@ class ED549Coordinator(BoardCoordinator):
         return polls
 
     async def _read_channels(self) -> Report:
-        async with self._catching_up():
-            await self.scanner.read()
-            if self.scanner.scan is not self._scan:
-                self.async_publish(self._channels(), asked_at=self.revision)
-            await self.scanner.audit()
+        async with self._hold_line_while_syncing():
+            # A new reading is shown before the settings behind it are audited.
+            await self.poller.async_read(self._read_scan)
+            await self.poller.async_read(self._audit_scan)
+        return {}
+
+    async def _read_scan(self) -> Report:
+        await self.scanner.read()
+        return {} if self.scanner.scan is self._scan else self._channels()
+
+    async def _audit_scan(self) -> Report:
+        await self.scanner.audit()
         return self._channels()
 
     def _channels(self) -> Report:
         """Return the values of the latest scan, to be published at once."""
         if (scan := self.scanner.scan) is not self._scan:
             if scan.layout.ranges != self._scan.layout.ranges:
-                self.async_settings_changed()
+                self.values.invalidate_descriptions()
             self._scan, self._report = scan, scan_values(scan, self.features)
         return self._report
 
@@ -155,16 +174,13 @@ class ED549Coordinator(BoardCoordinator):
         return {key: await self.client.ask(read) for key, (read, _) in _TEXTS.items()}
 
     @override
-    def check_write(self, key: str, value: Value | Pulse) -> None:
-        if key in _TEXTS:
-            try:
-                _TEXTS[key][1](str(value))
-            except InvalidValueError as err:
-                raise translate(err, self.name) from err
+    def output(self, key: str) -> Output:
+        return _OUTPUTS.get(key, _SETTING)
 
     @override
-    def travel_together(self, writes: Writes) -> bool:
-        return all(key.startswith("enabled_") for key in writes)
+    def validate(self, key: str, value: Value | Pulse) -> None:
+        if key in _TEXTS:
+            _TEXTS[key][1](str(value))
 
     @override
     async def async_send(self, writes: Writes) -> Report:
@@ -173,13 +189,15 @@ class ED549Coordinator(BoardCoordinator):
             await self.client.run(_TEXTS[key][1](str(value)))
         elif key in _WATCHDOG_FIELDS:
             await self.client.change_watchdog(**{_WATCHDOG_FIELDS[key]: value})
-        elif key == "range":
+        elif key in _CHANNEL_SWITCHES:
+            await self.client.enable(
+                {_CHANNEL_SWITCHES[key]: bool(on) for key, on in writes.items()}
+            )
+        elif (channel := self.values.descriptions[key].channel) is None:
             await self.client.set_common_range(RANGE_BY_NAME[str(value)])
-        elif key.startswith("range_"):
-            code = RANGE_BY_NAME[str(value)].codes[0]
-            await self.client.run(commands.set_type_code(int(key[-1]), code))
         else:
-            await self.client.enable({int(k[-1]): bool(v) for k, v in writes.items()})
+            code = RANGE_BY_NAME[str(value)].codes[0]
+            await self.client.run(commands.set_type_code(channel, code))
         return {}
 
     @override
@@ -191,21 +209,14 @@ class ED549Coordinator(BoardCoordinator):
         await self.scanner.load()
         return self._channels()
 
-    @override
-    def obeyed(self, key: str, wanted: Value) -> bool:
-        if key == "watchdog_timeout":
-            seconds = cast("float", self.data[key] or 0)
-            return math.isclose(seconds, cast("float", wanted), abs_tol=0.051)
-        return super().obeyed(key, wanted)
+    async def async_reset_watchdog(self) -> None:
+        """Clear the host watchdog's status."""
+        report = await self.watchdog.async_reset()
+        self.values.publish(report)
+        if report["watchdog_expired"]:
+            raise failure("watchdog_still_expired", board=self.name)
 
-    @override
-    def is_harmless(self, key: str, value: Value | Pulse) -> bool:
-        return True
-
-    @override
-    async def async_stop_polling(self) -> None:
-        await self.watchdog.async_stop()
-        await super().async_stop_polling()
+    async def _async_lock_calibration(self) -> None:
         if self.client.may_be_unlocked:
             with suppress(BoardError):
                 await self.client.lock_calibration()

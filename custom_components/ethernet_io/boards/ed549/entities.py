@@ -52,7 +52,7 @@ _BY_FEATURE: dict[Feature, tuple[BoardDescription, ...]] = {
             key="watchdog_reset",
             translation_key="host_watchdog_reset",
             entity_category=EntityCategory.CONFIG,
-            press_fn=lambda board: board.watchdog.async_reset(),
+            press_fn=lambda board: board.async_reset_watchdog(),
         ),
     ),
     Feature.ED549: (

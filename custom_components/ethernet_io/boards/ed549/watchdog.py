@@ -1,15 +1,12 @@
 """The host watchdog: its state, and feeding it while it is on."""
 
-from typing import TYPE_CHECKING
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
 
-from ...coordinator.polling import PollTimer
-from ...errors import failure
+from ...coordinator import Connection, PollTimer, Status
 from ...protocol.ed549 import ED549, Watchdog, commands
 from ...protocol.errors import BoardError
 from ...values import Report
-
-if TYPE_CHECKING:
-    from .coordinator import ED549Coordinator
 
 # Two feeds in a row may be lost or late.
 FEEDS_PER_TIMEOUT = 3
@@ -20,17 +17,24 @@ IDLE_INTERVAL = 3600.0
 class HostWatchdog:
     """Feeds on a timer of its own: ahead of polls, and also while polling is off."""
 
-    def __init__(self, board: ED549Coordinator, client: ED549) -> None:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        connection: Connection,
+        client: ED549,
+    ) -> None:
         """Feed nothing until the watchdog is known to be on."""
-        self._board = board
+        self._entry = entry
+        self._connection = connection
         self._client = client
         self._settings = Watchdog(enabled=False, timeout=0)
-        self._timer = PollTimer(board.hass, board.config_entry, self._feed)
+        self._timer: PollTimer | None = PollTimer(hass, entry, self._feed)
 
     async def async_read(self) -> Report:
         """Read settings and status, and feed accordingly."""
         settings = await self._client.ask(commands.WATCHDOG)
-        if settings != self._settings:
+        if self._timer is not None and settings != self._settings:
             self._settings = settings
             self._timer.async_run_in(0)
         return {
@@ -39,30 +43,28 @@ class HostWatchdog:
             "watchdog_expired": await self._client.ask(commands.WATCHDOG_EXPIRED),
         }
 
-    async def async_reset(self) -> None:
-        """Clear the status."""
+    async def async_reset(self) -> Report:
+        """Clear the status, and read it again."""
         await self._client.tell(commands.HOST_OK)
         await self._client.run(commands.RESET_WATCHDOG)
-        report = await self.async_read()
-        self._board.async_publish(report)
-        if report["watchdog_expired"]:
-            raise failure("watchdog_still_expired", board=self._board.name)
+        return await self.async_read()
 
     async def async_stop(self) -> None:
         """Stop feeding. The watchdog stays on, and so does its job."""
-        await self._timer.async_stop()
+        if (timer := self._timer) is not None:
+            self._timer = None
+            await timer.async_cancel()
 
     async def _feed(self) -> float:
-        """Say that the host is well, and return the time until that is due again."""
-        board = self._board
+        """Send "host OK", and return the time until that is due again."""
         if not self._settings.enabled:
             return IDLE_INTERVAL
         # Finding a lost board again is the polls' job, if there are any.
-        if board.last_update_success or board.config_entry.pref_disable_polling:
+        is_offline = self._connection.status is Status.OFFLINE
+        if not is_offline or self._entry.pref_disable_polling:
             try:
-                await board.async_verify()
-                await self._client.tell(commands.HOST_OK)
-            except BoardError as err:
-                board.async_doubt(err)
+                async with self._connection.session():
+                    await self._client.tell(commands.HOST_OK)
+            except BoardError:
                 return RETRY_INTERVAL
         return max(self._settings.timeout, commands.MIN_WATCHDOG) / FEEDS_PER_TIMEOUT

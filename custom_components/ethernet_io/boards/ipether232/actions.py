@@ -77,5 +77,7 @@ async def _send(call: ServiceCall) -> ServiceResponse:
         raise invalid("no_terminator")
 
     board = board_of(call, IpEther232Coordinator)
-    answer = await board.rs232.async_send(data, terminator, fields["timeout"])
+    board.rs232.check_free()
+    async with board.session():
+        answer = await board.rs232.async_send(data, terminator, fields["timeout"])
     return {**readable(answer)} if call.return_response and answer is not None else None

@@ -1,18 +1,24 @@
 """Listening and writing to an ipEther232.IO."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from math import inf
 from typing import Any, cast, override
 
-from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
 
-from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
+from ...coordinator import BoardConfigEntry, BoardCoordinator, Output, Poll, Repeat
 from ...descriptions import BoardDescription
-from ...protocol.ipether232 import PINS, PULSE_MS, Client, Setting, Update
+from ...protocol.ipether232 import OUTPUTS, PINS, PULSE_MS, Client, Setting, Update
 from ...values import Identity, Pulse, Reply, Report, Value, Writes
-from .entities import describe, pin_values, setting_values, tally_values
+from .entities import (
+    MODE_KEYS,
+    SETTING_KEYS,
+    changed_mode,
+    describe,
+    pin_values,
+    setting_values,
+    tally_values,
+)
 from .issues import UnreadableIssue
 from .rs232 import Rs232
 from .transmit_rate import StoredRate
@@ -23,9 +29,15 @@ HEARTBEAT = 1.0
 # milliseconds, a decision can afford to wait for it.
 QUICK_CYCLE = 250
 
+_RELAY_PINS = {f"relay_{pin}": pin for pin in OUTPUTS}
+_COUNTER_PINS = {f"counter_{pin}": pin for pin in PINS}
+_RELAY = Output(
+    pulse_range=(PULSE_MS[0] / 1000, PULSE_MS[-1] / 1000), repeat=Repeat.OFF
+)
+
 
 class IpEther232Coordinator(BoardCoordinator):
-    """Publishes each message as it arrives. The one poll only keeps in touch."""
+    """Publishes each message as it arrives. The one poll is a keep-alive."""
 
     manufacturer = "ipcas"
     tells_wrong_password = False
@@ -36,25 +48,17 @@ class IpEther232Coordinator(BoardCoordinator):
         """Take over the client."""
         super().__init__(hass, entry, client.link)
         self.client = client
-        self.rs232 = Rs232(self)
+        self.rs232 = Rs232(entry, self.connection, self.values, client)
         self._unreadable = UnreadableIssue(hass, entry, client)
         self._stored_rate = StoredRate(hass, entry.entry_id, client)
-        self._heard_in: int | None = None
-        """The connection that brought the last message."""
-        client.feed.on_update = self._async_take
-
-    @override
-    async def async_start(self) -> None:
-        await super().async_start()
-        self.rs232.async_offer()
-
-    @override
-    async def async_shutdown(self) -> None:
-        # The entry stays loaded when Home Assistant stops.
-        is_stopping = self.config_entry.state is ConfigEntryState.LOADED
-        await self.rs232.async_withdraw(self.link.timeout if is_stopping else 0)
-        await super().async_shutdown()
-        self._unreadable.async_clear()
+        self._message_session: int | None = None
+        """The link's session in which the last message came."""
+        # Each change is pushed, so a silence is no gap.
+        self.values.max_gap = inf
+        client.feed.on_update = self._async_on_message
+        self.on_start.append(self.rs232.async_offer)
+        self.on_stop.append(self.rs232.async_withdraw)
+        entry.async_on_unload(self._unreadable.async_clear)
 
     @override
     async def async_identify(self) -> Identity:
@@ -74,49 +78,47 @@ class IpEther232Coordinator(BoardCoordinator):
 
     @override
     def polls(self) -> Sequence[Poll]:
-        return (Poll(read=self._keep_alive, interval=HEARTBEAT, keep_alive=True),)
+        return (
+            Poll(
+                read=self._keep_alive,
+                read_now=self._read_pins,
+                interval=HEARTBEAT,
+                keep_alive=True,
+            ),
+        )
 
     async def _keep_alive(self) -> Report:
         await self.client.keep_alive()
         return setting_values(self.client) | tally_values(self.client)
 
-    @override
-    async def async_read_now(self) -> None:
-        """Also wait for a message, unless each change is sure to have brought one."""
-        await super().async_read_now()
-        if (
-            0 < self.client.settings[Setting.TRANSMIT_RATE] <= QUICK_CYCLE
-            or self._heard_in != self.link.session
-            or self.client.feed.is_change_due
-            or self.client.link.is_shaky
-            or not self.client.settings[Setting.ON_CHANGE]
-        ):
-            async with self.command():
-                await self._async_fresh_message()
+    async def _read_pins(self) -> Report:
+        """Also wait for a message, if one comes soon or a change may be missing."""
+        await self.client.keep_alive()
+        is_quick = 0 < self.client.settings[Setting.TRANSMIT_RATE] <= QUICK_CYCLE
+        if is_quick or not self._has_every_change:
+            await self._async_next_message()
+        return setting_values(self.client) | tally_values(self.client)
 
-    async def _async_fresh_message(self) -> None:
+    @property
+    def _has_every_change(self) -> bool:
+        """Return whether each change of a pin should have brought a message by now."""
+        client = self.client
+        return (
+            bool(client.settings[Setting.ON_CHANGE])
+            and self._message_session == self.link.session
+            and not (client.feed.is_change_due or client.link.is_shaky)
+        )
+
+    async def _async_next_message(self) -> None:
         await self.client.next_update()
         # An earlier write may be hiding a later one, whose reply was lost.
         while self.client.feed.is_overruled:
             await self.client.next_update()
 
-    @override
-    async def async_read_output(self, key: str) -> None:
-        async with self.command():
-            await self._async_fresh_message()
-
-    @override
-    async def async_request_refresh(self) -> None:
-        """Also read the pins, which the poll does not."""
-        await super().async_request_refresh()
-        if self.last_update_success:
-            with suppress(HomeAssistantError):
-                await self.async_read_now()
-
     @callback
-    def _async_take(self, update: Update | None) -> None:
-        """Publish each change in its turn, and then the state that they lead to."""
-        self._heard_in = self.link.session if update else None
+    def _async_on_message(self, update: Update | None) -> None:
+        """Publish each edge in its turn, and then the state that they lead to."""
+        self._message_session = self.link.session if update else None
         values = tally_values(self.client)
         for pin in PINS:
             values |= pin_values(pin, update.levels[pin] if update else None)
@@ -124,40 +126,60 @@ class IpEther232Coordinator(BoardCoordinator):
                 update.counters[pin] if update and update.counters else None
             )
         if update is None or update.is_first:
-            # What changed in a gap is no event, but the very next change is one.
-            in_step, self.in_step = self.in_step, False
-            self.async_publish(values)
-            self.in_step = in_step
+            self.values.publish(values, after_gap=True)
             return
-        if self.is_verified:
+        if self.connection.is_verified:
             self.power.note_contact()
         for edge in update.edges:
-            self.async_publish(pin_values(*edge))
-        self.async_publish(values)
+            self.values.publish(pin_values(*edge))
+        self.values.publish(values)
         self._unreadable.async_review()
 
     @override
-    def times_pulse(self, key: str, seconds: float) -> bool:
-        return round(seconds * 1000) in PULSE_MS
+    def output(self, key: str) -> Output:
+        return _RELAY if key in _RELAY_PINS else super().output(key)
+
+    @override
+    def validate(self, key: str, value: Value | Pulse) -> None:
+        if key in MODE_KEYS:
+            self.rs232.check_free()
 
     @override
     async def async_send(self, writes: Writes) -> Report:
         ((key, value),) = writes.items()
-        kind, _, channel = key.partition("_")
-        reply: Value | Reply = Reply.ACCEPTED
-        if kind == "counter":
-            await self.client.set_counter(int(channel), cast("int", value))
-        elif not isinstance(value, Pulse):
-            reply = bool(value)
-            await self.client.set_output(int(channel), reply)
-        elif await self.client.pulse(int(channel), round(value.seconds * 1000)):
-            reply = True
-        return {key: reply}
+        if key in _RELAY_PINS:
+            return {key: await self._async_switch(_RELAY_PINS[key], value)}
+        if key in _COUNTER_PINS:
+            await self.client.set_counter(_COUNTER_PINS[key], cast("int", value))
+            return {key: Reply.ACCEPTED}
+        if key in MODE_KEYS:
+            # The board takes only a whole mode, whose other parts may have changed.
+            mode = changed_mode(await self.client.read_mode(), key, value)
+            await self.client.write_mode(mode)
+        else:
+            await self.client.write(SETTING_KEYS[key], cast("float", value))
+            self.values.invalidate_descriptions()
+        return setting_values(self.client)
+
+    async def _async_switch(self, pin: int, value: Value | Pulse) -> bool | Reply:
+        if isinstance(value, Pulse):
+            is_on = await self.client.pulse(pin, round(value.seconds * 1000))
+            return is_on or Reply.ACCEPTED
+        await self.client.set_output(pin, bool(value))
+        return bool(value)
 
     @override
     async def async_read_back(self, keys: Sequence[str]) -> Report:
-        await self.client.next_update()
-        return {key: self.data[key] for key in keys}
+        (key,) = keys
+        if key in MODE_KEYS:
+            await self.client.read_mode()
+        elif key in SETTING_KEYS:
+            await self.client.read(SETTING_KEYS[key])
+            self.values.invalidate_descriptions()
+        else:
+            await self._async_next_message()
+            return {key: self.data[key]}
+        return setting_values(self.client)
 
     @override
     def diagnostics(self) -> dict[str, Any]:

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.components.number import NumberDeviceClass, NumberMode
 from homeassistant.components.sensor import SensorStateClass
 from homeassistant.const import EntityCategory, UnitOfTime
 
+from ...coordinator import BoardCoordinator
 from ...descriptions import (
     BoardDescription,
     Button,
@@ -22,10 +23,8 @@ from ...descriptions import (
     relay,
 )
 from ...protocol.ipether232 import BAUD_RATES, OUTPUTS, PINS, Client, Setting
-from ...values import Report, Value
-
-if TYPE_CHECKING:
-    from .coordinator import IpEther232Coordinator
+from ...protocol.ipether232.commands import Mode
+from ...values import Value
 
 LINE_KEY = "rs232_line"
 LINE_EVENT = "received"
@@ -41,42 +40,27 @@ _TALLIES: dict[str, Callable[[Client], int]] = {
     "lost_events": lambda client: client.feed.tracker.lost_events,
     "rs232_overruns": lambda client: client.port.blocks.overruns,
 }
+MODE_KEYS = ("baud_rate", *_FRAMING)
+SETTING_KEYS = {setting.name.lower(): setting for setting in Setting}
 
 
-async def _set(
-    setting: Setting, board: IpEther232Coordinator, _: None, value: float
-) -> Report:
-    await board.client.write(setting, value)
-    board.async_settings_changed()
-    return setting_values(board.client)
+def changed_mode(mode: Mode, key: str, value: Any) -> Mode:
+    """Return the RS232 port's mode with one part set to an entity's value."""
+    if key in _FRAMING:
+        return replace(mode, **{key: _FRAMING[key][value]})
+    # A fraction is left for the mode to refuse.
+    return replace(mode, baud_rate=int(value) if value.is_integer() else value)
 
 
-async def _set_mode(
-    part: str, board: IpEther232Coordinator, _: None, value: Any
-) -> Report:
-    board.rs232.check_free()
-    client = board.client
-    if part in _FRAMING:
-        wanted = _FRAMING[part][value]
-    else:
-        # A fraction is left for the mode to refuse.
-        wanted = int(value) if value.is_integer() else value
-    async with client.link.line.turn():
-        # The board takes only a whole mode, whose other parts someone may have changed.
-        await client.write_mode(replace(await client.read_mode(), **{part: wanted}))
-    return setting_values(client)
-
-
-async def _reset(pin: int, board: IpEther232Coordinator) -> None:
+async def _reset(pin: int, board: BoardCoordinator) -> None:
     await board.async_write({f"counter_{pin}": 0})
 
 
-def _config(key: str, set_fn: Callable[..., Any]) -> dict[str, Any]:
+def _config(key: str) -> dict[str, Any]:
     return {
         "key": key,
         "translation_key": key,
         "entity_category": EntityCategory.CONFIG,
-        "set_fn": set_fn,
     }
 
 
@@ -85,7 +69,7 @@ def _is_switch(setting: Setting) -> bool:
 
 
 def _setting(setting: Setting) -> BoardDescription:
-    common = _config(setting.name.lower(), partial(_set, setting))
+    common = _config(setting.name.lower())
     if _is_switch(setting):
         return Switch(**common)
     is_time = setting is not Setting.DEBOUNCE
@@ -103,14 +87,14 @@ def _setting(setting: Setting) -> BoardDescription:
 _SETTINGS = {setting: _setting(setting) for setting in Setting}
 _BOARD_ENTITIES = (
     Number(
-        **_config("baud_rate", partial(_set_mode, "baud_rate")),
+        **_config("baud_rate"),
         mode=NumberMode.BOX,
         native_min_value=BAUD_RATES[0],
         native_max_value=BAUD_RATES[-1],
         native_step=1,
     ),
     *(
-        Select(**_config(part, partial(_set_mode, part)), options=list(choices))
+        Select(**_config(part), options=list(choices))
         for part, choices in _FRAMING.items()
     ),
     *(

@@ -10,7 +10,7 @@ STORAGE_VERSION = 1
 
 
 def rate_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, int]]:
-    """Return the store of the rate that a board is owed."""
+    """Return the store of the rate that has to be put back on a board."""
     key = f"{DOMAIN}.{entry_id}.transmit_rate"
     return Store(hass, STORAGE_VERSION, key, atomic_writes=True)
 
@@ -23,16 +23,16 @@ class StoredRate:
         self._store = rate_store(hass, entry_id)
         self._client = client
         self._is_restored = False
-        client.remember_rate = self._async_remember
+        client.remember_rate = self._async_save
 
-    async def _async_remember(self, rate: int | None) -> None:
+    async def _async_save(self, rate: int | None) -> None:
         if rate is None:
             await self._store.async_remove()
         else:
             await self._store.async_save({"rate": rate})
 
     async def async_restore(self) -> None:
-        """Put back the rate that an earlier set-up still owed, if any."""
+        """Put back the rate that an earlier set-up left changed, if any."""
         if not self._is_restored:
             if stored := await self._store.async_load():
                 await self._client.restore_rate(stored["rate"])

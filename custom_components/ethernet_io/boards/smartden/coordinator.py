@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
-import math
-from typing import Any, cast, override
+from typing import Any, override
 
 from homeassistant.const import CONF_SCAN_INTERVAL
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant
@@ -12,11 +11,18 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from ...const import CONF_COUNTER_EDGE
-from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
+from ...coordinator import (
+    BoardConfigEntry,
+    BoardCoordinator,
+    Output,
+    Poll,
+    Repeat,
+    Status,
+)
 from ...descriptions import BoardDescription, Edge
-from ...errors import failure, invalid, translate
-from ...protocol.errors import InvalidValueError
+from ...errors import failure, invalid
 from ...protocol.smartden import Program, ProgramState, SmartDEN, State, requests
+from ...protocol.smartden.models import CHANNELS
 from ...protocol.smartden.requests import Exec
 from ...values import Identity, Pulse, Reply, Report, Sample, Value, Writes
 from .entities import (
@@ -34,16 +40,42 @@ PAUSE = timedelta(minutes=15)
 # The board tells its uptime in whole minutes, by a clock that drifts.
 BOOT_TOLERANCE = timedelta(minutes=3)
 
-_PROGRAM_KEYS = {"program", *VARIABLE_KEYS.values()}
-_PARAMETERS: dict[str, Callable[[int, Any], str]] = {
-    "relay": requests.relay,
-    "counter": requests.counter,
-    "analog_output": lambda n, v: requests.analog_output(n, round(v * UNITS_PER_VOLT)),
-    "var_i": lambda n, value: requests.variable(f"VAR_I{n}", value),
-    "var_f": lambda n, value: requests.variable(f"VAR_F{n}", value),
+_STATE_PAGE, _PROGRAM_PAGE = "current_state", "program"
+# By a key without its number: how it is written, and the request's parameter. A value
+# may be off by a converter step, or in its last decimal.
+_OUTPUTS: dict[str, tuple[Output, Callable[[Any, Any], str]]] = {
+    "relay": (
+        Output(
+            group=_STATE_PAGE, pulse_range=(0, requests.MAX_PULSE), repeat=Repeat.OFF
+        ),
+        lambda n, v: (
+            requests.pulse(n, v.seconds)
+            if isinstance(v, Pulse)
+            else requests.relay(n, v)
+        ),
+    ),
+    "counter": (Output(group=_STATE_PAGE), requests.counter),
+    "analog_output": (
+        Output(group=_STATE_PAGE, tolerance=0.0101),
+        lambda n, volts: requests.analog_output(n, round(volts * UNITS_PER_VOLT)),
+    ),
+    "var_i": (
+        Output(group=_PROGRAM_PAGE),
+        lambda n, value: requests.variable(f"VAR_I{n}", value),
+    ),
+    "var_f": (
+        Output(group=_PROGRAM_PAGE, tolerance=0.1),
+        lambda n, value: requests.variable(f"VAR_F{n}", value),
+    ),
+    "program": (
+        Output(group=_PROGRAM_PAGE),
+        lambda _, on: requests.execute(Exec.START if on else Exec.STOP),
+    ),
 }
-# How far a value may be from the one written: a converter step, or the last decimal.
-_TOLERANCES = {"analog_output": 0.0101, "var_f": 0.1}
+# The kind and the channel of each key that can be written.
+_KEYS: dict[str, tuple[str, int | None]] = {"program": ("program", None)} | {
+    f"{kind}_{n}": (kind, n) for kind in _OUTPUTS.keys() - {"program"} for n in CHANNELS
+}
 
 
 class SmartDENCoordinator(BoardCoordinator):
@@ -81,7 +113,7 @@ class SmartDENCoordinator(BoardCoordinator):
 
     @override
     async def async_read_settings(self) -> Report:
-        return {"pause_polling": self.paused}
+        return {"pause_polling": self.poller.paused}
 
     @override
     def describe(self) -> Iterable[BoardDescription]:
@@ -98,10 +130,10 @@ class SmartDENCoordinator(BoardCoordinator):
     async def _read_state(self, parameters: Sequence[str] = ()) -> Report:
         state = await self._client.state(parameters)
         if state is not self._state:
-            self.check_mac(state.device.mac)
+            self.connection.check_mac(state.device.mac)
             if (layout := Layout.of(state, self._layout)) != self._layout:
                 self._layout = layout
-                self.async_settings_changed()
+                self.values.invalidate_descriptions()
             self._state, self._report = state, state_values(state)
         self._note_uptime(state.device.uptime)
         self._report["last_boot"] = self._boot
@@ -109,7 +141,7 @@ class SmartDENCoordinator(BoardCoordinator):
 
     async def _read_program(self, parameters: Sequence[str] = ()) -> Program:
         program = await self._client.program(parameters)
-        self.check_mac(program.device.mac)
+        self.connection.check_mac(program.device.mac)
         self._note_uptime(program.device.uptime)
         return program
 
@@ -117,7 +149,7 @@ class SmartDENCoordinator(BoardCoordinator):
         assert self._layout is not None
         # At set-up there is no entity yet that could want them.
         is_first = self._layout.has_program and "var_i_1" not in self.data
-        if not (is_first or self.is_wanted(*VARIABLE_KEYS.values())):
+        if not (is_first or self.values.is_wanted(*VARIABLE_KEYS.values())):
             return {}
         return variable_values(await self._read_program())
 
@@ -127,7 +159,11 @@ class SmartDENCoordinator(BoardCoordinator):
             return
         before, self.power.uptime = self.power.uptime, uptime.total_seconds()
         has_restarted = self.power.uptime < before
-        if has_restarted or self._boot is None or not self.in_step:
+        if (
+            has_restarted
+            or self._boot is None
+            or self.connection.status is not Status.ONLINE
+        ):
             boot = (dt_util.utcnow() - uptime).replace(second=0, microsecond=0)
             if (
                 has_restarted
@@ -136,37 +172,33 @@ class SmartDENCoordinator(BoardCoordinator):
             ):
                 self._boot = boot
         if has_restarted:
-            self.async_start_over()
+            self.connection.async_resync()
         if has_restarted or uptime:
-            self.async_note_return()
+            self.power.note_return()
 
     @override
-    def check_write(self, key: str, value: Value | Pulse) -> None:
+    def output(self, key: str) -> Output:
+        return _OUTPUTS[_KEYS[key][0]][0]
+
+    @override
+    def validate(self, key: str, value: Value | Pulse) -> None:
         if not isinstance(value, Pulse):
-            try:
-                _parameter(key, value)
-            except InvalidValueError as err:
-                raise translate(err, self.name) from err
+            _parameter(key, value)
 
     @override
-    def times_pulse(self, key: str, seconds: float) -> bool:
-        return seconds <= requests.MAX_PULSE
-
-    @override
-    def travel_together(self, writes: Writes) -> bool:
-        pages = {key in _PROGRAM_KEYS for key in writes}
-        return len(pages) == 1 and self._client.fits(_parameters(writes))
+    def can_batch(self, writes: Writes) -> bool:
+        return self._client.fits(_parameters(writes))
 
     @override
     async def async_send(self, writes: Writes) -> Report:
-        if _PROGRAM_KEYS.isdisjoint(writes):
+        if self.output(next(iter(writes))).group == _STATE_PAGE:
             report = await self._read_state(_parameters(writes))
             # A counter cannot refuse, but may have counted on before the reply.
-            self.async_publish(report)
-            counters = [key for key in writes if key.startswith("counter_")]
+            self.values.publish(report, written=writes)
+            counters = [key for key in writes if _KEYS[key][0] == "counter"]
             return {**report, **dict.fromkeys(counters, Reply.ACCEPTED)}
         if "program" in writes and (
-            writes["program"] == self.data["program"] or not self.is_polled
+            writes["program"] == self.data["program"] or not self.poller.is_polled
         ):
             # Starting a running program may restart it, and stopping a stopped one
             # may drop the relays. So first see how it is now.
@@ -178,26 +210,17 @@ class SmartDENCoordinator(BoardCoordinator):
 
     @override
     async def async_read_back(self, keys: Sequence[str]) -> Report:
-        if _PROGRAM_KEYS.isdisjoint(keys):
+        if self.output(keys[0]).group == _STATE_PAGE:
             return await self._read_state()
         return program_values(await self._read_program())
 
     @override
-    def obeyed(self, key: str, wanted: Value) -> bool:
-        tolerance = _TOLERANCES.get(key.rpartition("_")[0])
-        if tolerance is None or (value := self.data.get(key)) is None:
-            return super().obeyed(key, wanted)
-        return math.isclose(
-            cast("float", value), cast("float", wanted), rel_tol=1e-6, abs_tol=tolerance
-        )
-
-    @override
-    def refusal(self, key: str) -> HomeAssistantError:
+    def explain_refusal(self, key: str) -> HomeAssistantError:
         if key == "program":
             state = str(self.data["program_state"]).replace("_", " ")
             return failure("program_not_obeyed", board=self.name, state=state)
-        what = self.name_of(key)
-        if key in _PROGRAM_KEYS:
+        what = self.values.name_of(key)
+        if self.output(key).group == _PROGRAM_PAGE:
             return failure("variable_overwritten", board=self.name, what=what)
         if self.data["program"]:
             return failure("locked_by_program", board=self.name, what=what)
@@ -208,41 +231,36 @@ class SmartDENCoordinator(BoardCoordinator):
     ) -> None:
         """Set variables by DAEL name, and start the program, in one request."""
         writes: dict[str, Value] = {VARIABLE_KEYS[n]: v for n, v in values.items()}
-        for key, value in writes.items():
-            self.check_write(key, value)
+        self.check_writes(writes)
         if start:
             writes["program"] = True
-        if not self.travel_together(writes):
+        if not self.can_batch(writes):
             raise invalid("too_many_variables", limit=requests.MAX_QUERY)
         await self.async_write(writes)
 
     async def async_restart_program(self) -> None:
         """Start the program anew, with its variables at zero."""
         program = await self._read_program([requests.execute(Exec.START_CLEARED)])
-        self.async_publish(program_values(program))
+        self.values.publish(program_values(program))
         if program.program_state is not ProgramState.RUNNING:
-            raise self.refusal("program")
+            raise self.explain_refusal("program")
 
-    async def async_pause(self, paused: bool) -> Report:
-        """Leave the board alone for a while, or stop doing so."""
+    async def async_pause(self, paused: bool) -> None:
+        """Pause polling for a while, or resume it."""
         self._cancel_resume()
         if paused:
             self._cancel_resume = async_call_later(self.hass, PAUSE, self._async_resume)
-        self.paused = paused
-        await self.async_polling_changed()
-        return {"pause_polling": self.paused}
+        self.poller.paused = paused
+        await self.poller.async_polling_changed()
+        self.values.publish({"pause_polling": self.poller.paused})
 
     async def _async_resume(self, _: datetime) -> None:
-        self.async_publish(await self.async_pause(False))
+        await self.async_pause(False)
 
 
 def _parameter(key: str, value: Value | Pulse) -> str:
-    if key == "program":
-        return requests.execute(Exec.START if value else Exec.STOP)
-    kind, _, channel = key.rpartition("_")
-    if isinstance(value, Pulse):
-        return requests.pulse(int(channel), value.seconds)
-    return _PARAMETERS[kind](int(channel), value)
+    kind, channel = _KEYS[key]
+    return _OUTPUTS[kind][1](channel, value)
 
 
 def _parameters(writes: Writes) -> list[str]:

@@ -14,6 +14,7 @@ from ...descriptions import (
     BoardDescription,
     Button,
     Edge,
+    LocalSwitch,
     Number,
     Sensor,
     Switch,
@@ -74,12 +75,11 @@ _BOARD_ENTITIES = (
         device_class=SensorDeviceClass.TIMESTAMP,
         entity_category=EntityCategory.DIAGNOSTIC,
     ),
-    Switch(
+    LocalSwitch(
         key="pause_polling",
         translation_key="pause_polling",
         entity_category=EntityCategory.CONFIG,
-        local=True,
-        set_fn=lambda board, _, paused: board.async_pause(paused),
+        set_fn=lambda board, paused: board.async_pause(paused),
     ),
 )
 

@@ -1,11 +1,14 @@
-"""Random commands under random faults, judged by the emulator's own record.
+"""Send random commands under random faults, and check the emulator's history.
 
-- What is tried: `rigs` lists the boards, `things` and `door` what hangs on them.
-- What happens: `actions` and `caller` send commands. `weather`, `crash` and `spells`
-  get in their way.
-- What is written down: `witness` fills a `record` for each channel, and `troubles`
-  holds the times that excuse a delay.
-- What is counted: `judge`, `lengths`, `door` and `leaks`. `story` explains a finding.
+- Set-up: `rigs` lists the boards, `subentries` adds a blind, door, valve and meter to
+  them, and `door` simulates the door.
+- Load: `actions` generates actions and `caller` calls them.
+- Faults: `fault_schedule` injects them, `crash` simulates a crash of Home Assistant,
+  and `scenarios` combines both with timed runs.
+- Recording: `recorder` fills a `history` for each channel, and `disruptions` tracks the
+  time that does not count toward a limit.
+- Checks: `checker`, `run_lengths`, `door` and `leaks` produce `results`, and `timeline`
+  lists the events around a finding.
 
-`rig_trial` takes one rig through a `plan`, and `trial` runs them side by side.
+`rig_trial` runs one rig through a `plan`, and `trial` runs the rigs concurrently.
 """

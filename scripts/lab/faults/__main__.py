@@ -9,10 +9,10 @@ import sys
 import time
 
 from .. import network
-from .plan import Outcome, Plan
-from .record import Violation
+from .plan import Plan
+from .results import Outcome, Violation
 from .rigs import RIGS
-from .trial import SHARED, run_alone
+from .trial import SHARED, run_standalone
 
 FINDINGS_SHOWN = 10
 
@@ -47,7 +47,7 @@ def _arguments() -> argparse.Namespace:
         default=os.process_cpu_count() or 1,
         help="how many Home Assistants share the rigs",
     )
-    add("--stories", action="store_true", help="tell what led to each finding")
+    add("--stories", action="store_true", help="print a timeline for each finding")
     return parser.parse_args()
 
 
@@ -77,7 +77,7 @@ def _table(outcomes: dict[str, Outcome]) -> str:
 
 
 def main() -> int:
-    """Return 1 if anything at all was counted."""
+    """Run the trial, and return 1 if there is any finding."""
     options = _arguments()
     rigs = [name for name in RIGS if name in options.only]
     plan = Plan(commands=options.commands, reloads=options.reloads, seed=options.seed)
@@ -87,7 +87,7 @@ def main() -> int:
     began = time.monotonic()
     outcomes = {name: Outcome() for name in (*rigs, SHARED)}
     with ProcessPoolExecutor(jobs, max_tasks_per_child=1) as pool:
-        for part in pool.map(run_alone, plans):
+        for part in pool.map(run_standalone, plans):
             outcomes[SHARED].findings += part.pop(SHARED).findings
             outcomes |= part
 
@@ -98,7 +98,10 @@ def main() -> int:
     )
     crashes, cuts = (
         sum(
-            n for o in outcomes.values() for name, n in o.spells.items() if word in name
+            n
+            for o in outcomes.values()
+            for name, n in o.scenarios.items()
+            if word in name
         )
         for word in ("crash", "power cut")
     )
@@ -107,8 +110,8 @@ def main() -> int:
     for name, outcome in outcomes.items():
         for finding in outcome.findings[:FINDINGS_SHOWN]:
             print(f"{name}: {finding.violation}: {finding.detail}", file=sys.stderr)
-            if options.stories and finding.story:
-                print(finding.story, file=sys.stderr)
+            if options.stories and finding.timeline:
+                print(finding.timeline, file=sys.stderr)
     return int(any(outcome.findings for outcome in outcomes.values()))
 
 

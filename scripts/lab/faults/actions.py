@@ -1,4 +1,4 @@
-"""The random actions that a user or an automation may call on a unit."""
+"""Generate random Home Assistant actions for a unit."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -8,17 +8,17 @@ from typing import Any
 from homeassistant.components.cover import ATTR_CURRENT_POSITION
 
 from .. import DOMAIN
-from .door import Wish
-from .record import Length, Value
+from .door import Intent
+from .history import Length, Value
+from .recorder import Recorder
 from .rigs import TIMER_SECONDS
-from .things import BLIND_FULL_RUN, BLIND_TRAVEL, DOOR_PRESS, VALVE_RUN
-from .witness import Witness
+from .subentries import BLIND_FULL_RUN, BLIND_TRAVEL, DOOR_PRESS, VALVE_RUN
 
 LONG_PULSE = 1
 # A blind's position is shown in whole percent, and its run is in tenths of a second.
 BLIND_ROUNDING = 0.07
 _SETTERS = {"select": ("select_option", "option")}
-_DOOR_ACTIONS: dict[Wish, str] = {
+_DOOR_ACTIONS: dict[Intent, str] = {
     "open": "cover.open_cover",
     "closed": "cover.close_cover",
     "stopped": "cover.stop_cover",
@@ -28,35 +28,35 @@ _DOOR_ACTIONS: dict[Wish, str] = {
 
 @dataclass
 class Action:
-    """A call, and what it asks of each channel."""
+    """An action call, and the value that it commands for each channel."""
 
     name: str
     data: dict[str, Any]
     wants: dict[str, Value]
     length: Length | None = field(default=None, kw_only=True)
-    """For how long the relays that it switches on are to be on."""
+    """How long the relays that it switches on should stay on."""
     optional: bool = field(default=False, kw_only=True)
-    """It may rightly find nothing to do."""
-    wish: Wish | None = field(default=None, kw_only=True)
+    """Whether the action may succeed without changing anything."""
+    intent: Intent | None = field(default=None, kw_only=True)
 
 
 type Maker = Callable[[], Action | None]
 
 
-class Repertoire:
-    """Makes up actions for the channels of a unit that are free."""
+class ActionGenerator:
+    """Generates random actions for a unit's free channels."""
 
     def __init__(
-        self, witness: Witness, random: Random, is_free: Callable[[str], bool]
+        self, recorder: Recorder, random: Random, is_free: Callable[[str], bool]
     ) -> None:
-        """Take the test for whether a channel may get an order."""
-        self._witness, self._unit = witness, witness.unit
-        self._relays = witness.unit.plain_relays
+        """Initialize. `is_free` tells whether a channel may get a command."""
+        self._recorder, self._unit = recorder, recorder.unit
+        self._relays = recorder.unit.plain_relays
         self._random = random
         self._is_free = is_free
 
     def weighted(self) -> Iterator[tuple[Maker, int]]:
-        """Yield each kind of action, and how often it comes."""
+        """Yield each action factory with its weight."""
         if self._relays:
             yield from ((self._switch, 9), (self._pulse, 5))
             yield from ((self._set_relays, 3), (self._scene, 3))
@@ -70,7 +70,7 @@ class Repertoire:
             yield self._valve, 2
 
     def runs(self) -> Iterator[Action]:
-        """Return a long pulse and a run of each thing, as far as they are free."""
+        """Return a long pulse and a timed run for each subentry, where free."""
         unit = self._unit
         actions = (
             self._pulse(LONG_PULSE),
@@ -86,19 +86,19 @@ class Repertoire:
 
     def _entities(self, keys: Sequence[str], most: int = 1) -> list[str]:
         """Choose among available entities, since Home Assistant skips the others."""
-        return list(filter(self._witness.is_available, self._free(keys, most)))
+        return list(filter(self._recorder.is_available, self._free(keys, most)))
 
     def _target(self, key: str) -> dict[str, Any]:
-        return {"entity_id": self._witness.ids[key]}
+        return {"entity_id": self._recorder.ids[key]}
 
     def _is_settled(self, key: str) -> bool:
-        """Tell whether no order for a channel can still be under way."""
-        orders = self._witness.records[key].orders
-        return not orders or orders[-1].confirmed
+        """Tell whether the channel's last command, if any, was confirmed."""
+        commands = self._recorder.histories[key].commands
+        return not commands or commands[-1].confirmed
 
     def _switch(self) -> Action | None:
         for key in self._entities(self._relays):
-            toggled = not self._witness.shown(key)
+            toggled = not self._recorder.shown(key)
             name, value = self._random.choice(
                 (("turn_on", True), ("turn_off", False), ("toggle", toggled))
             )
@@ -107,7 +107,7 @@ class Repertoire:
 
     def _pulse(self, seconds: float = 0) -> Action | None:
         for key in self._entities(self._relays):
-            if self._witness.records[key].timer == "timer":
+            if self._recorder.histories[key].timer == "timer":
                 seconds = TIMER_SECONDS
             seconds = seconds or self._random.randint(1, 4) / 10
             data = self._target(key) | {"duration": seconds}
@@ -119,25 +119,25 @@ class Repertoire:
         keys = self._free(self._relays, 5)
         wants: dict[str, Value] = {key: self._random.random() < 0.5 for key in keys}
         data = {
-            "device_id": self._witness.device_id,
+            "device_id": self._recorder.device_id,
             "turn_on": [_number(key) for key in keys if wants[key]],
             "turn_off": [_number(key) for key in keys if not wants[key]],
         }
         return Action(f"{DOMAIN}.set_relays", data, wants) if keys else None
 
     def _scene(self) -> Action | None:
-        # A scene leaves out what seems right already, so each relay gets the opposite.
-        witness = self._witness
+        # A scene skips entities already in the target state, so invert each relay.
+        recorder = self._recorder
         keys = self._entities(list(filter(self._is_settled, self._relays)), 6)
-        wants: dict[str, Value] = {key: not witness.shown(key) for key in keys}
-        states = {witness.ids[key]: "on" if wants[key] else "off" for key in keys}
+        wants: dict[str, Value] = {key: not recorder.shown(key) for key in keys}
+        states = {recorder.ids[key]: "on" if wants[key] else "off" for key in keys}
         return Action("scene.apply", {"entities": states}, wants) if keys else None
 
     def _set(self) -> Action | None:
         for key in self._entities(list(self._unit.settings)):
             value = self._random.choice(self._unit.settings[key].choices)
             data = self._target(key)
-            domain = self._witness.ids[key].partition(".")[0]
+            domain = self._recorder.ids[key].partition(".")[0]
             if domain == "switch":
                 name = "turn_on" if value else "turn_off"
             else:
@@ -146,12 +146,12 @@ class Repertoire:
             return Action(f"{domain}.{name}", data, {key: value})
         return None
 
-    def _can_take(self, thing: str, *keys: str) -> bool:
-        return self._witness.is_available(thing) and all(map(self._is_free, keys))
+    def _can_command(self, subentry: str, *keys: str) -> bool:
+        return self._recorder.is_available(subentry) and all(map(self._is_free, keys))
 
     def _blind(self, *, to_an_end: bool = False) -> Action | None:
         up, down = (f"relay_{number}" for number in self._unit.blind or ())
-        if not self._can_take("blind", up, down):
+        if not self._can_command("blind", up, down):
             return None
         target, position = self._target("blind"), self._random.randint(1, 99)
         full = Length(BLIND_FULL_RUN, BLIND_FULL_RUN)
@@ -164,38 +164,38 @@ class Repertoire:
             "cover.set_cover_position",
             target | {"position": position},
             {up: True, down: True},
-            length=self._way(position, up),
+            length=self._travel_length(position, up),
             optional=True,
         )
         return self._random.choice(ends if to_an_end else [*ends, stop, move])
 
-    def _way(self, position: int, key: str) -> Length:
-        """Return a blind's time to a position, exactly if it rests at a known one."""
-        state = self._witness.hass.states.get(self._witness.ids["blind"])
+    def _travel_length(self, position: int, key: str) -> Length:
+        """Return a blind's travel time, exact only if it rests at a known position."""
+        state = self._recorder.hass.states.get(self._recorder.ids["blind"])
         rests = state and state.state in ("open", "closed") and self._is_settled(key)
         if not (state and rests):
             return Length(0, BLIND_TRAVEL)
-        way = abs(position - state.attributes[ATTR_CURRENT_POSITION]) / 100
-        seconds = way * BLIND_TRAVEL
+        distance = abs(position - state.attributes[ATTR_CURRENT_POSITION]) / 100
+        seconds = distance * BLIND_TRAVEL
         return Length(seconds - BLIND_ROUNDING, seconds + BLIND_ROUNDING)
 
-    def _door(self, wish: Wish | None = None) -> Action | None:
+    def _door(self, intent: Intent | None = None) -> Action | None:
         key = f"relay_{self._unit.door and self._unit.door.relay}"
-        if not self._can_take("door", key):
+        if not self._can_command("door", key):
             return None
-        wish = wish or self._random.choices(list(_DOOR_ACTIONS), (4, 4, 2, 1))[0]
+        intent = intent or self._random.choices(list(_DOOR_ACTIONS), (4, 4, 2, 1))[0]
         return Action(
-            _DOOR_ACTIONS[wish],
+            _DOOR_ACTIONS[intent],
             self._target("door"),
             {key: True},
             length=Length(DOOR_PRESS, DOOR_PRESS),
             optional=True,
-            wish=wish,
+            intent=intent,
         )
 
     def _valve(self, *, opens: bool = False) -> Action | None:
         key = f"relay_{self._unit.valve}"
-        if not self._can_take("valve", key):
+        if not self._can_command("valve", key):
             return None
         if not opens and self._random.random() < 0.3:
             return Action("valve.close_valve", self._target("valve"), {key: False})

@@ -1,4 +1,4 @@
-"""Calling actions, cancelling some callers, and writing down what was asked."""
+"""Call actions, cancel some of the calls, and record the commands."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -10,89 +10,94 @@ from typing import Literal
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
-from .actions import Action, Repertoire
+from .actions import Action, ActionGenerator
+from .history import Command, History
 from .leaks import find_password
 from .plan import Plan
-from .record import Finding, Order, Record, Violation
-from .witness import Witness
+from .recorder import Recorder
+from .results import Finding, Violation
 
-# Seconds that a caller waits after an error, or when it finds nothing to do.
-BREATH = 0.05
-# The share of timed runs that get no further order, so that they have to end unaided.
+# Seconds that a caller waits after an error, or when no channel is free.
+BACKOFF = 0.05
+# The share of timed runs that get no further command and must end by themselves.
 LEFT_ALONE = 0.4
-# A caller is cancelled after 10 to the power of so many seconds.
+# The range of log10 of the seconds after which a call is cancelled.
 CANCEL_EXPONENTS = (-4, -1)
 
 type Result = Literal["succeeded", "cancelled", "refused", "failed"]
 
 
 class Caller:
-    """Calls a rig's actions, several at a time, but one at a time for each channel.
+    """Calls a rig's actions concurrently, but one at a time for each channel.
 
-    Only a blind gets new orders while it is busy with one. A cancelled caller frees
-    its channels at once, as a script does that restarts.
+    Only a blind gets new commands while one is in progress. A cancelled call frees its
+    channels at once, like a script in restart mode.
     """
 
     def __init__(
-        self, witnesses: Sequence[Witness], random: Random, plan: Plan
+        self, recorders: Sequence[Recorder], random: Random, plan: Plan
     ) -> None:
-        """Start with no call made."""
+        """Initialize the caller."""
         self.sent = self.succeeded = self.cancelled = 0
         self.findings: list[Finding] = []
-        self._repertoires = {
-            witness: Repertoire(witness, random, partial(self._is_free, witness))
-            for witness in witnesses
+        self._generators = {
+            recorder: ActionGenerator(
+                recorder, random, partial(self._is_free, recorder)
+            )
+            for recorder in recorders
         }
         self._choices = [
-            (witness, make)
-            for witness, repertoire in self._repertoires.items()
-            for make, weight in repertoire.weighted()
+            (recorder, make)
+            for recorder, generator in self._generators.items()
+            for make, weight in generator.weighted()
             for _ in range(weight)
         ]
         self._random, self._plan = random, plan
-        self._left_alone: dict[tuple[Witness, str], float] = {}
-        """By relay, when its run is due to end."""
+        self._left_alone: dict[tuple[Recorder, str], float] = {}
+        """The expected end of each run that gets no further command, by relay."""
 
     async def keep_calling(self, is_over: Callable[[], bool]) -> None:
         """Call one action after another."""
         while not is_over():
             succeeded = await self.call_one()
-            await asyncio.sleep(0 if succeeded else BREATH)
+            await asyncio.sleep(0 if succeeded else BACKOFF)
 
     async def call_one(self) -> bool:
         """Call an action, if its channel is free, and tell whether it succeeded."""
-        witness, make = self._random.choice(self._choices)
-        if not witness.is_there or (action := make()) is None:
+        recorder, make = self._random.choice(self._choices)
+        if not recorder.is_online or (action := make()) is None:
             return False
         leave_alone = self._random.random() < LEFT_ALONE
-        return await self._call(witness, action, leave_alone=leave_alone)
+        return await self._call(recorder, action, leave_alone=leave_alone)
 
-    async def start_runs(self, witness: Witness) -> None:
-        """Start a timed run of each kind, to be left alone."""
+    async def start_runs(self, recorder: Recorder) -> None:
+        """Start one timed run of each kind, with no further command until it ends."""
         async with asyncio.TaskGroup() as group:
-            for action in self._repertoires[witness].runs():
-                call = self._call(witness, action, leave_alone=True)
+            for action in self._generators[recorder].runs():
+                call = self._call(recorder, action, leave_alone=True)
                 group.create_task(call, eager_start=True)
 
-    def _is_free(self, witness: Witness, key: str) -> bool:
-        record = witness.records[key]
-        is_busy = record.role != "blind" and _is_under_way(record)
-        return not (is_busy or self._is_left_alone(witness, key))
+    def _is_free(self, recorder: Recorder, key: str) -> bool:
+        history = recorder.histories[key]
+        is_busy = history.role != "blind" and _is_under_way(history)
+        return not (is_busy or self._is_left_alone(recorder, key))
 
-    def _is_left_alone(self, witness: Witness, key: str) -> bool:
-        if (due := self._left_alone.get((witness, key))) is None:
+    def _is_left_alone(self, recorder: Recorder, key: str) -> bool:
+        if (due := self._left_alone.get((recorder, key))) is None:
             return False
-        may_be_on = witness.records[key].truth[-1].value or not witness.board.running
-        if time.monotonic() < due + (self._plan.patience if may_be_on else 0):
+        may_be_on = (
+            recorder.histories[key].actual[-1].value or not recorder.board.running
+        )
+        if time.monotonic() < due + (self._plan.max_wait if may_be_on else 0):
             return True
-        del self._left_alone[witness, key]
+        del self._left_alone[recorder, key]
         return False
 
     async def _call(
-        self, witness: Witness, action: Action, *, leave_alone: bool
+        self, recorder: Recorder, action: Action, *, leave_alone: bool
     ) -> bool:
-        orders = {
-            key: Order(
+        commands = {
+            key: Command(
                 action.name,
                 value,
                 time.monotonic(),
@@ -101,40 +106,40 @@ class Caller:
             )
             for key, value in action.wants.items()
         }
-        for key, order in orders.items():
-            witness.records[key].orders.append(order)
-            if witness.drive and action.wish:
-                witness.drive.wishes[order] = action.wish
-            if order.length and leave_alone:
-                self._left_alone[witness, key] = order.began + order.length.most
+        for key, command in commands.items():
+            recorder.histories[key].commands.append(command)
+            if recorder.drive and action.intent:
+                recorder.drive.intents[command] = action.intent
+            if command.length and leave_alone:
+                self._left_alone[recorder, key] = command.began + command.length.most
         self.sent += 1
-        outages, crashes = witness.outages, witness.crashes
-        result = await self._attempt(witness, action)
-        if crashes != witness.crashes:
+        outages, crashes = recorder.outages, recorder.crashes
+        result = await self._attempt(recorder, action)
+        if crashes != recorder.crashes:
             result = "failed"
         self.succeeded += result == "succeeded"
         self.cancelled += result == "cancelled"
         # A scene reaches its entities a moment later, when they may be unavailable.
         is_scene = action.name == "scene.apply"
-        was_skipped = is_scene and outages != witness.outages
-        for key, order in orders.items():
-            # A later order for a blind cuts this one short, which is no error.
-            was_overtaken = witness.records[key].orders[-1] is not order
-            order.ended, order.shown = time.monotonic(), witness.shown(key)
-            order.confirmed = result == "succeeded" and not (
-                was_skipped or was_overtaken
+        was_skipped = is_scene and outages != recorder.outages
+        for key, command in commands.items():
+            # A later command for a blind supersedes this one, which is not an error.
+            was_superseded = recorder.histories[key].commands[-1] is not command
+            command.ended, command.shown = time.monotonic(), recorder.shown(key)
+            command.confirmed = result == "succeeded" and not (
+                was_skipped or was_superseded
             )
-            # A scene fails with its first call, and the others go on.
-            order.refused = result == "refused" and not is_scene
+            # A scene raises its first error while its other calls continue.
+            command.refused = result == "refused" and not is_scene
         return result == "succeeded"
 
-    async def _attempt(self, witness: Witness, action: Action) -> Result:
+    async def _attempt(self, recorder: Recorder, action: Action) -> Result:
         domain, _, name = action.name.partition(".")
         is_cancelled = self._random.random() < self._plan.cancels
         delay = 10 ** self._random.uniform(*CANCEL_EXPONENTS) if is_cancelled else None
         try:
             async with asyncio.timeout(delay) as cancelling:
-                await witness.hass.services.async_call(domain, name, action.data, True)
+                await recorder.hass.services.async_call(domain, name, action.data, True)
         except Exception as err:  # noqa: BLE001 - any other error is a finding
             if isinstance(err, TimeoutError) and cancelling.expired():
                 return "cancelled"
@@ -148,5 +153,5 @@ class Caller:
         return "succeeded"
 
 
-def _is_under_way(record: Record) -> bool:
-    return bool(record.orders) and record.orders[-1].ended > time.monotonic()
+def _is_under_way(history: History) -> bool:
+    return bool(history.commands) and history.commands[-1].ended > time.monotonic()

@@ -1,4 +1,4 @@
-"""A crash of Home Assistant, as its boards and its disk see one.
+"""Simulate a crash of Home Assistant within the running process.
 
 From one moment on, no request reaches a board. The entries are then unloaded, which
 drops what they held in memory, and their files are put back as they were at that
@@ -11,33 +11,33 @@ from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
-from homeassistant.helpers import recorder, restore_state
+from homeassistant.helpers import recorder as ha_recorder, restore_state
 from homeassistant.helpers.storage import STORAGE_DIR
 
 from .. import DOMAIN
-from .witness import Witness
+from .recorder import Recorder
 
-# Lets the boards read, and lose, what is left in their sockets.
+# Time for the boards to read and discard what is left in their sockets.
 DRAIN = 0.01
 DRAIN_TURNS = 5
 
 
-def _files(witnesses: Sequence[Witness]) -> Iterator[Path]:
-    for witness in witnesses:
-        storage = Path(witness.hass.config.path(STORAGE_DIR))
-        yield from storage.glob(f"{DOMAIN}.{witness.entry.entry_id}*")
+def _files(recorders: Sequence[Recorder]) -> Iterator[Path]:
+    for recorder in recorders:
+        storage = Path(recorder.hass.config.path(STORAGE_DIR))
+        yield from storage.glob(f"{DOMAIN}.{recorder.entry.entry_id}*")
 
 
-def _restore(witnesses: Sequence[Witness], disk: dict[Path, bytes]) -> None:
-    for path in list(_files(witnesses)):
+def _restore(recorders: Sequence[Recorder], disk: dict[Path, bytes]) -> None:
+    for path in list(_files(recorders)):
         path.unlink()
     for path, content in disk.items():
         path.write_bytes(content)
 
 
-def _snapshot(witnesses: Sequence[Witness]) -> dict[Path, bytes]:
+def _snapshot(recorders: Sequence[Recorder]) -> dict[Path, bytes]:
     disk = {}
-    for path in _files(witnesses):
+    for path in _files(recorders):
         # A store may be removed in another thread.
         with suppress(FileNotFoundError):
             disk[path] = path.read_bytes()
@@ -45,31 +45,31 @@ def _snapshot(witnesses: Sequence[Witness]) -> dict[Path, bytes]:
 
 
 @asynccontextmanager
-async def crashed(witnesses: Sequence[Witness]) -> AsyncIterator[None]:
-    """Crash under these units, and start again at the end of the block."""
-    hass = witnesses[0].hass
+async def crashed(recorders: Sequence[Recorder]) -> AsyncIterator[None]:
+    """Crash the units' entries, and set them up again at the end of the block."""
+    hass = recorders[0].hass
     entries = hass.config_entries
-    lines = {
+    previous = {
         faults: (faults.settings.lost_request, faults.injected.copy())
-        for faults in (witness.board.faults for witness in witnesses)
+        for faults in (recorder.board.faults for recorder in recorders)
     }
-    for faults in lines:
+    for faults in previous:
         faults.set(lost_request=1)
-    disk = _snapshot(witnesses)
-    for witness in witnesses:
-        witness.is_dead = True
-        witness.crashes += 1
-    await asyncio.gather(*(entries.async_unload(w.entry.entry_id) for w in witnesses))
+    disk = _snapshot(recorders)
+    for recorder in recorders:
+        recorder.is_crashed = True
+        recorder.crashes += 1
+    await asyncio.gather(*(entries.async_unload(r.entry.entry_id) for r in recorders))
     for _ in range(DRAIN_TURNS):
         await asyncio.sleep(DRAIN)
-    for faults, (chance, injected) in lines.items():
+    for faults, (chance, injected) in previous.items():
         faults.set(lost_request=chance)
         faults.injected["lost_request"] = injected["lost_request"]
     yield
     if "recorder" in hass.config.components:
-        await recorder.get_instance(hass).async_block_till_done()
+        await ha_recorder.get_instance(hass).async_block_till_done()
     await restore_state.async_get(hass).async_load()
-    _restore(witnesses, disk)
-    for witness in witnesses:
-        witness.is_dead = False
-    await asyncio.gather(*(entries.async_setup(w.entry.entry_id) for w in witnesses))
+    _restore(recorders, disk)
+    for recorder in recorders:
+        recorder.is_crashed = False
+    await asyncio.gather(*(entries.async_setup(r.entry.entry_id) for r in recorders))

@@ -1,4 +1,4 @@
-"""Looking for what should not be there: passwords, tracebacks, tasks and sockets."""
+"""Detect leaked passwords, logged tracebacks, and leftover tasks and sockets."""
 
 import asyncio
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.loader import async_get_loaded_integration
 
 from .. import DOMAIN
-from .record import Finding, Violation
+from .results import Finding, Violation
 from .rigs import PASSWORD
 
 PACKAGE = f"custom_components.{DOMAIN}"
@@ -39,7 +39,7 @@ async def search_diagnostics(hass: HomeAssistant, entry: ConfigEntry) -> list[Fi
     return find_password(f"the diagnostics of {entry.title}", text)
 
 
-class _LogReader(logging.Handler):
+class _LogScanner(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.findings: list[Finding] = []
@@ -53,36 +53,36 @@ class _LogReader(logging.Handler):
 
 
 @contextmanager
-def reading_logs() -> Iterator[list[Finding]]:
-    """Search all logs. The integration's is at debug level, and goes nowhere else."""
-    reader, root, ours = _LogReader(), logging.getLogger(), logging.getLogger(PACKAGE)
+def scan_logs() -> Iterator[list[Finding]]:
+    """Scan all logs. The integration's is set to debug level and not propagated."""
+    scanner, root, ours = _LogScanner(), logging.getLogger(), logging.getLogger(PACKAGE)
     level = ours.level
     ours.setLevel(logging.DEBUG)
     ours.propagate = False
     for logger in (root, ours):
-        logger.addHandler(reader)
+        logger.addHandler(scanner)
     try:
-        yield reader.findings
+        yield scanner.findings
     finally:
         for logger in (root, ours):
-            logger.removeHandler(reader)
+            logger.removeHandler(scanner)
         ours.setLevel(level)
         ours.propagate = True
 
 
-def open_lines() -> int:
+def count_connections() -> int:
     """Count the sockets and terminals that this process has open."""
-    lines = 0
+    connections = 0
     for descriptor in range(MAX_DESCRIPTORS):
         with suppress(OSError):
             mode = os.fstat(descriptor).st_mode
-            lines += stat.S_ISSOCK(mode) or stat.S_ISCHR(mode)
-    return lines
+            connections += stat.S_ISSOCK(mode) or stat.S_ISCHR(mode)
+    return connections
 
 
-def left_over(lines: int, tasks: set[asyncio.Task[object]]) -> Iterator[Finding]:
-    """Yield a finding for each line beyond a number, and each task beyond a set."""
-    for _ in range(open_lines() - lines):
+def left_over(connections: int, tasks: set[asyncio.Task[object]]) -> Iterator[Finding]:
+    """Yield a finding for each connection and task beyond the given baseline."""
+    for _ in range(count_connections() - connections):
         yield Finding(Violation.LEFT_OVER, "a socket or serial port is still open")
     for task in asyncio.all_tasks() - tasks:
         yield Finding(Violation.LEFT_OVER, repr(task))

@@ -1,53 +1,34 @@
-"""What goes into a trial, and what comes out."""
+"""The parameters of a trial."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from ethernet_io_emulator.faults import Fault
-
-from .record import Finding
 from .rigs import RIGS
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """How long and how hard a trial is. The numbers are for each rig."""
+    """The size, fault rates and limits of a trial. Counts are per rig."""
 
     rigs: Sequence[str] = tuple(RIGS)
     commands: int = 10_000
     callers: int = 4
-    """Without any, the only commands are the runs that spells start."""
+    """Concurrent callers. With 0, only the scenarios send commands."""
     reloads: int = 200
     seed: int = 1
     chance: float = 0.002
-    """That a request is lost. The other faults are in proportion."""
+    """The probability of a lost request. The other faults scale with it."""
     cancels: float = 0.1
     """The share of callers that are cancelled, unless their action ends first."""
-    spells: Sequence[str] | None = None
-    """The names of the spells in a season, if not all."""
-    absence: float = 6
-    """Seconds that a board stays away after a set-up, once: past the first retry."""
+    scenarios: Sequence[str] | None = None
+    """The names of the scenarios to run, or None for all."""
+    setup_outage: float = 6
+    """Seconds that a rig's first outage at set-up lasts, to outlast the first retry."""
     timeout: float = 0.15
     """The entries' time-out for a reply."""
     margin: float = 0.5
-    """Seconds by which a run that Home Assistant ends may be long."""
-    comeback: float = 5
-    """Seconds in which a unit has to be back, once its line is perfect."""
-    patience: float = 30
-    """Seconds to wait for what is overdue: a state, a unit, the end of a task."""
-
-
-@dataclass
-class Outcome:
-    """What happened to one rig, or to what they all share."""
-
-    commands: int = 0
-    succeeded: int = 0
-    cancelled: int = 0
-    runs: int = 0
-    """The timed runs whose length was judged."""
-    faults: Counter[Fault] = field(default_factory=Counter)
-    spells: Counter[str] = field(default_factory=Counter)
-    seconds: int = 0
-    findings: list[Finding] = field(default_factory=list)
+    """Seconds by which a run that Home Assistant ends may overrun."""
+    recovery_limit: float = 5
+    """Seconds in which a unit must be available again once the faults have ended."""
+    max_wait: float = 30
+    """Seconds to wait for an overdue state, unit or task."""

@@ -1,4 +1,4 @@
-"""Each board and transport: its set-up, and where its emulator keeps the truth."""
+"""The rigs: how each board and transport is set up, and how its state is read."""
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,21 +12,21 @@ from ethernet_io_emulator.ed549.module import AnyModule
 from ethernet_io_emulator.records import Command
 
 from .. import HOST
-from .record import Role, Timer, Value
+from .history import Role, Timer, Value
 
 PASSWORD = "Zq7.xK_2vb"
 POLL_INTERVAL = 0.1
 TIMER_SECONDS = 1
 GATEWAY_TIMEOUT = 0.05
-# Crashes come so often here that the dead clients would fill an ipEther232.IO.
-FORGETS_AFTER = 6
+# Crashes are so frequent here that stale clients would fill an ipEther232.IO.
+CLIENT_TIMEOUT = 6
 
 type Swap = Literal["connection", "request", "bus"]
 
 
 @dataclass(frozen=True)
 class Setting:
-    """Something other than a relay that an action sets."""
+    """A writable value other than a relay."""
 
     choices: Sequence[Value]
     read: Callable[[], Value]
@@ -44,7 +44,7 @@ class Counter:
 
 @dataclass(frozen=True)
 class Door:
-    """The relay at a door's button, and the inputs at its ends."""
+    """The relay wired to a door's button, and the inputs of its limit switches."""
 
     relay: int
     closed_input: int
@@ -53,7 +53,7 @@ class Door:
 
 @dataclass(kw_only=True)
 class Unit:
-    """What becomes one config entry."""
+    """A board or module that becomes one config entry."""
 
     board: Board[Any]
     form: str
@@ -63,22 +63,22 @@ class Unit:
     blind: tuple[int, int] | None = None
     door: Door | None = None
     valve: int | None = None
-    fired: Callable[[Command], list[int]] = lambda _: []
+    triggered: Callable[[Command], list[int]] = lambda _: []
     """Returns the relays that a request switches on or pulses."""
     settings: Mapping[str, Setting] = field(default_factory=dict)
     inputs: Sequence[int] = ()
     set_input: Callable[[int, bool], None]
     analog: Mapping[int, float] = field(default_factory=dict)
-    """By number, the full scale."""
+    """The full scale of each analog input, by number."""
     set_analog: Callable[[int, float], None]
     band: int = 0
-    """Which share of each channel's values is this unit's, from 0 to 8."""
+    """Which band of each channel's values this unit uses, from 0 to 8."""
     counter: Counter | None = None
     swap: Swap | None = None
-    """What first tells of another board in its place; None if nothing can."""
+    """What first reveals a swapped board; None if a swap cannot be detected."""
     writes: bytes
     """A pattern for the requests that change something."""
-    exposure: float
+    fault_factor: float
     """A factor for the faults' chances, low where a command takes many requests."""
     set_delay: Callable[[float], None] | None = None
     """Makes a module behind a gateway slow."""
@@ -112,7 +112,7 @@ async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
         SmartDEN(password=PASSWORD, program="delay(1000);", run=False)
     )
 
-    def fired(command: Command) -> list[int]:
+    def triggered(command: Command) -> list[int]:
         is_refused = "changed_password" in command.faults
         return [] if is_refused else _numbers(rb"(?:Pulse|Relay)(\d)=[^0]", command)
 
@@ -147,7 +147,7 @@ async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
         blind=(7, 8),
         door=Door(5, closed_input=6, open_input=7),
         valve=6,
-        fired=fired,
+        triggered=triggered,
         settings=settings,
         inputs=range(1, 6),
         set_input=board.set_input,
@@ -157,7 +157,7 @@ async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
         counter=Counter(8, pulse, lambda: board.counters[8]),
         swap="request",
         writes=rb"&[A-Z]",
-        exposure=3,
+        fault_factor=3,
         save_outputs=partial(setattr, board.settings, "save_outputs"),
     )
     return [unit]
@@ -169,7 +169,8 @@ async def _daenetip3(
     """Start a board, or a chain of them behind the first."""
     units: list[Unit] = []
     for address, band in enumerate(bands):
-        # Every other board has its things on outputs that a doubled command inverts.
+        # Every other board has its subentries on outputs that a repeated command
+        # inverts.
         inverting = "6789ABEF" if band % 2 else "89AB"
         modes: dict[int, Timer] = {
             n: "inverting" if f"{n:X}" in inverting else "host" for n in range(16)
@@ -207,8 +208,8 @@ async def _daenetip3(
                 blind=(14, 15),
                 door=Door(6, closed_input=6, open_input=7),
                 valve=7,
-                # Each firing moves an inverting output, so its moves tell all.
-                fired=partial(_numbers, f"{prefix}AS([{plain}])=1".encode()),
+                # Each trigger toggles an inverting output, so its transitions suffice.
+                triggered=partial(_numbers, f"{prefix}AS([{plain}])=1".encode()),
                 inputs=range(6),
                 set_input=board.set_input,
                 analog=dict.fromkeys(range(8), 2.048),
@@ -216,7 +217,7 @@ async def _daenetip3(
                 band=band,
                 swap="request" if is_web else swap,
                 writes=rb"AS.=[01]",
-                exposure=3 if is_web else 0.5 / len(bands),
+                fault_factor=3 if is_web else 0.5 / len(bands),
             )
         )
     return units
@@ -278,20 +279,22 @@ async def _ed549(emulator: Emulator) -> list[Unit]:
                 band=address,
                 swap=None if address in models else "connection",
                 writes=rb"^(%|\$..[57]|~..[3L])",
-                exposure=0.15,
+                fault_factor=0.15,
                 set_delay=partial(set_delay, address) if address in models else None,
             )
         )
     return units
 
 
-async def _ipether232(emulator: Emulator, transmit_rate: int, **things: Any) -> Unit:
+async def _ipether232(
+    emulator: Emulator, transmit_rate: int, **subentries: Any
+) -> Unit:
     board = await emulator.start(
         IpEther232(
             password=PASSWORD,
             has_output=True,
             greets=True,
-            keep_alive=FORGETS_AFTER,
+            keep_alive=CLIENT_TIMEOUT,
             transmit_rate=transmit_rate,
         )
     )
@@ -301,14 +304,14 @@ async def _ipether232(emulator: Emulator, transmit_rate: int, **things: Any) -> 
         fields={"host": HOST, "port": board.ports["control"], "password": PASSWORD},
         options={},
         relays=dict.fromkeys((0, 1), "board"),
-        fired=partial(_numbers, rb"Out(?:put|Pulse) (\d) [^0]"),
-        inputs=[2] if "door" in things else range(2, 5),
+        triggered=partial(_numbers, rb"Out(?:put|Pulse) (\d) [^0]"),
+        inputs=[2] if "door" in subentries else range(2, 5),
         set_input=lambda number, _: board.toggle(number),
         set_analog=board.set_analog,
         counter=Counter(5, partial(board.toggle, 5, 2), lambda: board.pins.counters[5]),
         writes=rb"Out",
-        exposure=2,
-        **things,
+        fault_factor=2,
+        **subentries,
     )
 
 

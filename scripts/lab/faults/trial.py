@@ -1,4 +1,4 @@
-"""Running rigs side by side in one Home Assistant, from set-up to the verdict."""
+"""Run rigs concurrently in one Home Assistant, from set-up to the results."""
 
 import asyncio
 from collections.abc import Iterable, Mapping
@@ -15,14 +15,15 @@ from ethernet_io_emulator import Emulator
 from .. import DOMAIN
 from ..bench.embedded import run_inside
 from . import leaks
-from .plan import Outcome, Plan
-from .rig_trial import RigTrial, lasting
+from .plan import Plan
+from .recorder import Recorder
+from .results import Outcome
+from .rig_trial import RigTrial, wait_until_clear
 from .rigs import RIGS, Unit
-from .witness import Witness
 
 SHARED = "all"
-# A meter looks there for its last total. A crash here spares the recorder, so
-# it commits at once.
+# A meter restores its last total from Home Assistant's recorder. That survives a
+# simulated crash, so it commits at once.
 RECORDER = """\
 recorder:
   commit_interval: 0
@@ -39,42 +40,44 @@ async def run_trial(hass: HomeAssistant, plan: Plan) -> dict[str, Outcome]:
     async with Emulator() as emulator:
         units = {name: await RIGS[name](emulator) for name in plan.rigs}
         await hass.async_block_till_done()
-        lines, tasks = leaks.open_lines(), asyncio.all_tasks()
-        with leaks.reading_logs() as logged:
+        connections, tasks = leaks.count_connections(), asyncio.all_tasks()
+        with leaks.scan_logs() as logged:
             try:
                 outcomes = await _run_rigs(hass, plan, units)
             finally:
                 for entry in hass.config_entries.async_entries(DOMAIN):
                     await hass.config_entries.async_remove(entry.entry_id)
-            left = await lasting(lambda: leaks.left_over(lines, tasks), plan.patience)
+            left = await wait_until_clear(
+                lambda: leaks.left_over(connections, tasks), plan.max_wait
+            )
     return outcomes | {SHARED: Outcome(findings=logged + left)}
 
 
 async def _run_rigs(
     hass: HomeAssistant, plan: Plan, units: Mapping[str, Iterable[Unit]]
 ) -> dict[str, Outcome]:
-    witnesses = {
-        name: [await Witness.add(hass, unit) for unit in units[name]] for name in units
+    recorders = {
+        name: [await Recorder.add(hass, unit) for unit in units[name]] for name in units
     }
-    for witness in chain(*witnesses.values()):
-        await witness.hurry(plan.timeout)
+    for recorder in chain(*recorders.values()):
+        await recorder.set_fast_options(plan.timeout)
         await hass.async_block_till_done()
     async with asyncio.TaskGroup() as group:
         runs = {
-            name: group.create_task(RigTrial(plan, name, witnesses[name]).run())
+            name: group.create_task(RigTrial(plan, name, recorders[name]).run())
             for name in units
         }
     return {name: run.result() for name, run in runs.items()}
 
 
-def run_alone(plan: Plan) -> dict[str, Outcome]:
-    """Run a trial in a Home Assistant of its own. Once a process."""
+def run_standalone(plan: Plan) -> dict[str, Outcome]:
+    """Run a trial in a new Home Assistant. Call this only once in a process."""
 
     async def quietly(hass: HomeAssistant) -> dict[str, Outcome]:
-        # Faults fill the log. The trial reads it; the screen is for the table.
+        # Faults flood the log. The trial scans it, but it is not printed.
         logging.getLogger().handlers.clear()
         logging.disable(logging.NOTSET)
-        # Searching all of Home Assistant for garbage outlasts the time-out.
+        # A full garbage collection of Home Assistant would outlast the time-out.
         gc.freeze()
         try:
             return await run_trial(hass, plan)

@@ -1,4 +1,4 @@
-"""The blind, door, valve and meter on a unit, added through their forms."""
+"""Add a unit's blind, door, valve and meter through their subentry flows."""
 
 from typing import Any
 
@@ -15,8 +15,8 @@ DOOR_TRAVEL = 1
 VALVE_RUN = 0.6
 
 
-async def add_things(hass: HomeAssistant, entry: ConfigEntry, unit: Unit) -> None:
-    """Add a unit's things, with the titles `blind`, `door`, `valve` and `meter`."""
+async def add_subentries(hass: HomeAssistant, entry: ConfigEntry, unit: Unit) -> None:
+    """Add a unit's subentries, titled `blind`, `door`, `valve` and `meter`."""
 
     async def add(subentry_type: str, kind: str | None, **fields: Any) -> None:
         await hass.async_block_till_done()

@@ -1,4 +1,4 @@
-"""Adding a unit to Home Assistant, moving its signals, and writing everything down."""
+"""Add a unit to Home Assistant, drive its inputs, and record its history."""
 
 from collections.abc import Collection, Iterator
 from random import Random
@@ -15,13 +15,14 @@ from ethernet_io_emulator.records import Change, Command
 
 from .. import DOMAIN
 from ..bench.embedded import add_board, entity_ids
-from . import judge
+from . import checker
+from .checker import Reading
+from .disruptions import Disruptions
 from .door import Drive
-from .judge import Reading
-from .record import Fact, Finding, Record, Role, Value, Violation
+from .history import History, Role, Transition, Value
+from .results import Finding, Violation
 from .rigs import Unit
-from .things import add_things
-from .troubles import Troubles
+from .subentries import add_subentries
 
 # Of an analog channel's 1024 steps, each channel of each unit has a band of its own.
 STEPS = 1024
@@ -33,11 +34,11 @@ FOREIGN_BAND = 9
 _POWER_CAUSES = ("power", "power off", "restored", "boot")
 
 
-class Witness:
-    """One unit in Home Assistant, with a record for each of its channels."""
+class Recorder:
+    """Records the history of each channel of one unit."""
 
     def __init__(self, hass: HomeAssistant, unit: Unit, entry: ConfigEntry) -> None:
-        """Begin the records, with the board as it is now."""
+        """Start recording from the board's current state."""
         self.hass, self.unit, self.entry, self.board = hass, unit, entry, unit.board
         self.ids = entity_ids(hass, entry)
         for subentry in entry.subentries.values():
@@ -46,51 +47,51 @@ class Witness:
         self.device_id = dr.async_get_device_id_by_identifier(
             hass, (DOMAIN, board_id), config_entry_id=entry.entry_id
         )
-        self.records: dict[str, Record] = {}
+        self.histories: dict[str, History] = {}
         self.outages = 0
         """How often one of its entities has gone unavailable."""
-        self.troubles = Troubles()
+        self.disruptions = Disruptions()
         self.crashes = 0
-        self.is_dead = False
-        """Home Assistant has crashed, and what is left of it says nothing."""
-        self._is_swapped = self._could_know = False
+        self.is_crashed = False
+        """Whether a simulated crash is in progress, so that states are meaningless."""
+        self._is_swapped = self._swap_detectable = False
         self._boots = self.board.boots
         self._pulses = 0
         self._readings: list[Reading] = []
         self._findings: list[Finding] = []
-        self._open_records()
+        self._create_histories()
         self.drive = Drive(self._set_end) if unit.door else None
-        self._keys = {self.ids[key]: key for key in self.records}
-        for key in self.records:
-            self._note_shown(key)
+        self._keys = {self.ids[key]: key for key in self.histories}
+        for key in self.histories:
+            self._record_shown(key)
         self.board.watchers.append(self._output_moved)
         self.board.command_watchers.append(self._request_ran)
         hass.bus.async_listen(EVENT_STATE_CHANGED, self._state_changed, self._is_ours)
 
     @classmethod
     async def add(cls, hass: HomeAssistant, unit: Unit) -> Self:
-        """Add a unit, and the things on it, through their forms."""
+        """Add a unit and its subentries through their config flows."""
         for number in unit.analog:
             unit.set_analog(number, _level(unit, number, unit.band, BAND_STEPS[0]))
         if unit.door:
             unit.set_input(unit.door.closed_input, True)
         entry = await add_board(hass, unit.form, unit.fields)
-        await add_things(hass, entry, unit)
+        await add_subentries(hass, entry, unit)
         return cls(hass, unit, entry)
 
-    async def hurry(self, timeout: float) -> None:
+    async def set_fast_options(self, timeout: float) -> None:
         """Set the options for quick polls and a short time-out."""
         flow = self.hass.config_entries.options
         form = await flow.async_init(self.entry.entry_id)
         options = {**self.unit.options, "timeout": timeout}
         await flow.async_configure(form["flow_id"], options)
 
-    def _open_records(self) -> None:
+    def _create_histories(self) -> None:
         unit = self.unit
 
         def begin(key: str, value: Value, **traits: Any) -> None:
             name = f"{self.ids[key]} ({key})"
-            self.records[key] = Record(name, truth=[Fact(0, value)], **traits)
+            self.histories[key] = History(name, actual=[Transition(0, value)], **traits)
 
         for number, timer in unit.relays.items():
             begin(f"relay_{number}", False, timer=timer, role=unit.role(number))
@@ -106,18 +107,20 @@ class Witness:
             begin(f"analog_{number}", level, tolerance=1.9 * scale / STEPS)
 
     @property
-    def is_there(self) -> bool:
+    def is_online(self) -> bool:
         """Tell whether the unit is available in Home Assistant."""
-        return self.is_available(next(iter(self.records)))
+        return self.is_available(next(iter(self.histories)))
 
     def is_available(self, key: str) -> bool:
         """Tell whether Home Assistant would pass an action on to an entity."""
         state = self.hass.states.get(self.ids[key])
         return state is not None and state.state != STATE_UNAVAILABLE
 
-    def relay_of(self, role: Role) -> Record:
-        """Return the record of the door's or the valve's relay."""
-        return next(record for record in self.records.values() if record.role == role)
+    def relay_of(self, role: Role) -> History:
+        """Return the history of the door's or the valve's relay."""
+        return next(
+            history for history in self.histories.values() if history.role == role
+        )
 
     def shown(self, key: str) -> Value | None:
         """Return an entity's value, if it has one."""
@@ -136,83 +139,87 @@ class Witness:
     def _state_changed(self, event: Event[EventStateChangedData]) -> None:
         key = self._keys[event.data["entity_id"]]
         self.outages += not self.is_available(key)
-        self._note_shown(key)
+        self._record_shown(key)
 
-    def _note_shown(self, key: str) -> None:
-        shown, value = self.records[key].shown, self.shown(key)
+    def _record_shown(self, key: str) -> None:
+        shown, value = self.histories[key].shown, self.shown(key)
         if value is not None and not (shown and shown[-1].value == value):
-            shown.append(Fact(time.monotonic(), value))
+            shown.append(Transition(time.monotonic(), value))
 
     def _output_moved(self, change: Change) -> None:
         if change.analog:
             return
         commanded, by_power = change.cause == "command", change.cause in _POWER_CAUSES
-        fact = Fact(change.time, change.value, commanded, by_power)
-        self._note_truth(f"relay_{change.output}", fact)
+        transition = Transition(change.time, change.value, commanded, by_power)
+        self._record_actual(f"relay_{change.output}", transition)
         if not (commanded and change.value):
             return
         if self._is_foreign(self.board.faults.current or ()):
-            self.records[f"relay_{change.output}"].foreign.add(change.time)
+            self.histories[f"relay_{change.output}"].foreign.add(change.time)
         elif self.drive and self.unit.role(change.output) == "door":
             self.drive.press(change.time)
 
     def _is_foreign(self, faults: Collection[Fault]) -> bool:
-        """Tell whether the reply to a request says that another board took it."""
+        """Tell whether a request reached a swapped-in board that its reply reveals."""
         is_other = self._is_swapped or "other_board" in faults
         return is_other and self.unit.swap == "request"
 
     def _release_button(self) -> None:
-        """Take back another board's press, which no action would ever end."""
+        """Release a press made on a swapped-in board, which no action would end."""
         if door := self.unit.door:
             button = self.relay_of("door")
-            if button.truth[-1].time in button.foreign:
+            if button.actual[-1].time in button.foreign:
                 self.board.drive(door.relay, False, "other board")
 
     def _set_end(self, end: str, level: bool) -> None:
-        """Work the switch at the door's `closed` or `open` end."""
+        """Set the limit switch at the door's `closed` or `open` end."""
         self._set_input(getattr(self.unit.door, f"{end}_input"), level)
 
     def _set_input(self, number: int, level: bool) -> None:
-        truth = self.records[f"input_{number}"].truth
-        if truth[-1].value != level:
-            truth.append(Fact(time.monotonic(), level))
+        actual = self.histories[f"input_{number}"].actual
+        if actual[-1].value != level:
+            actual.append(Transition(time.monotonic(), level))
             self.unit.set_input(number, level)
 
     def _request_ran(self, command: Command) -> None:
-        for number in self.unit.fired(command):
-            record = self.records[f"relay_{number}"]
-            record.firings.append(command.time)
+        for number in self.unit.triggered(command):
+            history = self.histories[f"relay_{number}"]
+            history.triggers.append(command.time)
             if self._is_foreign(command.faults):
-                record.foreign.add(command.time)
+                history.foreign.add(command.time)
         self._release_button()
         rebooted, self._boots = self._boots != self.board.boots, self.board.boots
         for key, setting in self.unit.settings.items():
-            if (value := setting.read()) != self.records[key].truth[-1].value:
+            if (value := setting.read()) != self.histories[key].actual[-1].value:
                 is_forgotten = rebooted and value == 0 and value is not False
-                self._note_truth(key, Fact(command.time, value, not is_forgotten))
-        # A refused password is all that such a request can tell.
-        self._could_know |= "changed_password" not in command.faults
+                self._record_actual(
+                    key, Transition(command.time, value, not is_forgotten)
+                )
+        # A reply that rejects the password does not identify the board.
+        self._swap_detectable |= "changed_password" not in command.faults
 
-    def _note_truth(self, key: str, fact: Fact) -> None:
-        record = self.records[key]
-        record.truth.append(fact)
-        if fact.commanded and self._is_swapped and self._could_know:
+    def _record_actual(self, key: str, transition: Transition) -> None:
+        history = self.histories[key]
+        history.actual.append(transition)
+        if transition.commanded and self._is_swapped and self._swap_detectable:
             self._findings.append(
-                record.finding(Violation.UNASKED, "moved on another board", fact.time)
+                history.finding(
+                    Violation.UNASKED, "moved on another board", transition.time
+                )
             )
 
     def swap(self, *, foreign: bool) -> None:
-        """Give the terminals another board's signals, or their own again."""
+        """Apply a swapped-in board's analog signals, or restore the unit's own."""
         self._is_swapped = foreign
-        # Over HTTP, the first request is under way before anything tells of the swap.
-        self._could_know = self.unit.swap != "request"
+        # Over HTTP, the first request is sent before the swap can be detected.
+        self._swap_detectable = self.unit.swap != "request"
         for number in self.unit.analog:
-            own = float(self.records[f"analog_{number}"].truth[-1].value)
+            own = float(self.histories[f"analog_{number}"].actual[-1].value)
             other = _level(self.unit, number, FOREIGN_BAND, BAND_STEPS[0])
             self.unit.set_analog(number, other if foreign else own)
 
-    def stir(self, random: Random) -> None:
-        """Give the meter a pulse, and move one signal whose value has been shown."""
+    def change_signals(self, random: Random) -> None:
+        """Pulse the meter, and change one input whose entity is up to date."""
         unit = self.unit
         if not self.board.running or self._is_swapped:
             return
@@ -223,24 +230,24 @@ class Witness:
                 unit.counter.pulse()
         signals = [("input", n) for n in unit.inputs]
         kind, number = random.choice(signals + [("analog", n) for n in unit.analog])
-        record = self.records[f"{kind}_{number}"]
-        value = record.truth[-1].value
-        if not (record.shown and record.same(record.shown[-1].value, value)):
+        history = self.histories[f"{kind}_{number}"]
+        value = history.actual[-1].value
+        if not (history.shown and history.same(history.shown[-1].value, value)):
             return
         if kind == "input":
             self._set_input(number, not value)
         else:
             level = _level(unit, number, unit.band, random.choice(BAND_STEPS))
-            record.truth.append(Fact(time.monotonic(), level))
+            history.actual.append(Transition(time.monotonic(), level))
             unit.set_analog(number, level)
 
     def read_meter(self) -> bool:
-        """Note the meter's total, if Home Assistant has caught up with the counter."""
+        """Record the meter's total if the counter entity is up to date."""
         if (counter := self.unit.counter) is None:
             return True
         total, counted = self.shown("meter"), counter.read()
         is_current = self.shown(f"counter_{counter.number}") == counted
-        if total is None or self.is_dead or not is_current:
+        if total is None or self.is_crashed or not is_current:
             return False
         now, boots = time.monotonic(), self.board.boots
         self._readings.append(
@@ -248,33 +255,33 @@ class Witness:
         )
         return True
 
-    def unrest(self) -> Iterator[Finding]:
-        """Yield what is wrong if it stays so on a perfect line."""
-        for key, record in self.records.items():
+    def unsettled(self) -> Iterator[Finding]:
+        """Yield a finding for each entity that does not match the board yet."""
+        for key, history in self.histories.items():
             switch = key.replace("analog", "enabled")
             is_disabled = switch != key and self._is_off(switch)
             if not self.is_available(key):
-                yield record.finding(Violation.WRONG_VALUE, "stayed unavailable", 0)
+                yield history.finding(Violation.WRONG_VALUE, "stayed unavailable", 0)
             elif not is_disabled:
-                yield from judge.judge_rest(record)
+                yield from checker.check_settled(history)
         if not self.read_meter():
             yield Finding(Violation.METER, f"{self.ids['meter']} never caught up")
 
     def _is_off(self, key: str) -> bool:
-        return key in self.records and not self.records[key].truth[-1].value
+        return key in self.histories and not self.histories[key].actual[-1].value
 
     def findings(self) -> Iterator[Finding]:
-        """Judge the records."""
+        """Run the checks on the recorded histories."""
         yield from self._findings
-        for record in self.records.values():
-            yield from judge.judge_channel(record)
+        for history in self.histories.values():
+            yield from checker.check_channel(history)
         if self.unit.blind:
-            up, down = (self.records[f"relay_{n}"] for n in self.unit.blind)
-            yield from judge.judge_blind(up, down)
+            up, down = (self.histories[f"relay_{n}"] for n in self.unit.blind)
+            yield from checker.check_blind(up, down)
         if self.drive:
             yield from self.drive.findings(self.relay_of("door"))
         if self.unit.counter:
-            yield from judge.judge_meter(self.ids["meter"], self._readings)
+            yield from checker.check_meter(self.ids["meter"], self._readings)
 
 
 def _level(unit: Unit, number: int, band: int, step: int) -> float:

@@ -1,4 +1,4 @@
-"""When a unit could not be served: a bad line, a restart, or a busy machine."""
+"""Track when a unit could not be controlled: outages, faults, restarts and stalls."""
 
 import asyncio
 from bisect import bisect_left, bisect_right
@@ -13,9 +13,9 @@ from typing import Any
 from ethernet_io_emulator.board import Board
 
 TICK = 0.01
-# A timer that is later than this shows a loop that has more work than time.
+# A timer that fires later than this means that the event loop is overloaded.
 STALL = 0.003
-# A frame's fault costs at most this many time-outs, on a bus that has to fall quiet.
+# A fault costs at most this many time-outs, including the wait for a quiet bus.
 FAULT_TIMEOUTS = 5
 FRAME_SHOWN = 100
 _HARMLESS = {"split", "udp_repeat"}
@@ -23,29 +23,29 @@ _HARMLESS = {"split", "udp_repeat"}
 
 @dataclass
 class Span:
-    """A stretch of time, which has no end while it lasts."""
+    """A time interval. `ended` is infinite until it ends."""
 
     began: float
     ended: float = math.inf
 
-    def meets(self, began: float, ended: float) -> bool:
-        """Tell whether this shares a moment with another stretch."""
+    def overlaps(self, began: float, ended: float) -> bool:
+        """Tell whether this span overlaps an interval."""
         return self.began <= ended and self.ended >= began
 
 
 def _uncovered(began: float, ended: float, spans: Iterable[Span]) -> float:
     """Return the seconds between two times that lie in none of the spans."""
     seconds, reached = 0.0, began
-    meeting = (span for span in spans if span.meets(began, ended))
-    for span in sorted(meeting, key=lambda span: span.began):
+    overlapping = (span for span in spans if span.overlaps(began, ended))
+    for span in sorted(overlapping, key=lambda span: span.began):
         seconds += max(span.began - reached, 0)
         reached = max(reached, span.ended)
     return seconds + max(ended - reached, 0)
 
 
 @contextmanager
-def noting(*lists: list[Span]) -> Iterator[None]:
-    """Add the time that a block takes to some lists."""
+def record_span(*lists: list[Span]) -> Iterator[None]:
+    """Append a span that covers the block to each of the lists."""
     span = Span(time.monotonic())
     for spans in lists:
         spans.append(span)
@@ -56,8 +56,8 @@ def noting(*lists: list[Span]) -> Iterator[None]:
 
 
 @dataclass
-class Troubles:
-    """Those of the units on one line."""
+class Disruptions:
+    """The disruptions of the units that share one line."""
 
     outages: list[Span] = field(default_factory=list)
     """A board was out of reach."""
@@ -71,23 +71,25 @@ class Troubles:
     """The frames that a fault hit."""
 
     @property
-    def line(self) -> list[Span]:
-        """Return the times in which the line was not perfect."""
+    def line_errors(self) -> list[Span]:
+        """Return the spans of all outages and faults."""
         return self.outages + self.faults
 
-    def calm_since(self) -> float:
-        """Return when the last trouble on the line was over."""
+    def fault_free_since(self) -> float:
+        """Return when the last outage or fault ended."""
         latest = self.outages[-1:] + self.faults[-1:]
         return max((span.ended for span in latest), default=0)
 
-    def served(self, began: float, ended: float, excuses: Iterable[Span] = ()) -> float:
-        """Return the seconds between two times with no stall, and no other excuse."""
+    def usable_time(
+        self, began: float, ended: float, excluded: Iterable[Span] = ()
+    ) -> float:
+        """Return the seconds between two times, less stalls and `excluded` spans."""
         first = bisect_left(self.stalls, began, key=lambda span: span.ended)
         last = bisect_right(self.stalls, ended, key=lambda span: span.began)
-        return _uncovered(began, ended, [*excuses, *self.stalls[first:last]])
+        return _uncovered(began, ended, [*excluded, *self.stalls[first:last]])
 
-    async def watch(self, boards: Sequence[Board[Any]], timeout: float) -> None:
-        """Note stalls, and the faults in the boards' wire logs, until cancelled."""
+    async def monitor(self, boards: Sequence[Board[Any]], timeout: float) -> None:
+        """Record stalls, and the faults in the boards' wire logs, until cancelled."""
         seen, cost = [0] * len(boards), FAULT_TIMEOUTS * timeout
         while True:
             due = time.monotonic() + TICK

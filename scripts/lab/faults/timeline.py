@@ -1,0 +1,65 @@
+"""List the events around a finding, since a trial cannot be repeated exactly."""
+
+from collections.abc import Iterator, Sequence
+import math
+
+from .disruptions import FRAME_SHOWN
+from .history import Command, History
+from .recorder import Recorder
+from .results import Finding, Violation
+
+BEFORE = 1.5
+AFTER = 1.5
+LONG_STALL = 0.05
+
+type TimelineEntry = tuple[float, str]
+
+
+def format_timeline(
+    finding: Finding, recorder: Recorder, scenarios: Sequence[TimelineEntry]
+) -> str:
+    """Return the scenarios, faults and channel events around a finding, by time."""
+    disruptions, until = recorder.disruptions, finding.time + AFTER
+    lines = [(time, f"scenario: {name}") for time, name in scenarios]
+    stalls = [s for s in disruptions.stalls if s.ended - s.began > LONG_STALL]
+    for name, spans in (("restart", disruptions.restarts), ("stall", stalls)):
+        lines += [(s.began, f"{name} of {s.ended - s.began:.3f} s") for s in spans]
+    lines += disruptions.frames
+    for history in recorder.histories.values():
+        if finding.detail.startswith(history.name):
+            lines += _channel_events(history)
+            if history.role == "door" and recorder.drive:
+                lines += recorder.drive.timeline()
+    if finding.violation is Violation.NOT_BACK:
+        lines += _requests(recorder, finding.time)
+        until = math.inf
+    return "\n".join(
+        f"  {time - finding.time:+.3f} {text}"
+        for time, text in sorted(lines)
+        if finding.time - BEFORE <= time <= until
+    )
+
+
+def _requests(recorder: Recorder, since: float) -> Iterator[TimelineEntry]:
+    board = recorder.board
+    for command in board.commands:
+        if command.time >= since:
+            yield command.time, repr(board.redact(command.request)[:FRAME_SHOWN])
+
+
+def _channel_events(history: History) -> Iterator[TimelineEntry]:
+    for command in history.commands:
+        length = f" for {command.length.most:.2f} s" if command.length else ""
+        yield command.began, f"command {command.action}: {command.value}{length}"
+        yield command.ended, f"command {command.action}: {_result(command)}"
+    for time, value, commanded, by_power in history.actual:
+        cause = "command" if commanded else "power" if by_power else "itself"
+        yield time, f"board: {value}, by {cause}"
+    yield from ((time, "board: triggered") for time in history.triggers)
+    yield from ((shown.time, f"entity: {shown.value}") for shown in history.shown)
+
+
+def _result(command: Command) -> str:
+    if command.confirmed:
+        return "confirmed"
+    return "refused" if command.refused else "uncertain"

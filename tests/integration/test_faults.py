@@ -26,7 +26,7 @@ from custom_components.ethernet_io.things.garage_door import GarageDoor
 from custom_components.ethernet_io.values import Pulse
 from ethernet_io_emulator.faults import DATAGRAM_FAULTS, REQUEST_FAULTS
 from lab.faults.plan import Plan
-from lab.faults.record import Violation
+from lab.faults.results import Violation
 from lab.faults.rigs import PASSWORD, RIGS
 from lab.faults.trial import run_trial
 
@@ -40,16 +40,16 @@ QUIET = Plan(
     reloads=0,
     chance=0,
     cancels=0,
-    spells=(),
-    absence=0,
+    scenarios=(),
+    setup_outage=0,
     timeout=30,
-    patience=0.3,
+    max_wait=0.3,
 )
 
 
 def only(spell, rig="smartden-json"):
     """Plan one run of each kind, and one spell in the middle of them."""
-    return {"rigs": [rig], "spells": [spell], "callers": 0, "commands": 0}
+    return {"rigs": [rig], "scenarios": [spell], "callers": 0, "commands": 0}
 
 
 @pytest.fixture
@@ -68,7 +68,9 @@ def findings(outcomes):
 
 def assert_nothing_found(outcomes):
     if found := findings(outcomes):
-        pytest.fail("\n".join(f"{f.violation}: {f.detail}\n{f.story}" for f in found))
+        pytest.fail(
+            "\n".join(f"{f.violation}: {f.detail}\n{f.timeline}" for f in found)
+        )
 
 
 class TestWithRecorder:
@@ -88,10 +90,10 @@ class TestWithRecorder:
             rigs=["smartden-json", "daenetip3-rc4", "ed549", "ipether232"],
             commands=60,
             reloads=1,
-            absence=0,
+            setup_outage=0,
             timeout=0.2,
             margin=5,
-            comeback=30,
+            recovery_limit=30,
         )
         outcomes = await run_trial(hass, plan)
         assert_nothing_found(outcomes)
@@ -100,7 +102,7 @@ class TestWithRecorder:
         assert outcomes["smartden-json"].runs
 
     async def test_every_rig_takes_commands(self, recorder_mock, hass):
-        plan = replace(QUIET, rigs=list(RIGS), commands=20, margin=5, patience=30)
+        plan = replace(QUIET, rigs=list(RIGS), commands=20, margin=5, max_wait=30)
         outcomes = await run_trial(hass, plan)
         assert_nothing_found(outcomes)
         assert all(outcomes[rig].succeeded for rig in RIGS)
@@ -221,7 +223,7 @@ async def test_a_wrong_length_is_counted(
 ):
     spoil(owner, name, fake)
     expected = on_every_kind_of_run(violation, rig)
-    await assert_counted(hass, *expected, **only("calm", rig))
+    await assert_counted(hass, *expected, **only("no fault", rig))
 
 
 async def test_a_run_that_dies_with_its_caller_is_counted(hass, spoil):
@@ -270,7 +272,7 @@ async def test_an_entry_that_stays_failed_is_counted(hass, spoil):
         "not back: .*setup_error",
         **only("new password at set-up"),
         timeout=0.15,
-        comeback=0.3,
+        recovery_limit=0.3,
     )
 
 
@@ -282,7 +284,7 @@ async def test_a_door_that_is_pressed_blindly_is_counted(hass, spoil):
 
 async def test_a_door_that_is_never_pressed_is_counted(hass, spoil):
     spoil(GarageDoor, "async_toggle", lambda *_: asyncio.sleep(0))
-    await assert_counted(hass, "false success: .* was not pressed", **only("calm"))
+    await assert_counted(hass, "false success: .* was not pressed", **only("no fault"))
 
 
 async def test_a_press_that_nobody_asked_for_is_counted(hass, spoil):

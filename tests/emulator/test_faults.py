@@ -1,4 +1,4 @@
-"""Each kind of fault, as a client meets it."""
+"""Each kind of fault, as a client sees it."""
 
 import asyncio
 import time

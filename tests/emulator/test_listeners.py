@@ -1,4 +1,4 @@
-"""The base that all boards stand on, through real sockets."""
+"""The base board and its listeners, through real sockets."""
 
 import asyncio
 import os

@@ -1,4 +1,4 @@
-"""Rig files, as people save and type them."""
+"""Rig files, with their encodings, spellings and mistakes."""
 
 import codecs
 from pathlib import Path
@@ -20,7 +20,7 @@ MOVE = BOARD + "[[board.move]]\n"
 
 
 async def meaning(rig):
-    """Return all that a file decides, with what its moves have done after a while."""
+    """Return the rig's settings, and its inputs after its moves have run a while."""
     async with rig:
         rig.clock.advance(7.5)
         boards = {

@@ -31,7 +31,7 @@ class ToySession(Session):
 
 
 class Toy(Board[ToySettings]):
-    """Toggles its relay on `toggle`, tells its secrets on `who`, echoes the rest."""
+    """Toggles its relay on `toggle`, identifies itself on `who`, echoes the rest."""
 
     kind = model = "toy"
     settings_type = ToySettings
@@ -77,7 +77,7 @@ class Client:
         return await self.reader.readuntil(b"\r")
 
     async def rest(self):
-        """Return what comes until the board hangs up, gently or not."""
+        """Return what arrives until the board closes or resets the connection."""
         try:
             return await self.reader.read()
         except ConnectionResetError:

@@ -1,4 +1,4 @@
-"""What all boards share: settings, power, ports, records and faults.
+"""The base class of all boards: settings, power, ports, records and faults.
 
 A board is a subclass that names its kind, settings and channels, returns its
 `listeners`, and overrides the hooks that it needs.
@@ -78,7 +78,7 @@ class Board(Channels, Generic[S]):
         return {}
 
     def power_on(self) -> None:
-        """Boot; the peers are known by now. For boards to override."""
+        """Boot. Peers are available by now. For boards to override."""
 
     def power_off(self) -> None:
         """Lose power; timers are cancelled afterwards. For boards to override."""
@@ -100,7 +100,7 @@ class Board(Channels, Generic[S]):
 
     @property
     def password(self) -> str:
-        """The password in force; read it anew for each request."""
+        """The current password; read it again for each request."""
         changed = self.faults.holds("changed_password")
         return CHANGED_PASSWORD if changed else self._password
 
@@ -110,7 +110,7 @@ class Board(Channels, Generic[S]):
 
     @property
     def mac(self) -> str:
-        """The MAC, as E8:EA:DA:00:00:01; read it anew for each request."""
+        """The MAC, as E8:EA:DA:00:00:01; read it again for each request."""
         if self.faults.holds("other_board"):
             return (
                 f"{self._mac[:9]}{int(self._mac[9:11], 16) ^ 0xFF:02X}{self._mac[11:]}"
@@ -179,7 +179,7 @@ class Board(Channels, Generic[S]):
         faults: frozenset[Fault],
         handle: Callable[[], Awaitable[bytes | None]],
     ) -> bytes | None:
-        """Record a request as having reached the firmware, and let it run."""
+        """Record a request as having reached the firmware, and run it."""
         number, hits = next(self._command_numbers), tuple(sorted(faults))
         command = Command(number, self.clock.now(), port, request, hits)
         self.commands.append(command)
@@ -249,7 +249,7 @@ class Board(Channels, Generic[S]):
             self._rebooting = asyncio.create_task(reboot())
 
     async def close(self) -> None:
-        """Stop for good, and give up the pseudo-terminal too."""
+        """Stop permanently, and close the pseudo-terminal too."""
         await self.stop()
         for listener in self.listening.values():
             listener.dispose()
@@ -260,11 +260,11 @@ class Board(Channels, Generic[S]):
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        """Stop the board for good."""
+        """Close the board."""
         await self.close()
 
     def addresses(self) -> dict[str, Any]:
-        """Return who the board is and where it listens, as JSON."""
+        """Return the board's identity and addresses, as JSON."""
         keys = ("name", "kind", "model", "mac", "host", "ports", "device")
         return {key: getattr(self, key) for key in keys}
 

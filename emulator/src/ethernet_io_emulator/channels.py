@@ -1,4 +1,4 @@
-"""A board's terminals, and the record of what its outputs did."""
+"""A board's inputs and outputs, and the history of its output changes."""
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
@@ -12,7 +12,7 @@ Group = Literal["inputs", "outputs", "analog", "analog_outputs"]
 
 
 class Span(NamedTuple):
-    """What an analog terminal takes or gives; the panel's slider covers it."""
+    """The range of an analog channel, which the panel's slider covers."""
 
     low: float
     high: float
@@ -98,7 +98,7 @@ class Channels:
 
 
 def require(channels: Mapping[int, object], number: int, what: str) -> None:
-    """Refuse a channel number that the board does not have."""
+    """Raise an error for a channel number that the board does not have."""
     if number not in channels:
         known = f"{min(channels)} to {max(channels)}" if channels else "none"
         raise SettingError(f"there is no {what} {number}; this board has {known}")

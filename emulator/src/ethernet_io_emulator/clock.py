@@ -1,4 +1,4 @@
-"""The time that boards live on: real, or moved by hand."""
+"""The boards' clock: real time, or advanced manually."""
 
 import asyncio
 from collections.abc import Callable
@@ -19,7 +19,7 @@ class Timer(Protocol):
     """A pending call."""
 
     def cancel(self) -> None:
-        """Drop the call; harmless once it has run."""
+        """Cancel the call; does nothing once it has run."""
 
 
 class Clock:
@@ -78,7 +78,7 @@ class ManualClock(Clock):
         return timer
 
     def advance(self, seconds: float) -> None:
-        """Let time pass, running each timer at its own moment and in order."""
+        """Advance the time, running each timer at its due time and in order."""
         if not 0 <= seconds < float("inf"):
             raise SettingError(f"the clock cannot advance by {seconds} seconds")
         end = round(self._now + seconds, _DIGITS)

@@ -1,4 +1,4 @@
-"""A set of boards that know each other by name."""
+"""A set of boards that can look each other up by name."""
 
 import itertools
 from typing import Any, Self, TypeVar
@@ -17,7 +17,7 @@ class Emulator:
         self.boards: dict[str, Board[Any]] = {}
 
     def add(self, board: B) -> B:
-        """Make a board known to the others. Unnamed ones are ed549, ed549-2, ..."""
+        """Register a board. Unnamed ones are called ed549, ed549-2, ..."""
         if self.boards.get(board.name) is board:
             return board
         if board.name in self.boards:
@@ -35,7 +35,7 @@ class Emulator:
         return board
 
     async def close(self) -> None:
-        """Stop every board for good."""
+        """Close every board."""
         for board in self.boards.values():
             await board.close()
 
@@ -44,5 +44,5 @@ class Emulator:
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        """Stop every board for good."""
+        """Close every board."""
         await self.close()

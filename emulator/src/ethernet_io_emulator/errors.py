@@ -2,14 +2,14 @@
 
 
 class EmulatorError(Exception):
-    """Something that the user asked for cannot be done; the message says why."""
+    """A request of the user's cannot be carried out; the message says why."""
 
 
 class SettingError(EmulatorError, ValueError):
-    """A value is wrong; `path` leads to it through nested tables and lists."""
+    """An invalid value; `path` locates it in nested tables and lists."""
 
     def __init__(self, cause: str, *path: str | int) -> None:
-        """Name the cause and where it lies."""
+        """Initialize with the cause and the value's path."""
         super().__init__(f"{'.'.join(map(str, path))}: {cause}" if path else cause)
         self.cause = cause
         self.path = path

@@ -1,4 +1,4 @@
-"""Decides, from a seed, what goes wrong with each request and datagram."""
+"""Seeded fault injection for requests and datagrams."""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -49,13 +49,13 @@ class Planned:
             raise SettingError(f"not a regular expression: {err}", "match") from None
 
     def applies(self, port: str, frame: bytes) -> bool:
-        """Tell whether the frame is one of those meant."""
+        """Tell whether a frame matches `match` and `port`."""
         return self.port in (None, port) and bool(re.search(self.match, frame))
 
 
 @dataclass(frozen=True, kw_only=True)
 class FaultSettings:
-    """The state of the line, and each fault's chance per request or datagram."""
+    """The line's delays and limits, and each fault's chance per request or datagram."""
 
     seed: int = 0
     latency: Seconds = 0
@@ -110,11 +110,11 @@ class Faults:
         self.settings.next.append(call(Planned, values))
 
     def clear(self) -> None:
-        """Make the line perfect again."""
+        """Remove all faults."""
         self.settings = FaultSettings(seed=self.settings.seed)
 
     def holds(self, fault: Fault) -> bool:
-        """Tell whether a fault hit the request in hand or, without one, hits all."""
+        """Tell whether a fault hit the current request or, with none, is always on."""
         if self.current is not None:
             return fault in self.current
         return bool(getattr(self.settings, fault) == 1)

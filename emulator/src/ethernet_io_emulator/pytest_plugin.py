@@ -15,7 +15,7 @@ try:
 except ImportError:
 
     def async_fixture(*_: object, name: str) -> Any:  # type: ignore[no-redef]
-        """Stand in with a fixture that says what is missing, if it is ever used."""
+        """Return a stub fixture that reports the missing dependency when used."""
 
         def missing() -> None:
             pytest.fail(f"the {name} fixture needs pytest-asyncio", pytrace=False)
@@ -25,19 +25,19 @@ except ImportError:
 
 @pytest.fixture
 def manual_clock() -> ManualClock:
-    """Give a clock that only `advance` moves; the board fixtures then run on it."""
+    """Return a clock that only `advance` moves; the board fixtures then use it."""
     return ManualClock()
 
 
 async def _emulator() -> AsyncIterator[Emulator]:
-    """Give an emulator for `await emulator.start(board)`; it stops its boards."""
+    """Yield an emulator for `await emulator.start(board)`; it stops its boards."""
     async with Emulator() as running:
         yield running
 
 
 def _board_fixture(kind: str) -> object:
     async def start(emulator: Emulator, request: pytest.FixtureRequest) -> Board[Any]:
-        """Give a running board with factory settings, on free loopback ports."""
+        """Return a running board with factory settings, on free loopback ports."""
         manual = "manual_clock" in request.fixturenames
         clock = request.getfixturevalue("manual_clock") if manual else None
         return await emulator.start(board_class(kind)(clock=clock))

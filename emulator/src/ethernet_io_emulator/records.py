@@ -1,4 +1,4 @@
-"""What a board remembers, so that a test can judge its client."""
+"""The records that a board keeps, for tests to check a client against."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,7 +8,7 @@ from .faults import Fault
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """An output moved. `command` numbers the request that moved it, if one did."""
+    """An output change. `command` is the number of the request behind it, if any."""
 
     time: float
     output: int
@@ -31,7 +31,7 @@ class Command:
 
 @dataclass(frozen=True, slots=True)
 class Frame:
-    """A line of the wire log: a frame as the board got it or meant to send it."""
+    """A wire log entry: a frame as received, or as sent before any fault."""
 
     number: int
     time: float

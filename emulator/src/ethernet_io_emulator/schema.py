@@ -53,7 +53,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Matches:
-    """Limits a text to a regular expression, which `meaning` puts in words."""
+    """Limits a text to a regular expression, which `meaning` describes."""
 
     pattern: str
     meaning: str
@@ -66,7 +66,7 @@ class Matches:
 
 @contextmanager
 def inside(*path: str | int) -> Iterator[None]:
-    """Put `path` in front of the path of any SettingError raised within."""
+    """Prepend `path` to the path of any SettingError raised within."""
     try:
         yield
     except SettingError as err:
@@ -74,12 +74,12 @@ def inside(*path: str | int) -> Iterator[None]:
 
 
 def normal_key(key: object) -> str:
-    """Spell a key or a choice the one way in which it is compared."""
+    """Normalize a key or a choice for comparison."""
     return re.sub(r"[-\s]", "_", str(key).strip().lower())
 
 
 def choose(value: object, choices: Iterable[T], what: str = "value") -> T:
-    """Return the choice that `value` spells."""
+    """Return the choice that matches `value`."""
     known = {normal_key(choice): choice for choice in choices}
     if (key := normal_key(value)) in known:
         return known[key]

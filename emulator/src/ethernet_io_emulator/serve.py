@@ -96,7 +96,7 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _rig(args: argparse.Namespace) -> Rig:
-    """Load the rig; options overrule the file."""
+    """Load the rig; options override the file."""
     if args.rig is None:
         rig = default_rig(manual_clock=args.manual_clock)
     else:

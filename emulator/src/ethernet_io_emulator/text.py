@@ -1,4 +1,4 @@
-"""Reads text files as people save them."""
+"""Reads text files in any common encoding and with any line endings."""
 
 import codecs
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What several of these test files need."""
+"""Helpers for the DAEnetIP3 tests."""
 
 
 def page(body):
@@ -10,5 +10,5 @@ def high(*numbers):
 
 
 def moves(board, output=0):
-    """Return when an output went to which level."""
+    """Return the time and level of each change of an output."""
     return [(c.time, c.value) for c in board.history if c.output == output]

@@ -1,4 +1,4 @@
-"""Boards on a manual clock, and clients that know nothing but bytes."""
+"""Boards on a manual clock, and raw byte clients."""
 
 import asyncio
 import os

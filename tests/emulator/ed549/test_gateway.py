@@ -90,7 +90,7 @@ async def test_broadcasts_reach_the_bus(console, manual_clock):
     ids=["passed", "lost"],
 )
 async def test_late_reply(console, manual_clock, pause, reply):
-    """It passes for the next module's only if the gateway is waiting when it comes."""
+    """A late reply is taken for the next module's only while the gateway waits."""
     client = await console(
         gateway_timeout=0.02,
         modules=[

@@ -1,4 +1,4 @@
-"""A smartDEN on a manual clock, and the crudest of clients for it."""
+"""A smartDEN on a manual clock, and a minimal client for it."""
 
 import asyncio
 import json

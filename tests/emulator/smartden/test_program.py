@@ -1,4 +1,4 @@
-"""A program's life on the board: Exec, locks, the schedule and the debugger."""
+"""A program's life cycle: Exec, locks, the schedule and the debugger."""
 
 import asyncio
 import json

@@ -21,7 +21,7 @@ _SLICE = 10
 
 
 def find(name: str, known: Iterable[str], what: str) -> str:
-    """Return the known name that a part of a URL spells, or answer 404."""
+    """Return the known name that matches a part of a URL, or answer 404."""
     try:
         return name if name in known else choose(name, known, what)
     except EmulatorError as err:
@@ -102,7 +102,7 @@ class BoardApi:
         return self.get_faults()
 
     def post_faults_next(self, body: Mapping[str, Any]) -> object:
-        """Plan a fault for the next frames."""
+        """Schedule a fault for the next frames."""
         plan = call(Planned, body)
         if plan.port is not None:
             plan.port = choose(plan.port, self._board.listening, "port")
@@ -110,7 +110,7 @@ class BoardApi:
         return self.get_faults()
 
     def post_faults_clear(self) -> object:
-        """Make the line perfect again."""
+        """Remove all faults."""
         self._board.faults.clear()
         return self.get_faults()
 
@@ -137,16 +137,16 @@ class ClockApi:
     """The clock that the boards share."""
 
     def __init__(self, clock: Clock) -> None:
-        """Take the clock."""
+        """Initialize with the clock."""
         self._clock = clock
 
     def get(self) -> object:
-        """Return the time, and whether it can be driven."""
+        """Return the time, and whether the clock is manual."""
         manual = isinstance(self._clock, ManualClock)
         return {"manual": manual, "time": self._clock.now(), "wall": self._clock.wall()}
 
     async def post(self, advance: Annotated[float, Range(0, MAX_ADVANCE)]) -> object:
-        """Let time pass."""
+        """Advance the clock."""
         if not isinstance(self._clock, ManualClock):
             raise web.HTTPConflict(text="the clock is real; serve with --manual-clock")
         slices, rest = divmod(advance, _SLICE)

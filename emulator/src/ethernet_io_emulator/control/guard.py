@@ -1,4 +1,4 @@
-"""Keeps other web sites away from the boards, and turns errors into JSON."""
+"""Middleware that blocks cross-site requests and turns errors into JSON."""
 
 from collections.abc import Iterable
 from ipaddress import ip_address
@@ -21,7 +21,7 @@ _HEADERS = {
 
 
 def _is_ours(header: str, names: Iterable[str]) -> bool:
-    """Tell whether a Host header is one that no other site can point here."""
+    """Tell whether a Host header is safe from DNS rebinding."""
     if not (match := _HOST.fullmatch(header)):
         return False
     try:
@@ -40,7 +40,7 @@ def _check(request: web.Request, names: Iterable[str]) -> None:
     site = request.headers.get("Sec-Fetch-Site") if request.path != "/" else None
     if origin != f"http://{host}" or site in ("cross-site", "same-site"):
         raise web.HTTPForbidden(text="requests from other web sites are refused")
-    # No page can send this type elsewhere without asking first, which is refused.
+    # A cross-origin request of this type needs a preflight, which is refused.
     if request.method == "POST" and request.content_type != "application/json":
         raise web.HTTPUnsupportedMediaType(text="send Content-Type: application/json")
 

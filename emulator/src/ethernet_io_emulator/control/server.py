@@ -1,4 +1,4 @@
-"""Puts the control API and the panel on a port."""
+"""The HTTP server for the control API and the panel."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager
@@ -121,7 +121,7 @@ def _application(emulator: Emulator, host: str) -> web.Application:
 async def serve_control(
     emulator: Emulator, host: str = "127.0.0.1", port: int = 0
 ) -> AsyncIterator[str]:
-    """Serve an emulator's control API and panel, and give their URL."""
+    """Serve an emulator's control API and panel, and yield their URL."""
     app = _application(emulator, host)
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)
     await runner.setup()

@@ -83,7 +83,7 @@ def _moment(text: str) -> datetime:
     return moment
 
 
-def _complain(err: EmulatorError) -> None:
+def _print_error(err: EmulatorError) -> None:
     print(err if isinstance(err, DaelError) else f"error: {err}", file=sys.stderr)
 
 
@@ -92,7 +92,7 @@ def _source_if_valid(path: Path) -> str | None:
     try:
         code = compile_file(path)
     except EmulatorError as err:
-        _complain(err)
+        _print_error(err)
         return None
     for warning in warnings(code):
         print(warning.render(str(path)), file=sys.stderr)
@@ -119,7 +119,7 @@ def _run(args: argparse.Namespace) -> int:
             plc.set(name, value, at=second)
         plc.run(args.seconds)
     except EmulatorError as err:
-        _complain(err)
+        _print_error(err)
         return _USAGE_ERROR
     try:
         if args.json:
@@ -127,7 +127,7 @@ def _run(args: argparse.Namespace) -> int:
         else:
             _print_result(plc, start)
     except BrokenPipeError:
-        # A pager has seen enough. Without this, the flush at exit fails again.
+        # The reader closed the pipe. Without this, the flush at exit fails again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 

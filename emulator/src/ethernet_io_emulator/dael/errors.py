@@ -1,4 +1,4 @@
-"""What can be wrong with a program, and where."""
+"""Errors and warnings about a program, with their positions."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -19,7 +19,7 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """A finding. `text` is the line in which it lies."""
+    """An error or warning. `text` is its source line."""
 
     severity: Severity
     line: int
@@ -31,11 +31,11 @@ class Diagnostic:
     def at(
         cls, severity: Severity, source: str, place: Place, message: str
     ) -> "Diagnostic":
-        """Describe a finding at a place in the source."""
+        """Create a diagnostic for a place in the source."""
         return cls(severity, *place, message, source.split("\n")[place.line - 1])
 
     def render(self, name: str) -> str:
-        """Write the finding as a compiler does, with a caret under the place."""
+        """Format the diagnostic as a compiler does, with a caret under the place."""
         first = max(self.column - _SHOWN_WIDTH, 0)
         part = self.text[first : self.column + _SHOWN_WIDTH]
         text = "".join(c if c.isprintable() or c == "\t" else " " for c in part)
@@ -50,7 +50,7 @@ class DaelError(EmulatorError):
     """The source is not a DAEL program."""
 
     def __init__(self, diagnostic: Diagnostic, name: str) -> None:
-        """Name the file, the place and the cause."""
+        """Initialize with the file, the place and the cause."""
         super().__init__(diagnostic.render(name))
         self.diagnostic = diagnostic
 
@@ -59,7 +59,7 @@ class SourceError(Exception):
     """Becomes a DaelError where the source and its name are known."""
 
     def __init__(self, place: Place, message: str) -> None:
-        """Name the place and the cause."""
+        """Initialize with the place and the cause."""
         super().__init__(message)
         self.place = place
 
@@ -68,7 +68,7 @@ class ExecutionError(EmulatorError):
     """A statement failed, which puts the board in state 4."""
 
     def __init__(self, place: Place, cause: str) -> None:
-        """Name the statement and the cause."""
+        """Initialize with the statement and the cause."""
         super().__init__(f"line {place.line}: {cause}")
         self.place = place
         self.cause = cause

@@ -1,4 +1,4 @@
-"""Warns of what the board accepts silently, but nobody means."""
+"""Warns of likely mistakes that the board accepts silently."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -14,7 +14,7 @@ from .variables import CLOCK, OUTPUTS, VARIABLES
 
 Finding = tuple[Place, str]
 
-# Clock variables that limit each other. A test that mixes groups is not judged.
+# Clock variables that limit each other. A test that mixes groups is not checked.
 _TIME_OF_DAY = frozenset({"TIME", "HOUR", "MIN"})
 _GROUPS = (_TIME_OF_DAY, {"MONTH", "DAY"}, {"DAYOFWEEK"}, {"YEAR"}, {"DATE"})
 

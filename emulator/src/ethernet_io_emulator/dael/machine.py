@@ -1,4 +1,4 @@
-"""Executes code a bounded piece at a time. It knows no clock and never waits."""
+"""Executes code in bounded slices. It has no clock and never waits."""
 
 from collections.abc import Container, Hashable
 from enum import Enum, auto
@@ -6,7 +6,7 @@ from enum import Enum, auto
 from .code import Code, Instruction, Memory, Op
 from .errors import ExecutionError
 
-# A loop that has not repeated itself by then is working, and is not worth watching.
+# A loop that has not repeated a state by then is busy, so idle detection stops.
 _WATCHED_ROUNDS = 16
 
 
@@ -24,7 +24,7 @@ class Machine:
     """One run of a program, from its first statement."""
 
     def __init__(self, code: Code, memory: Memory) -> None:
-        """Stand before the first statement."""
+        """Start at the first statement."""
         self.code = code
         self.delay = 0
         self._memory = memory

@@ -1,4 +1,4 @@
-"""Turns source into a tree, or says what was expected in its place."""
+"""Parses source into a tree, or reports what was expected."""
 
 from collections.abc import Collection
 from functools import cache

@@ -1,4 +1,4 @@
-"""The DAEnetIP3 as tests, rig files and the control API see it."""
+"""The DAEnetIP3's interface for tests, rig files and the control API."""
 
 from collections import deque
 from collections.abc import Awaitable, Callable, Mapping
@@ -63,7 +63,7 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
     def actions(self) -> Mapping[str, Callable[..., Any]]:
         """Return what the control API may call."""
         return {
-            "ask": self._ask_discreetly,
+            "ask": self._ask_redacted,
             "configure": self.configure,
             "codes": self._public_codes,
             "set_raw": self.set_raw,
@@ -74,7 +74,7 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
         }
 
     def details(self) -> dict[str, Any]:
-        """Return what a client has to know, and what no output shows."""
+        """Return the connection settings and the state that no output shows."""
         return {
             "firmware": self.memory["MFV"],
             "address": self.bridge.address,
@@ -120,7 +120,7 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
         faults: frozenset[Fault],
         handle: Callable[[], Awaitable[bytes | None]],
     ) -> bytes | None:
-        """Let a request run, unless the firmware is working out a WPA key."""
+        """Run a request, unless the firmware is computing a WPA key."""
         if self.controller.stuck:
             return None
         return await super().execute(port, request, faults, handle)
@@ -135,12 +135,12 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
         self.memory.store(dict.fromkeys(PASSWORDS, convert(Password, password)))
 
     def secret(self, name: str) -> str:
-        """Return the password in force by its code."""
+        """Return the current password for a function code."""
         changed = self.faults.holds("changed_password")
         return CHANGED_PASSWORD if changed else self.memory[name]
 
     def admits(self, client: str) -> bool:
-        """Tell whether IP protection lets an address in."""
+        """Tell whether IP protection allows an address."""
         return self.memory.in_effect("MIR") in ("0.0.0.0", client)
 
     def others(self) -> list["DAEnetIP3"]:
@@ -171,12 +171,12 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
         self.set_analog(number, round(convert(Count, count) * VOLTS_PER_COUNT, 3))
 
     def send_on_bus(self, frame: BusFrame) -> None:
-        """Let a stranger's frame pass on the RS-485 line; no board answers it."""
+        """Put another device's frame on the RS-485 line; no board answers it."""
         self._require_power()
         self.bridge.transmit(self.bridge.seal(convert(BusFrame, frame)))
 
     def set_ntp(self, reachable: bool) -> None:
-        """Let the time server answer, or not."""
+        """Make the time server reachable or unreachable."""
         self.settings.ntp_reachable = reachable
 
     @property
@@ -185,7 +185,7 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
         return self.controller.mailer.outbox
 
     def restart(self) -> None:
-        """Reboot, once the reply in hand has left."""
+        """Reboot once the current reply has been sent."""
         self.reboot_soon(self.settings.restart_seconds)
 
     def factory_reset(self) -> None:
@@ -198,7 +198,7 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
         if not self.running:
             raise EmulatorError(f"{self.name} is switched off")
 
-    def _ask_discreetly(self, pdu: str) -> str:
+    def _ask_redacted(self, pdu: str) -> str:
         """Run a command such as AS0=1, and return the answer without passwords."""
         return self.redact(self.ask(pdu).encode()).decode()
 

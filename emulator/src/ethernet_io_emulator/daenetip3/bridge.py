@@ -24,7 +24,7 @@ _LINE_SETTINGS = ("SBR", "SPT", "SDB")
 
 
 class Bridge:
-    """One board's place on the RS-485 line."""
+    """One board's connection to the RS-485 line."""
 
     def __init__(self, board: "DAEnetIP3") -> None:
         """Start without clients."""
@@ -59,14 +59,14 @@ class Bridge:
         )
 
     def transmit(self, frame: str, deaf: Collection["_Client"] = ()) -> None:
-        """Let the clients of every board on the line overhear a frame."""
+        """Send a frame to the clients of every board on the line."""
         for bridge in (self, *self._neighbours()):
             for client in bridge.clients:
                 if client not in deaf:
                     client.overhear(frame)
 
     def forward(self, frame: str, deaf: Collection["_Client"]) -> None:
-        """Put a client's request on the line, after the traffic of strangers."""
+        """Put a client's request on the line, after other devices' traffic."""
         for foreign in self.board.settings.bus_traffic:
             self.transmit(self.seal(foreign))
         self.transmit(frame, deaf)
@@ -89,7 +89,7 @@ class Bridge:
             self.transmit(frame.decode("latin-1"))
 
     def _neighbours(self) -> list["Bridge"]:
-        """Return the other boards that are on the line and can read its bits."""
+        """Return the other boards on the line with matching serial settings."""
         if (bus := self.board.settings.bus) is None:
             return []
         return [
@@ -184,7 +184,7 @@ class SocketSession(_Client):
             self.connection.close()
 
     def take(self, buffer: bytearray) -> bytes | None:
-        """Cut out a frame, by the key in force."""
+        """Remove one frame from the buffer, using the current key."""
         return framing.take(buffer, self._fresh_key())
 
     def readable(self, frame: bytes) -> bytes:

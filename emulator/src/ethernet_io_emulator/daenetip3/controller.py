@@ -21,7 +21,7 @@ _WPA_KEY = "WPA key"
 
 
 class Controller:
-    """The board's behaviour, apart from any wire."""
+    """The board's behaviour, independent of the transport."""
 
     def __init__(self, memory: Memory, board: "DAEnetIP3") -> None:
         """Build the parts, switched off."""
@@ -33,7 +33,7 @@ class Controller:
         self.outputs = [Output(n, board, memory, timers, self.rtc) for n in OUTPUTS]
         self.digital = [DigitalInput(n, board, timers, self._on_event) for n in INPUTS]
         self.analog = [AnalogInput(n, board, timers, self._on_event) for n in INPUTS]
-        # What a changed setting sets going, by the family of its code.
+        # What to do when a setting changes, by the family of its code.
         self._effects: dict[tuple[str, ...], Callable[[int], None]] = {
             ("AM",): self._change_mode,
             ("A1", "A2"): lambda n: self.outputs[n].plan(),
@@ -41,7 +41,7 @@ class Controller:
             ("CM", "CP", "CR"): lambda n: self._relink(self.analog[n]),
             ("CL", "CH", "CO", "CG"): lambda n: self.analog[n].evaluate(),
             ("MN5",): lambda _: self.mailer.plan(),
-            ("WOD",): lambda _: self._work_out_key(),
+            ("WOD",): lambda _: self._compute_wpa_key(),
         }
 
     @property
@@ -62,7 +62,7 @@ class Controller:
         self.mailer.notify("boot", "started")
 
     def power_off(self) -> None:
-        """Drop every output and whatever was under way."""
+        """Switch every output off and cancel whatever is in progress."""
         for output in self.outputs:
             output.power_off()
         self._timers.clear()
@@ -78,7 +78,7 @@ class Controller:
                     effect(code.channel)
 
     def set_time(self, moment: datetime) -> None:
-        """Set the clock, and move all that depends on it."""
+        """Set the clock, and update everything that depends on it."""
         self.rtc.set(moment)
         self._plan_syncs()
         for output in self.outputs:
@@ -104,7 +104,7 @@ class Controller:
             output.change_mode()
 
     def _relink(self, line: Input) -> None:
-        """Let the output that a local input drives take on its present state."""
+        """Make the output that a local input drives follow that input's state."""
         if (state := line.state) and not line.remote:
             self.outputs[line.output].follow(line.source, state)
 
@@ -114,7 +114,7 @@ class Controller:
             if line.output == n:
                 self._relink(line)
 
-    def _work_out_key(self) -> None:
+    def _compute_wpa_key(self) -> None:
         seconds = self._board.settings.wpa_seconds
         if seconds and self._memory["WOD"] not in WEP_MODES:
             self._timers.start(_WPA_KEY, seconds)

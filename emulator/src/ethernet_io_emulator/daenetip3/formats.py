@@ -12,7 +12,7 @@ RTC_FORMAT = "%d.%m.%Y/%H:%M:%S"
 
 @dataclass(frozen=True)
 class Format:
-    """What a code accepts, and how the board spells the value when it is read."""
+    """What a code accepts, and how the board formats the value when it is read."""
 
     expected: str
     pattern: str

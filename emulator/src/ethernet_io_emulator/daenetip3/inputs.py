@@ -62,7 +62,7 @@ class Input(ABC):
 
     @property
     def state(self) -> Event | None:
-        """Return what a linked output should know; None in simple reading mode."""
+        """Return the state for a linked output; None in simple reading mode."""
         return None if self.setting("M") == "0" else self._state()
 
     def boot(self) -> None:
@@ -79,7 +79,7 @@ class Input(ABC):
             self._timers.start(self, self._period(), self._sample)
 
     def evaluate(self) -> None:
-        """Work out value and state, and raise an event if the state is new."""
+        """Compute value and state, and raise an event if the state changed."""
         before = self.state
         self._filter()
         if (state := self.state) and state != before:

@@ -52,7 +52,7 @@ class Mailer:
         )
 
     def plan(self) -> None:
-        """Count down to the next keep-alive mail."""
+        """Schedule the next keep-alive mail."""
         self._timers.cancel(self)
         if minutes := int(self._memory["MN5"]):
             self._timers.start(self, minutes * 60, self._keep_alive)

@@ -14,10 +14,10 @@ _WEP_MODE_LENGTHS = (5, *range(8, 16))
 
 
 class Memory:
-    """Stored values by function code, spelled as the board reports them."""
+    """Stored values by function code, formatted as the board reports them."""
 
     def __init__(self, settings: DAEnetIP3Settings) -> None:
-        """Start with the factory settings, and then the owner's."""
+        """Start with the factory settings, then apply the user's."""
         self._wifi = settings.wifi
         self._codes = all_codes(line_codes_from_one=settings.line_codes_from_one)
         self._values = {
@@ -41,7 +41,7 @@ class Memory:
         return self._values[f"{family}{channel:X}"]
 
     def in_effect(self, name: str) -> str:
-        """Return the value that the board works by, which may await a restart."""
+        """Return the value in effect; a newly stored one may await a restart."""
         waits = RESTART in self._codes[name].traits
         return (self._at_boot if waits else self._values)[name]
 
@@ -91,7 +91,7 @@ class Memory:
         self._values = values
 
     def boot(self) -> None:
-        """Put into effect what waited for a restart."""
+        """Apply the settings that need a restart."""
         self._at_boot = dict(self._values)
 
     def load_defaults(self) -> None:

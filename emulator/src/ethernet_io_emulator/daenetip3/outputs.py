@@ -1,4 +1,4 @@
-"""The 19 output modes: four ways to move, each driven by one of five sources."""
+"""The 19 output modes: four actions, each driven by one of five sources."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ MODES = dict(
 
 @dataclass(frozen=True)
 class Event:
-    """A source has become active, or has ceased to be."""
+    """A source has become active or inactive."""
 
     active: bool
     inverts_both_ways: bool = False
@@ -107,13 +107,13 @@ class Output:
                 self._pulse(True, cause)
 
     def halt(self, cause: str, level: bool = False) -> None:
-        """End pulses and timer, and rest at a level."""
+        """Stop pulses and timer, and set a level."""
         self._timers.cancel(self)
         self._pulsing = False
         self._set(level, cause)
 
     def power_off(self) -> None:
-        """Save the state, and drop."""
+        """Save the state, and switch off."""
         self.saved = self._pulsing if self.mode[0] is Action.PULSES else self.level
         self.halt("power off")
 
@@ -137,8 +137,8 @@ class Output:
             # Equal times are an empty period.
             if scheduled and start != end:
                 event = Event(active, inverts_both_ways=True)
-                ring = partial(self.trigger, Source.SCHEDULE, event)
-                self._rtc.set_alarm((self, active), moment, ring)
+                callback = partial(self.trigger, Source.SCHEDULE, event)
+                self._rtc.set_alarm((self, active), moment, callback)
             else:
                 self._rtc.clear_alarm((self, active))
         now = f"{self._rtc.now():%H:%M:%S}"

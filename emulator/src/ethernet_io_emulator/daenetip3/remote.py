@@ -24,7 +24,7 @@ def _server(board: "DAEnetIP3") -> "DAEnetIP3 | None":
 
 
 def _has_port(board: "DAEnetIP3", server: "DAEnetIP3") -> bool:
-    """Tell whether the port is open. Of several that call it, the first keeps it."""
+    """Tell whether the server's port is open to a board; the first to use it wins."""
     port = board.memory["MPR"]
     callers = (
         other

@@ -1,4 +1,4 @@
-"""The board's real-time clock, and the daily alarms that hang on it."""
+"""The board's real-time clock and its daily alarms."""
 
 from collections.abc import Callable, Hashable
 from datetime import datetime, time, timedelta
@@ -39,5 +39,5 @@ class Rtc:
         wait_for(today if today > now else today + _DAY)
 
     def clear_alarm(self, key: Hashable) -> None:
-        """Forget an alarm."""
+        """Cancel an alarm."""
         self._timers.cancel(key)

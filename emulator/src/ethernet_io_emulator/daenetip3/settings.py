@@ -1,4 +1,4 @@
-"""How a DAEnetIP3 is set up, and which reading of its manual it follows."""
+"""A DAEnetIP3's settings, including variants where its manual is unclear."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -24,7 +24,7 @@ Refusal = Literal["ask_again", "silence", "hang_up", "error", "empty"]
 class DAEnetIP3Settings(Settings):
     """The keywords of `DAEnetIP3`, and the keys of its table in a rig file."""
 
-    # The model, and what its owner has stored in it
+    # The model and its stored settings
     firmware: Version = "2.0.0"
     wifi: bool = False
     password: Password = "admin"
@@ -35,19 +35,19 @@ class DAEnetIP3Settings(Settings):
     outputs: dict[int, bool] = field(default_factory=dict)
     time: datetime | None = None
 
-    # Its surroundings
+    # Its environment
     bus: str | None = None
     bus_traffic: list[BusFrame] = field(default_factory=list)
     echo: bool = False
     ntp_reachable: bool = True
 
-    # Waits that a test may not want
+    # Delays that a test may not want
     filters: bool = True
     restart_seconds: Seconds = 0
     factory_reset_seconds: Seconds = 15
     wpa_seconds: Seconds = 120
 
-    # Where the manual is silent or says two things
+    # Where the manual is silent or contradicts itself
     wrong_password: Refusal = "ask_again"
     tcp_crc: bool = False
     label_brackets: bool = True

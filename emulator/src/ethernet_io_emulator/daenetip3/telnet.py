@@ -41,7 +41,7 @@ def take(buffer: bytearray) -> bytes | None:
     return _OPTIONS.sub(b"", line)
 
 
-def _say(text: str) -> bytes:
+def _reply(text: str) -> bytes:
     return f"\r\nDAEnetIP3: {text}\r\n-> ".encode()
 
 
@@ -65,7 +65,7 @@ class TelnetSession(Session):
         self.connection.send(options * board.settings.telnet_options + _ASK_PASSWORD)
 
     def take(self, buffer: bytearray) -> bytes | None:
-        """Cut out a line."""
+        """Remove one line from the buffer."""
         line = take(buffer)
         self._attempt = None if self._logged_in else line
         return line
@@ -80,12 +80,12 @@ class TelnetSession(Session):
         if not self._logged_in:
             return self._log_in(text.rstrip("\r\n"))
         answer = self._board.ask(text[:-1]) if text.endswith(";") else BAD_CODE
-        return request * self._board.settings.echo + _say(f"{answer};")
+        return request * self._board.settings.echo + _reply(f"{answer};")
 
     def _log_in(self, password: str) -> bytes | None:
         if password == self._board.secret("MPT"):
             self._logged_in = True
-            return _say("WELCOME ?")
+            return _reply("WELCOME ?")
         refusal = self._board.settings.wrong_password
         if refusal == "hang_up":
             self.connection.close()

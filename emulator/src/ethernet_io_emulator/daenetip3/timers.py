@@ -1,4 +1,4 @@
-"""Countdowns by key: starting one anew replaces it."""
+"""Countdowns by key; starting one again replaces it."""
 
 from collections.abc import Callable, Hashable
 
@@ -30,11 +30,11 @@ class Timers:
         self._running[key] = self.clock.call_later(seconds, elapse)
 
     def cancel(self, key: Hashable) -> None:
-        """Drop a countdown, if it runs."""
+        """Cancel a countdown, if it runs."""
         if timer := self._running.pop(key, None):
             timer.cancel()
 
     def clear(self) -> None:
-        """Drop every countdown."""
+        """Cancel every countdown."""
         for key in list(self._running):
             self.cancel(key)

@@ -30,7 +30,7 @@ _REFUSALS = {
 
 
 async def serve(board: "DAEnetIP3", request: HttpRequest) -> bytes | None:
-    """Run a request's commands in order. One that no & closes does not count."""
+    """Run a request's commands in order, ignoring one without a closing &."""
     if not board.admits(request.client):
         return _HANG_UP
     if request.method != "GET":

@@ -28,7 +28,7 @@ _LINE = re.compile(r"([#%$@~])([0-9A-F]{2}|\*\*)([ -~]*)")
 
 
 class Effect(Enum):
-    """What a command asks of the board around the module."""
+    """A side effect of a command on the board that hosts the module."""
 
     RESTART = auto()
     FACTORY_RESET = auto()
@@ -36,7 +36,7 @@ class Effect(Enum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """The reply without its carriage return, if any, and what is to follow it."""
+    """The reply, if any, without its carriage return, and its side effect."""
 
     reply: str | None = None
     effect: Effect | None = None
@@ -262,7 +262,7 @@ def _run(module: AnyModule, text: str) -> Outcome:
 
 
 def execute(module: AnyModule, line: str) -> Outcome:
-    """Let a module hear one line, given without its carriage return."""
+    """Run one line, given without its carriage return, on a module."""
     if module.settings.silent:
         return Outcome()
     if module.checksum_in_force:

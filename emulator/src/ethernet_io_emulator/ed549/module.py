@@ -90,7 +90,7 @@ class Module(Generic[S_co]):
             )
 
     def restart(self) -> None:
-        """Lose what a power cycle loses, and apply the settings that waited for it."""
+        """Clear the volatile state, and apply the settings that need a restart."""
         self.checksum_in_force = self.settings.checksum
         self.baud_in_force = self.settings.baud
         self.calibration_enabled = False

@@ -23,12 +23,12 @@ class Range:
         """The signal that reads as 0 %."""
         return max(self.low, 0)
 
-    def _held(self, signal: float) -> float:
+    def _clamp(self, signal: float) -> float:
         return min(max(signal, self.low), self.high)
 
     def fraction(self, signal: float) -> float:
         """Return the signal as a part of full scale, held within the range."""
-        return (self._held(signal) - self.origin) / (self.high - self.origin)
+        return (self._clamp(signal) - self.origin) / (self.high - self.origin)
 
     def encode(self, signal: float, data_format: DataFormat) -> str:
         """Write a signal as the module does; beyond the range it saturates."""
@@ -39,12 +39,12 @@ class Range:
             steps = 0xFFFF if self.low >= 0 else 0x8000 if fraction < 0 else 0x7FFF
             return f"{round(fraction * steps) & 0xFFFF:04X}"
         scale = 1000 if self.unit == "mV" else 1
-        return _decimal(self._held(signal) * scale, self.decimals)
+        return _decimal(self._clamp(signal) * scale, self.decimals)
 
     def coarsen(self, signal: float) -> float:
         """Round a signal to the 12 bits of fast mode."""
         step = (self.high - self.low) / 4096
-        return round(self._held(signal) / step) * step
+        return round(self._clamp(signal) / step) * step
 
 
 def _decimal(value: float, decimals: int) -> str:

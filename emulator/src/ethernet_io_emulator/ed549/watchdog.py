@@ -21,12 +21,12 @@ class Watchdog:
         return self._tripped or overdue
 
     def feed(self) -> None:
-        """Start the time-out anew."""
+        """Restart the time-out."""
         self._tripped = self.tripped
         self._fed_at = self._now()
 
     def reset(self) -> None:
-        """Clear the status and start the time-out anew."""
+        """Clear the status and restart the time-out."""
         self.feed()
         self._tripped = False
 

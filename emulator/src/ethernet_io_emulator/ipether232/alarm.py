@@ -1,4 +1,4 @@
-"""A timer that can be set again and again."""
+"""A restartable one-shot timer."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,7 @@ from ..clock import Timer
 
 
 class Alarm:
-    """Has at most one call pending, on a board's clock."""
+    """A timer with at most one pending call, on a board's clock."""
 
     def __init__(self, board: Board[Any], callback: Callable[[], object]) -> None:
         """Start unset."""
@@ -18,20 +18,20 @@ class Alarm:
 
     @property
     def pending(self) -> bool:
-        """Whether the alarm is set."""
+        """Whether a call is pending."""
         return self._timer is not None
 
     def set(self, milliseconds: float) -> None:
-        """Ring after this time, instead of when it was due."""
+        """Schedule the callback, replacing any pending call."""
         self.cancel()
-        self._timer = self._board.call_later(milliseconds / 1000, self._ring)
+        self._timer = self._board.call_later(milliseconds / 1000, self._fire)
 
     def cancel(self) -> None:
-        """Do not ring."""
+        """Cancel the pending call."""
         if self._timer:
             self._timer.cancel()
             self._timer = None
 
-    def _ring(self) -> None:
+    def _fire(self) -> None:
         self._timer = None
         self._callback()

@@ -83,10 +83,10 @@ class IpEther232(Board[IpEther232Settings]):
         self.rs232.datagram(datagram, peer)
 
     async def _ignore(self, datagram: bytes, peer: Address) -> None:
-        """Take a datagram on the I/O port, which only sends."""
+        """Ignore a datagram on the I/O port, which only sends."""
 
     def power_on(self) -> None:
-        """Boot without clients; the numbers start anew."""
+        """Boot without clients, and reset the numbering."""
         settings = self.settings
         if settings.cable and not self._cable:
             with inside("cable"):
@@ -132,7 +132,7 @@ class IpEther232(Board[IpEther232Settings]):
                 self.pins.accept(pin)
 
     def set_counter(self, pin: Pin, value: Count) -> None:
-        """Put a counter at a value."""
+        """Set a counter."""
         require(self.inputs, pin, "counter")
         self.pins.counters[pin] = value
 
@@ -150,7 +150,7 @@ class IpEther232(Board[IpEther232Settings]):
         self._rs232.send(data, peer)
 
     def feed_serial(self, data: bytes, at_once: bool = False) -> None:
-        """Let bytes arrive on the serial line; `at_once` they cannot wait for room."""
+        """Receive bytes on the serial line; with `at_once`, any excess overruns."""
         if self.running:
             self.rs232.receive(data, at_once=at_once)
 

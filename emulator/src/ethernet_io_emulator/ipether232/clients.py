@@ -1,4 +1,4 @@
-"""Who has the device open."""
+"""The clients that have the device open."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -52,7 +52,7 @@ class Clients(dict[Address, Client]):
         return True
 
     def close(self, peer: Address) -> None:
-        """Forget a client, if it is one."""
+        """Remove a client, if it is connected."""
         if client := self.pop(peer, None):
             client.expiry.cancel()
             client.repeat.cancel()

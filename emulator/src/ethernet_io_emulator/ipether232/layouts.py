@@ -97,7 +97,7 @@ def _terse(message: Message) -> Iterator[str]:
 
 
 def _opaque(message: Message) -> Iterator[str]:
-    """Name nothing, so that a client can only guess, and should not."""
+    """Leave out all field names, so that a client has to reject the message."""
     yield "[A]"
     yield f"q={message.number:o};{int(message.pattern, 2):o};{sum(message.counters):o}"
     yield "[B]"

@@ -56,7 +56,7 @@ class Pins:
         self.event_number = (self.event_number + 1) & 0xFF
         self._unsent += 1
         if not self._gap.pending:
-            # Not at once: pins that change together travel together.
+            # Deferred, so that pins that change together share a message.
             self._gap.set(0)
 
     def switch(self, pin: int, state: bool, cause: str) -> None:

@@ -68,12 +68,12 @@ class Rs232:
         return max(self._settings.tx_buffer - self._tx.under_way, 0)
 
     @property
-    def _understood(self) -> bool:
+    def _modes_match(self) -> bool:
         return self._settings.far_mode in (None, self._settings.mode)
 
     def receive(self, data: bytes, *, at_once: bool = False) -> None:
         """Take bytes from the serial line."""
-        if self._understood:
+        if self._modes_match:
             self._backlog += data
             self._rx.carry(0 if at_once else len(data))
             self._admit()
@@ -123,13 +123,13 @@ class Rs232:
             client.repeat.set(self._settings.rx_rate)
 
     def datagram(self, data: bytes, peer: Address) -> None:
-        """Take an acknowledgement, or bytes for the serial line, from a client."""
+        """Handle a client's acknowledgement, or its bytes for the serial line."""
         if not (client := self._board.clients.get(peer)):
             return
         if self._settings.faf or not (span := parse_acknowledgement(data)):
             data = data[: self.tx_free]
             self._tx.carry(len(data))
-            if data and self._understood:
+            if data and self._modes_match:
                 self._board.put_on_line(data)
         elif client.outbox.acknowledge(*span):
             client.repeat.cancel()

@@ -69,7 +69,7 @@ class DeviceSettings(Parameters):
 
 @dataclass(kw_only=True)
 class IpEther232Settings(Settings, DeviceSettings):
-    """Adds the cable, and where the numbers stand when the device first starts."""
+    """Adds the cable, and the initial counters and sequence numbers."""
 
     cable: str | None = None
     counters: dict[Pin, Count] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""What every listener does, and how a board's listeners get their ports."""
+"""The base class of listeners, and port allocation."""
 
 from abc import ABC, abstractmethod
 import asyncio
@@ -33,7 +33,7 @@ class Listener(ABC):
         """Stop listening and drop every client; harmless when closed."""
 
     def dispose(self) -> None:  # noqa: B027
-        """Give up whatever outlives a reboot."""
+        """Release the resources that are kept across reboots."""
 
     async def run(
         self,
@@ -41,7 +41,7 @@ class Listener(ABC):
         faults: frozenset[Fault],
         handle: Callable[[], Awaitable[bytes | None]],
     ) -> bytes | None:
-        """Carry a request to the firmware, and return the reply if it survives."""
+        """Pass a request to the firmware; return the reply unless a fault drops it."""
         if faults & {"lost_request", "half_open"}:
             return None
         if delay := self.board.faults.one_way():
@@ -52,7 +52,7 @@ class Listener(ABC):
         return reply
 
     def on_the_way(self, frame: bytes, faults: frozenset[Fault]) -> tuple[float, bytes]:
-        """Return how long an outgoing frame travels, and what arrives of it."""
+        """Return an outgoing frame's delay, and its bytes after faults."""
         line = self.board.faults
         if faults & {"lost_reply", "dropped_connection", "reboot", "udp_loss"}:
             return 0, b""

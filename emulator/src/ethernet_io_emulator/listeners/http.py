@@ -1,4 +1,4 @@
-"""A web server as crude as the boards' own: one request, one reply, hang up."""
+"""A minimal web server like the boards' own: one request per connection."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass

@@ -54,7 +54,7 @@ class PtyListener(Listener):
                 os.write(self._ours, data)
 
     async def close(self) -> None:
-        """Forget half-received and unsent frames."""
+        """Discard half-received and unsent frames."""
         for connection in self.connections:
             connection.reset()
 

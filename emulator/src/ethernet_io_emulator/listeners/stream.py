@@ -24,7 +24,7 @@ class Session(ABC):
         """Greet the client, if the protocol does."""
 
     def closed(self) -> None:  # noqa: B027
-        """Forget the client."""
+        """Handle the client's disconnection."""
 
     def take(self, buffer: bytearray) -> bytes | None:
         """Remove one whole request from the buffer, with its terminator."""
@@ -78,10 +78,10 @@ class Connection:
         self._buffer += data
         if not self._working:
             self._working = True
-            self._board.spawn(self._work())
+            self._board.spawn(self._process_requests())
 
     def send(self, frame: bytes, faults: frozenset[Fault] = frozenset()) -> None:
-        """Send a frame, also one that nobody asked for."""
+        """Send a frame, whether a reply or unsolicited."""
         if self._half_open:
             return
         readable = self.session.readable(frame)
@@ -104,7 +104,7 @@ class Connection:
         self._flush()
 
     def close(self) -> None:
-        """Hang up once the request in hand is answered and all is sent."""
+        """Hang up once the current request is answered and everything is sent."""
         if self._hang_up and not self._half_open:
             self._closing = True
             self._flush()
@@ -117,7 +117,7 @@ class Connection:
             self.close()
 
     def reset(self) -> None:
-        """Forget whatever is on its way in or out."""
+        """Discard all pending input and output."""
         self._buffer.clear()
         self._outbox.clear()
         self._working = False
@@ -125,7 +125,7 @@ class Connection:
         if self._timer:
             self._timer.cancel()
 
-    async def _work(self) -> None:
+    async def _process_requests(self) -> None:
         try:
             while not (self._closing or self._half_open) and self._buffer:
                 if (request := self.session.take(self._buffer)) is None:

@@ -65,7 +65,7 @@ class TcpListener(Listener):
                 self._keep_port(family, address)
 
     def _keep_port(self, family: socket.AddressFamily, address: Any) -> None:
-        """Keep the system from handing the port out while the board is away.
+        """Reserve the port while the board is off or unplugged.
 
         Clients are still refused. Only Linux lets another board listen there meanwhile.
         """
@@ -76,7 +76,7 @@ class TcpListener(Listener):
                 self._placeholder.bind(address)
 
     def dispose(self) -> None:
-        """Give up the port."""
+        """Release the port."""
         if self._placeholder is not None:
             self._placeholder.close()
             self._placeholder = None

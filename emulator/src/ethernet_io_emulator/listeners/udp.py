@@ -45,7 +45,7 @@ class UdpListener(Listener, asyncio.DatagramProtocol):
             await asyncio.sleep(0)
 
     def datagram_received(self, data: bytes, addr: Address) -> None:
-        """Take a request."""
+        """Handle a request."""
         if self.board.running:
             self.board.spawn(self._exchange(data, addr[:2]))
 
@@ -60,7 +60,7 @@ class UdpListener(Listener, asyncio.DatagramProtocol):
     def send(
         self, datagram: bytes, peer: Address, faults: frozenset[Fault] = frozenset()
     ) -> None:
-        """Send a datagram, also one that nobody asked for."""
+        """Send a datagram, whether a reply or unsolicited."""
         if not self._transport:
             return
         faults |= self.board.faults.draw(DATAGRAM_FAULTS, self.name, datagram)
@@ -84,7 +84,7 @@ class UdpListener(Listener, asyncio.DatagramProtocol):
             self.board.spawn(wait())
 
     def _hold(self, datagrams: list[tuple[bytes, Address]]) -> None:
-        """Keep datagrams back until another has overtaken them, or none comes."""
+        """Delay datagrams until the next one is sent, or the reorder window ends."""
         self._held[:0] = datagrams
         self._after(_REORDER_WINDOW, partial(self._emit, []))
 

@@ -1,4 +1,4 @@
-"""TOML as people type it, and the line on which each value stands."""
+"""A lenient TOML reader that can report the line of each value."""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -10,8 +10,8 @@ from typing import Any
 from ..errors import EmulatorError, SettingError
 from ..schema import normal_key
 
-# Comments and strings come first, so that nothing inside them counts as a token.
-# Each may end early, as the parser will then complain.
+# Comments and strings come first, so that nothing inside them counts as a token. Each
+# may be unterminated, which the parser then reports.
 _TOKEN = re.compile(
     r"""
     (?P<comment> \#[^\n]* )
@@ -39,8 +39,8 @@ _HINTS = (
 )
 
 
-def _tidy(token: re.Match[str]) -> str:
-    """Mend capitals that TOML minds and word processors' spaces; drop comments."""
+def _normalize(token: re.Match[str]) -> str:
+    """Fix letter case and word processors' spaces for TOML; drop comments."""
     if token["comment"]:
         return ""
     if token["word"]:
@@ -63,12 +63,12 @@ def _depth(node: Any, path: Sequence[str | int]) -> int:
 
 
 class Document:
-    """A parsed file that can say where a wrong value stands."""
+    """A parsed file that can locate an invalid value."""
 
     def __init__(self, text: str, name: str) -> None:
         """Parse the text, or raise an error that names the line."""
         self._name = name
-        self._text = _TOKEN.sub(_tidy, text)
+        self._text = _TOKEN.sub(_normalize, text)
         before, unreadable, _ = self._text.partition("\ufffd")
         if unreadable:
             cause = "a character is not readable; save the file as UTF-8"
@@ -83,7 +83,7 @@ class Document:
 
     @contextmanager
     def blame(self, *path: str | int) -> Iterator[None]:
-        """Give the file and line to an error that concerns the value at `path`."""
+        """Add the file and line to an error about the value at `path`."""
         try:
             yield
         except EmulatorError as err:
@@ -100,7 +100,7 @@ class Document:
         return EmulatorError(f"{self._name}, line {line}: {cause}")
 
     def _syntax_error(self, message: str) -> EmulatorError:
-        """Explain the parser's complaint. The line may hold a password: omit it."""
+        """Describe a syntax error without its line, which may hold a password."""
         cause, *position = _POSITION.split(message)
         if position and position[0]:
             number = int(position[0])
@@ -120,9 +120,9 @@ class Document:
         return starts
 
     def _line(self, path: Sequence[str | int]) -> int:
-        """Find the first statement after which as much of the path exists as ever.
+        """Return the line of the statement that defines the deepest part of a path.
 
-        The parser keeps no positions, so it is asked about parts of the file.
+        The parser keeps no positions, so this bisects over prefixes of the file.
         """
         starts = self._statements()
         index = bisect_left(

@@ -150,7 +150,7 @@ class Rig(Emulator):
         return self
 
     async def close(self) -> None:
-        """Stop every board for good, and then what their outputs set in motion."""
+        """Close every board, then stop the moves that their outputs started."""
         await super().close()
         for move in self._moves:
             move.stop()
@@ -169,7 +169,7 @@ def parse_rig(text: str, *, manual_clock: bool = False) -> Rig:
 
 
 def load_rig(path: Path | str, *, manual_clock: bool = False) -> Rig:
-    """Build a rig from a file; file names in it count from the file's folder."""
+    """Build a rig from a file; paths in it are relative to its folder."""
     document = Document(read_text(path, guess=False), str(path))
     return Rig(document, Path(path).parent, manual_clock)
 

@@ -1,4 +1,4 @@
-"""The world around a board: what moves its inputs while nobody touches them.
+"""Moves: scripted changes of a board's inputs.
 
 Moves run on the board's clock, and go on while the board has no power.
 """
@@ -21,7 +21,7 @@ Interval = Annotated[float, Range(0.01, 1_000_000)]
 Level = Annotated[float, Range(-1_000_000, 1_000_000)]
 Script = Generator[float, None, None]
 
-# A move's key: the channels that it counts among, and their name.
+# For each key of a move: the channel group that it refers to, and its name.
 _CHANNELS = {
     "input": ("inputs", "input"),
     "closed_input": ("inputs", "input"),
@@ -29,7 +29,7 @@ _CHANNELS = {
     "output": ("outputs", "output"),
     "analog": ("analog", "analog input"),
 }
-# The share of the way from low to high, at a share of the period.
+# Each maps a fraction of the period to a fraction of the range from low to high.
 _SHAPES: dict[str, Callable[[float], float]] = {
     "sine": lambda phase: (1 - math.cos(2 * math.pi * phase)) / 2,
     "triangle": lambda phase: 1 - abs(1 - 2 * phase),
@@ -39,7 +39,7 @@ _SHAPES: dict[str, Callable[[float], float]] = {
 
 
 class Move(ABC):
-    """Plays one script at a time: a generator that yields the seconds to wait."""
+    """Runs one script at a time: a generator that yields the seconds to wait."""
 
     board: Board[Any]
     _timer: Timer | None = None
@@ -54,10 +54,10 @@ class Move(ABC):
 
     @abstractmethod
     def start(self) -> None:
-        """Begin to move."""
+        """Start the move."""
 
     def stop(self) -> None:
-        """Drop the script in play."""
+        """Cancel the running script."""
         if self._timer:
             self._timer.cancel()
 
@@ -148,7 +148,7 @@ class Heater(_Analog):
 
 @dataclass(kw_only=True)
 class _Driven(Move):
-    """Something that an output drives."""
+    """A move that an output drives."""
 
     output: int
 
@@ -173,7 +173,7 @@ class Follow(_Driven):
     invert: bool = False
 
     def start(self) -> None:
-        """Begin in step with the output."""
+        """Start with the input matching the output."""
         super().start()
         self.board.set_input(self.input, self.board.outputs[self.output] != self.invert)
 
@@ -217,7 +217,7 @@ class Door(_Driven):
     def _travel(self) -> Script:
         end = self.travel_time if self._opening else 0
         seconds = abs(end - self._position)
-        # The end switch lets go a moment after the motor starts.
+        # The limit switch opens a moment after the motor starts.
         yield seconds / 20
         self._show(closed=False, opened=False)
         yield seconds - seconds / 20

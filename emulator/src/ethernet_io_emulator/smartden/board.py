@@ -77,7 +77,7 @@ class SmartDEN(Board[SmartDENSettings]):
         follow_schedule(self)
 
     def power_off(self) -> None:
-        """Lose all that is not in non-volatile memory."""
+        """Clear everything that is not in non-volatile memory."""
         for part in self.program, self.relays, self.dac, self.digital:
             part.power_off()
         self.web.log_out()

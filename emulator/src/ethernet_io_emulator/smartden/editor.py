@@ -25,7 +25,7 @@ class Editor:
     """All but `check` and `load` return the program's status."""
 
     def __init__(self, board: "SmartDEN") -> None:
-        """Work on a board's program."""
+        """Initialize the editor for a board's program."""
         self._board = board
         self._program = board.program
 
@@ -39,7 +39,7 @@ class Editor:
         return {action.__name__: action for action in actions}
 
     def program(self) -> Json:
-        """Return the source too."""
+        """Return the status and the source."""
         return {**self._program.status(), "source": self._program.code.source}
 
     def check(self, source: str) -> Json:

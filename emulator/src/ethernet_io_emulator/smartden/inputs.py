@@ -1,4 +1,4 @@
-"""What the firmware makes of its input terminals (manual, 9.3, 9.8 and 9.9)."""
+"""The firmware's filtering, counting and scaling of inputs (manual, 9.3, 9.8, 9.9)."""
 
 import math
 from typing import TYPE_CHECKING
@@ -40,7 +40,7 @@ class DigitalInputs:
         self.levels.update(self._board.inputs)
 
     def power_off(self) -> None:
-        """Lose the counts."""
+        """Clear the counts."""
         self.counters.update(dict.fromkeys(self.counters, 0))
 
     def changed(self, number: int, level: bool) -> None:

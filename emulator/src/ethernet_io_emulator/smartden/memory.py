@@ -13,7 +13,7 @@ from .settings import MAX_COUNT
 if TYPE_CHECKING:
     from .board import SmartDEN
 
-# Keeps a tick that is due now from looking a hair away, in binary fractions.
+# Keeps floating-point error from making a tick that is due now look pending.
 _DIGITS = 5
 
 
@@ -24,8 +24,8 @@ def _bits(levels: Mapping[int, bool]) -> int:
 class BoardMemory:
     """The program's view of the board: a reader and a writer for each variable.
 
-    Its time stands still between calls of `read_clock`, so that a tick cannot slip in
-    between a program's last look at the time and its falling asleep.
+    Its time is frozen between calls of `read_clock`, so that no tick is missed between
+    a program's last read of the time and its going to sleep.
     """
 
     def __init__(self, board: "SmartDEN") -> None:
@@ -75,7 +75,7 @@ class BoardMemory:
             self._custom[name] = 0.0 if VARIABLES[name].type is Type.FLOAT else 0
 
     def read_clock(self) -> None:
-        """Catch up with the board's clock."""
+        """Update the time from the board's clock."""
         self._now, self._wall = self._board.clock.now(), self._board.clock.wall()
 
     def fingerprint(self) -> Hashable:

@@ -1,4 +1,4 @@
-"""The relays and analog outputs, and who may move them (manual, 8.7 and 9.10)."""
+"""The relays and analog outputs, and who may write them (manual, 8.7 and 9.10)."""
 
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
@@ -25,7 +25,7 @@ _INPUT_MODES: Mapping[InputMode, tuple[int | None, int | None]] = {
 
 
 class Relays:
-    """Eight relays. A write from someone without the right is silently ignored."""
+    """Eight relays. A write that is not permitted is silently ignored."""
 
     def __init__(self, board: "SmartDEN") -> None:
         """Start with all off."""
@@ -36,7 +36,7 @@ class Relays:
         self.pulses: dict[int, Timer] = {}
 
     def power_on(self) -> None:
-        """Restore what was saved, then obey the inputs that control by level."""
+        """Restore what was saved, then apply the inputs that control by level."""
         for number in self._saved:
             self.write(number, ON, "restored")
         for number, row in self._rows.items():

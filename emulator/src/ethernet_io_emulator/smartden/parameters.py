@@ -65,7 +65,7 @@ PROGRAM_PARAMETERS = (
 
 
 def apply(board: "SmartDEN", known: Iterable[Parameter], name: str, text: str) -> None:
-    """Obey one parameter. An unknown name or a wrong value is silently ignored."""
+    """Apply one parameter. An unknown name or a wrong value is silently ignored."""
     for parameter in known:
         if (
             (match := re.fullmatch(parameter.name, name))

@@ -1,4 +1,4 @@
-"""The life of the board's program, and its debugger (manual, 9.12 to 9.14)."""
+"""The program's life cycle, and its debugger (manual, 9.12 to 9.14)."""
 
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
@@ -40,8 +40,8 @@ _UNUSABLE = (
 class Program:
     """Runs the code in short slices on the board's clock.
 
-    A program that goes round in circles sleeps until something that it could read
-    changes: `wake` announces a change from outside, and a timer one that time brings.
+    An idle program sleeps until something that it could read changes: `wake` signals an
+    external change, and a timer signals a change of the time.
     """
 
     def __init__(self, board: "SmartDEN") -> None:
@@ -115,12 +115,12 @@ class Program:
             self.start(keep_variables=True)
 
     def power_off(self) -> None:
-        """Lose the variables and the locks."""
+        """Clear the variables and the locks."""
         self._halt()
         self.memory.clear()
 
     def wake(self) -> None:
-        """Let a sleeping program see that something has changed."""
+        """Wake a sleeping program after a change."""
         if self._idle:
             self._run_in(0)
 
@@ -197,10 +197,10 @@ class Program:
             case Stop.BUDGET:
                 self._run_in(SLICE_SECONDS)
             case Stop.IDLE:
-                self._run_in(self._until_time_matters())
+                self._run_in(self._sleep_seconds())
                 self._idle = True
 
-    def _until_time_matters(self) -> float:
+    def _sleep_seconds(self) -> float:
         tick = self.memory.until_tick()
         # A loop that keeps writing 1 to a relay in pulse mode keeps renewing its pulse.
         return min(tick, SLICE_SECONDS / 2) if self._board.relays.pulses else tick

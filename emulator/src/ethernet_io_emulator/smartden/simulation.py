@@ -39,7 +39,7 @@ class OutputChange:
 
 
 class Simulation:
-    """The board is switched on by the first `run`; what is set before is its start."""
+    """The first `run` switches the board on; values set before are initial ones."""
 
     def __init__(
         self, program: str | Path, *, start: datetime | None = None, **settings: Any
@@ -97,7 +97,7 @@ class Simulation:
             self.clock.call_later(at - self.clock.now(), apply)
 
     def run(self, seconds: float) -> None:
-        """Let virtual time pass."""
+        """Advance virtual time."""
         with inside("seconds"):
             Range(0, MAX_SECONDS).check(seconds)
         if not self.board.running:

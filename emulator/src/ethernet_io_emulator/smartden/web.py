@@ -74,10 +74,10 @@ class Web:
         root, content, known = _PAGES[match[1]]
         write = _FORMATS[match[2]]
         query = parse_qsl(request.query, keep_blank_values=True)
-        verdict = self._admit(request.client, dict(query).get("pw"))
-        if verdict == "busy":
+        result = self._admit(request.client, dict(query).get("pw"))
+        if result == "busy":
             return self._reply(f"304 Redirect: {_BUSY_PAGE}", 302, Location=_BUSY_PAGE)
-        if verdict == "refused":
+        if result == "refused":
             key = str(self._keys.randrange(65536))
             return self._reply(write({root: {"LoginKey": key}}))
         for name, value in query:

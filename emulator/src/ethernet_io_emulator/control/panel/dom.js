@@ -24,7 +24,7 @@ export function show(node, text) {
   if (node.textContent !== String(text)) node.textContent = text;
 }
 
-/** Change a field's value, unless the user is at it. */
+/** Change a field's value, unless the user is editing it. */
 export function fill(field, value) {
   if (document.activeElement !== field) field.value = value ?? "";
 }

@@ -1,4 +1,4 @@
-// The fault controls. Whatever setting is not about the line is a fault's chance.
+// The fault controls. Every setting but the line's own is a fault's chance.
 
 import { boardPath, get, post } from "./api.js";
 import { el, fill, numberField, show, words } from "./dom.js";

@@ -24,7 +24,7 @@ let chosenTool = "log";
 let wake = () => {};
 let errorTimer;
 
-/** Draw the boards anew if they are others than before, as after a restart. */
+/** Redraw the boards if the set of boards has changed, as after a restart. */
 function showBoards(boards, selected) {
   const layout = JSON.stringify(boards.map(({ name, kind, ports }) => [name, kind, ports]));
   if (layout !== drawn) {
@@ -83,7 +83,7 @@ async function poll() {
       // A restarted emulator numbers its frames from 1. Drafts of programs stay.
       [...tools.keys()].filter((id) => id.startsWith("log/")).forEach((id) => tools.delete(id));
     }
-    // Many boards are asked about less often, so that watching does not slow them.
+    // Poll less often with many boards, so that the panel does not slow them.
     const pause = document.hidden ? 2000 : Math.max(INTERVAL, 20 * cards.size);
     await Promise.race([woken, new Promise((resolve) => setTimeout(resolve, pause))]);
   }

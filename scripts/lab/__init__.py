@@ -9,4 +9,4 @@ INTEGRATION = ROOT / "custom_components" / DOMAIN
 
 
 class LabError(Exception):
-    """Something did not work. The message says what."""
+    """A script failed; the message says why."""

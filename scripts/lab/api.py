@@ -23,7 +23,7 @@ class Api:
         port: int,
         process: asyncio.subprocess.Process,
     ) -> None:
-        """Take over the connections; `connect` makes them."""
+        """Initialize with open connections; use `connect` to make them."""
         self.token = token
         self.port = port
         self.process = process
@@ -92,7 +92,7 @@ class Api:
         await self._until_loaded(entry_id)
         return entry_id
 
-    async def add_thing(
+    async def add_subentry(
         self, entry_id: str, *path: str, fields: Mapping[str, Any]
     ) -> None:
         """Add a subentry; `path` is its type, then its kind if there is a menu."""

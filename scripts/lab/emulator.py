@@ -15,7 +15,7 @@ from yarl import URL
 from . import HOST, LabError
 from .processes import child
 
-# By kind of board, its usual set-up form and the emulator's port for that.
+# By kind of board, its usual config flow step and the emulator's port for it.
 FORMS = {
     "daenetip3": ("daenetip3_tcp", "tcp"),
     "smartden": ("smartden", "http"),
@@ -29,7 +29,7 @@ class Rig:
     """A running emulator."""
 
     port: int
-    """Of the control API and the panel."""
+    """The port of the control API and the panel."""
     boards: dict[str, dict[str, Any]]
     """Each board's kind and ports, by name."""
     session: aiohttp.ClientSession
@@ -44,11 +44,11 @@ class Rig:
         return step, fields
 
     async def get(self, board: str, path: str) -> Any:
-        """Read something of a board, such as `outputs/1`."""
+        """GET a board's resource, such as `outputs/1`."""
         return await self._request("GET", board, path, None)
 
     async def post(self, board: str, path: str, /, **body: Any) -> Any:
-        """Change something of a board, such as `inputs/1`."""
+        """POST to a board's resource, such as `inputs/1`."""
         return await self._request("POST", board, path, body)
 
     async def _request(self, method: str, board: str, path: str, body: object) -> Any:

@@ -66,7 +66,7 @@ async def home_assistant(
 
 
 def start_again(config: Path, before: Api) -> AbstractAsyncContextManager[Api]:
-    """Run a Home Assistant that has ended once more, on what it left on disk."""
+    """Restart a stopped Home Assistant with its existing configuration directory."""
     return _run(config, sys.executable, before.port, before.token)
 
 

@@ -1,4 +1,4 @@
-"""A network with loopback only, since Home Assistant reaches out by itself."""
+"""A loopback-only network, since Home Assistant makes outbound requests by itself."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -56,7 +56,7 @@ def free_port() -> int:
 
 @asynccontextmanager
 async def forward(outside: socket.socket, port: int) -> AsyncIterator[None]:
-    """Pass the connections of a socket from before `isolate` on to a port in here."""
+    """Forward connections from a socket opened before `isolate` to a local port."""
 
     async def copy(source: asyncio.StreamReader, sink: asyncio.StreamWriter) -> None:
         with suppress(OSError):

@@ -1,4 +1,4 @@
-"""Child processes that end with their block, and waiting for things to happen."""
+"""Child processes as context managers, and polling for a condition."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -34,7 +34,7 @@ async def child(
 async def until[T](
     what: str, look: Callable[[], Awaitable[T | None]], timeout: float = 30
 ) -> T:
-    """Look until the result is true, and return it."""
+    """Poll until the result is true, and return it."""
     deadline = asyncio.get_running_loop().time() + timeout
     while not (found := await look()):
         if asyncio.get_running_loop().time() > deadline:

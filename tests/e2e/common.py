@@ -16,7 +16,7 @@ from lab.network import isolate
 PATIENCE = 600
 NET = "/proc/self/ns/net"
 MANIFEST = json.loads((INTEGRATION / "manifest.json").read_text(encoding="utf-8"))
-# What points into the checkout, and could stand in for a file that an install lacks.
+# Variables that point into the checkout, and could hide a file that an install lacks.
 _OURS = ("PYTHONPATH", "VIRTUAL_ENV")
 OUTSIDE = {name: value for name, value in os.environ.items() if name not in _OURS}
 

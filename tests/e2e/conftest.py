@@ -1,4 +1,4 @@
-"""What the end-to-end tests share."""
+"""Fixtures for the end-to-end tests."""
 
 import os
 from pathlib import Path
@@ -28,7 +28,7 @@ def repository(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def isolation():
-    """Fail rather than start a Home Assistant that could reach out."""
+    """Fail rather than start a Home Assistant that could reach the network."""
     code = f"import lab.network, os; lab.network.isolate(); print(os.stat({NET!r})[1])"
     inside = int(run(sys.executable, "-c", code, cwd=ROOT, env=os.environ))
     assert inside != Path(NET).stat().st_ino, "these tests need Linux user namespaces"

@@ -3,7 +3,8 @@
 Usage: switch_relays.py PYTHON CONFIG
 
 This is a program because only a process without threads can isolate itself. It prints
-what it saw as JSON. The emulator runs on this Python, and lends the other nothing.
+its results as JSON. The emulator runs on this Python, which shares no packages with
+PYTHON.
 """
 
 import asyncio

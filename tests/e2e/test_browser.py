@@ -1,6 +1,6 @@
 """The demo in a browser. The tests share one demo, and the last one ends it.
 
-Each leaves pictures of what it saw in build/screenshots.
+Each saves screenshots in build/screenshots.
 """
 
 import re
@@ -49,7 +49,7 @@ def page(demo):
 
 
 def look_at(page, name):
-    """Take a picture, and read the page for missing translations."""
+    """Take a screenshot, and check the page for missing translations."""
     page.mouse.move(0, 0)
     page.screenshot(path=SCREENSHOTS / f"{name}.png", animations="disabled")
     assert not untranslated(page.locator("body").aria_snapshot())

@@ -53,12 +53,14 @@ class Site:
             "close_time": 0.5,
         }
         for path, fields in ((["valve"], valve), (["cover", "blind"], blind)):
-            await api.add_thing(self.entry, *path, fields={"name": self.name} | fields)
+            await api.add_subentry(
+                self.entry, *path, fields={"name": self.name} | fields
+            )
         await api.until_state(f"cover.{self.name}")
         self.entities = await api.entities(self.entry)
 
     async def prepare(self, api):
-        """Let the blind know where it is, and switch the lamp on."""
+        """Give the blind a known position, and switch the lamp on."""
         await api.act("cover.close_cover", f"cover.{self.name}")
         await api.until_state(f"cover.{self.name}", "closed")
         await self.until_on(self.on & {LAMP}, "the blind has closed")

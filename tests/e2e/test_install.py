@@ -43,7 +43,7 @@ def bare(tmp_path_factory):
 
 @pytest.fixture
 def venv(bare):
-    """Lend that installation, and take out again whatever a test adds."""
+    """Yield that installation, and uninstall whatever a test adds."""
     before = bare.packages()
     yield bare
     if added := bare.packages() - before:
@@ -52,7 +52,7 @@ def venv(bare):
 
 @pytest.fixture
 def config(tmp_path):
-    """Make a configuration directory that holds somebody else's integration."""
+    """Make a configuration directory that holds another custom integration."""
     other = tmp_path / "config/custom_components/neighbour"
     other.mkdir(parents=True)
     facts = {"domain": other.name, "name": "Other", "config_flow": True, "version": "1"}

@@ -36,7 +36,7 @@ def command(request, repository, tmp_path_factory):
 
 @contextmanager
 def serving(command, rig):
-    """Serve a rig, and give what the emulator prints when it is ready."""
+    """Serve a rig, and yield what the emulator prints when it is ready."""
     with subprocess.Popen(
         (command, "serve", rig, "--json"),
         cwd=rig.parent,

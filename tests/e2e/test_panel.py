@@ -1,4 +1,4 @@
-"""The panel, worked in a headless Chromium."""
+"""The emulator's panel in a headless Chromium."""
 
 import asyncio
 
@@ -22,7 +22,7 @@ PROGRAM = "while (1) {\nREL1 = DIN2;\ndelay(10);\nREL2 = 1;\n}"
 
 
 def test_the_panel():
-    """One visit, since starting a browser is slow."""
+    """Test everything in one session, since starting a browser is slow."""
     asyncio.run(visit())
 
 

@@ -1,6 +1,6 @@
-"""Home Assistant's settings in a browser, on days when something has changed.
+"""Discovery and repairs in Home Assistant's settings, in a browser.
 
-Each test leaves pictures of what it saw in build/screenshots.
+Each test saves screenshots in build/screenshots.
 """
 
 from contextlib import asynccontextmanager
@@ -24,8 +24,8 @@ from .browser import (
 from .common import run_isolated
 
 INTEGRATIONS = "/config/integrations/dashboard"
-# The dhcp integration passes over loopback. This address is one for examples, and the
-# test's network has no route to it.
+# The dhcp integration ignores loopback. This address is reserved for documentation, and
+# the test's network has no route to it.
 SEEN_AT = "192.0.2.10"
 
 
@@ -51,7 +51,7 @@ async def logged_in(api, path):
 
 
 async def look_at(page, name):
-    """Take a picture, and read the page for missing translations."""
+    """Take a screenshot, and check the page for missing translations."""
     await page.mouse.move(0, 0)
     await page.screenshot(path=SCREENSHOTS / f"{name}.png", animations="disabled")
     assert not untranslated(await page.locator("body").aria_snapshot())

@@ -15,7 +15,7 @@ from ..home_assistant import PASSWORD, USERNAME, home_assistant
 from ..network import forward, isolate, listen
 from .check import check, check_log
 from .dashboard import PATH, add_dashboard
-from .house import furnish
+from .house import set_up_house
 
 RIG = Path(__file__).with_name("rig.toml")
 CONFIGURATION = "energy:\nhistory:\nlogbook:\n"
@@ -47,7 +47,7 @@ async def _run(
             )
         )
         print("Adding the boards", flush=True)
-        entries = await furnish(api, rig)
+        entries = await set_up_house(api, rig)
         await add_dashboard(api, entries)
         if options.check:
             await check(api, rig, entries)

@@ -1,4 +1,4 @@
-"""What `scripts/demo --check` tries, with the emulator as the witness."""
+"""The checks of `scripts/demo --check`, verified against the emulator."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +9,7 @@ from ..api import Api
 from ..emulator import Rig
 from ..processes import until
 
-# Channels that neither move by themselves nor belong to a thing.
+# Channels that neither change by themselves nor belong to a subentry.
 RELAYS = {"smartden": 1, "daenetip3": 0, "ipether232": 0}
 INPUTS = {"smartden": 4, "daenetip3": 4, "ipether232": 4}
 ED549_INPUT = 7
@@ -17,7 +17,7 @@ HEATER = 8
 
 _RECORD = re.compile(r"^(?=\d{4}-\d\d-\d\d )", re.MULTILINE)
 _SERIOUS = re.compile(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ")
-# Home Assistant says this of every custom integration.
+# Home Assistant logs this for every custom integration.
 _UNTESTED = "which has not been tested by Home Assistant"
 
 

@@ -11,7 +11,7 @@ type Card = dict[str, Any]
 
 COVER_BUTTONS = {"features": [{"type": "cover-open-close"}]}
 WIDE: Card = {"grid_options": {"columns": 12}}
-THINGS: dict[str, Card] = {
+SUBENTRIES: dict[str, Card] = {
     "cover.garage_door": COVER_BUTTONS,
     "cover.kitchen_blind": COVER_BUTTONS,
     "climate.workshop_heating": {"features": [{"type": "target-temperature"}]},
@@ -40,10 +40,10 @@ def _section(heading: str, tiles: Mapping[str, Card]) -> Card:
 
 
 async def add_dashboard(api: Api, entries: Mapping[str, str]) -> None:
-    """Show the things, then some channels of each board."""
-    for entity_id in THINGS:
+    """Add a dashboard with the subentries, then some channels of each board."""
+    for entity_id in SUBENTRIES:
         await api.until_state(entity_id)
-    sections = [_section("House", THINGS) | {"column_span": 2}]
+    sections = [_section("House", SUBENTRIES) | {"column_span": 2}]
     for board, (heading, keys) in CHANNELS.items():
         entities = await api.entities(entries[board])
         sections.append(_section(heading, {entities[key]: {} for key in keys.split()}))

@@ -8,7 +8,7 @@ from ..emulator import Rig
 BOARDS = ("smartden", "daenetip3", "ed549", "ipether232")
 
 # The board, the subentry's type and kind, and its form.
-THINGS: tuple[tuple[str, tuple[str, ...], dict[str, Any]], ...] = (
+SUBENTRIES: tuple[tuple[str, tuple[str, ...], dict[str, Any]], ...] = (
     (
         "smartden",
         ("cover", "garage_door"),
@@ -60,11 +60,11 @@ THINGS: tuple[tuple[str, tuple[str, ...], dict[str, Any]], ...] = (
 )
 
 
-async def furnish(api: Api, rig: Rig) -> dict[str, str]:
-    """Add the boards and the things on them; return the entries' ids by board."""
+async def set_up_house(api: Api, rig: Rig) -> dict[str, str]:
+    """Add the boards and their subentries; return the entries' ids by board."""
     entries = {name: await api.add_board(*rig.form(name)) for name in BOARDS}
-    for board, path, fields in THINGS:
-        await api.add_thing(entries[board], *path, fields=fields)
+    for board, path, fields in SUBENTRIES:
+        await api.add_subentry(entries[board], *path, fields=fields)
     # A new blind learns its position from its first full run.
     await api.until_state("cover.kitchen_blind")
     await api.act("cover.open_cover", "cover.kitchen_blind")

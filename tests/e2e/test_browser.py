@@ -75,7 +75,7 @@ def test_relay_on_the_dashboard_lights_its_lamp(page, demo):
     expect(button(page, "Lamp On")).to_be_visible()
 
 
-def test_dashboard_shows_the_things(page, demo):
+def test_dashboard_shows_the_subentries(page, demo):
     page.goto(demo.dashboard)
     for tile in (
         r"Garage door Closed",

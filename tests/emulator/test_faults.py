@@ -131,13 +131,13 @@ async def test_datagrams_are_lost_and_repeated(board, fault, replies):
     assert await udp(board, [b"1", b"2"], len(replies)) == replies
 
 
-async def test_a_datagram_is_overtaken(board, monkeypatch):
+async def test_datagrams_are_reordered(board, monkeypatch):
     monkeypatch.setattr("ethernet_io_emulator.listeners.udp._REORDER_WINDOW", 60)
     board.faults.next("udp_reorder")
     assert await udp(board, [b"1", b"2"], 2) == [b"2", b"1"]
 
 
-async def test_a_datagram_that_none_overtakes_still_arrives(board):
+async def test_a_delayed_datagram_arrives_without_a_next_one(board):
     board.faults.next("udp_reorder")
     async with asyncio.timeout(30):
         assert await udp(board, [b"1"], 1) == [b"1"]

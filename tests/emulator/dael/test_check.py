@@ -172,7 +172,7 @@ SOUP = st.lists(st.sampled_from(VALUES + OPERATORS + TARGETS + OTHERS)).map(" ".
 
 
 @given(st.binary() | (st.text() | SOUP).map(str.encode))
-def test_any_bytes_give_a_verdict_or_our_error(data):
+def test_any_bytes_give_a_result_or_our_error(data):
     with suppress(EmulatorError):
         for found in check_source(decode(data)):
             assert 1 <= found.column <= len(found.text) + 1
@@ -180,7 +180,7 @@ def test_any_bytes_give_a_verdict_or_our_error(data):
 
 
 @given(STATEMENTS, st.data())
-def test_a_program_with_a_piece_replaced_gets_a_verdict(source, data):
+def test_a_program_with_a_piece_replaced_gets_a_result(source, data):
     cut = data.draw(st.integers(0, len(source)))
     piece = data.draw(st.sampled_from(OTHERS) | st.characters())
     for found in check_source(source[:cut] + piece + source[cut + 1 :]):

@@ -1,6 +1,6 @@
 """The demo in a browser. The tests share one demo, and the last one ends it.
 
-Each leaves pictures of what it saw in build/screenshots.
+Each saves screenshots in build/screenshots.
 """
 
 import re
@@ -49,7 +49,7 @@ def page(demo):
 
 
 def look_at(page, name):
-    """Take a picture, and read the page for missing translations."""
+    """Take a screenshot, and check the page for missing translations."""
     page.mouse.move(0, 0)
     page.screenshot(path=SCREENSHOTS / f"{name}.png", animations="disabled")
     assert not untranslated(page.locator("body").aria_snapshot())
@@ -75,7 +75,7 @@ def test_relay_on_the_dashboard_lights_its_lamp(page, demo):
     expect(button(page, "Lamp On")).to_be_visible()
 
 
-def test_dashboard_shows_the_things(page, demo):
+def test_dashboard_shows_the_subentries(page, demo):
     page.goto(demo.dashboard)
     for tile in (
         r"Garage door Closed",

@@ -7,9 +7,10 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import COUNTER_RANGE
-from .coordinator import BoardConfigEntry, BoardCoordinator, Update
+from .coordinator import BoardConfigEntry, BoardCoordinator
 from .descriptions import Edge, Event, InputEvent
 from .entity import BoardEntity, async_add_described
+from .values import Update
 
 PARALLEL_UPDATES = 0
 

@@ -17,7 +17,6 @@ from .const import DOMAIN
 from .coordinator import BoardCoordinator
 from .coordinator.poller import retry_period
 from .issues import async_withdraw_other_board
-from .tasks import async_cancel
 
 FAILED = (ConfigEntryState.SETUP_RETRY, ConfigEntryState.SETUP_ERROR)
 
@@ -25,7 +24,7 @@ FAILED = (ConfigEntryState.SETUP_RETRY, ConfigEntryState.SETUP_ERROR)
 # Home Assistant's own retries still wait for the whole time-out.
 MAX_TIMEOUT = 2.0
 
-_DATA_WAITING: HassKey[dict[str, asyncio.Task[None]]] = HassKey(f"{DOMAIN}_waiting")
+_DATA_WAITING: HassKey[dict[str, _Waiter]] = HassKey(f"{DOMAIN}_waiting")
 
 
 @callback
@@ -35,54 +34,68 @@ def async_wait_for_board(
     create: Callable[[], BoardCoordinator],
     duration: float,
 ) -> None:
-    """Ask a board who it is until it answers, for as long as its entry is failed.
+    """Try to identify a board until it answers, for as long as its entry is failed.
 
     `duration` is how long the set-up took to fail.
     """
     waiting = hass.data.setdefault(_DATA_WAITING, {})
-    waiting[entry.entry_id] = hass.async_create_background_task(
-        _async_wait(hass, entry, create, duration), f"wait for {entry.title}"
-    )
+    waiting[entry.entry_id] = _Waiter(hass, entry, create, duration)
 
 
 async def async_stop_waiting(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Stop asking, and free the connection for a board that takes only one."""
-    await async_cancel(hass.data.get(_DATA_WAITING, {}).pop(entry.entry_id, None))
+    """Stop trying, and free the connection for a board that takes only one."""
+    if waiter := hass.data.get(_DATA_WAITING, {}).pop(entry.entry_id, None):
+        waiter.async_cancel()
+        await asyncio.wait([waiter.task])
 
 
-async def _async_wait(
-    hass: HomeAssistant,
-    entry: ConfigEntry,
-    create: Callable[[], BoardCoordinator],
-    duration: float,
-) -> None:
-    async with entry.setup_lock:
-        if entry.state not in FAILED:
-            return
-    task = asyncio.current_task()
-    assert task is not None
+class _Waiter:
+    """Reloads a failed entry when its board answers."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        create: Callable[[], BoardCoordinator],
+        duration: float,
+    ) -> None:
+        self._hass, self._entry = hass, entry
+        self._is_ending = False
+        self.task = hass.async_create_background_task(
+            self._async_wait(create, duration), f"wait for {entry.title}"
+        )
 
     @callback
-    def stop() -> None:
-        if not task.cancelling():
-            task.cancel()
+    def async_cancel(self) -> None:
+        """Cancel the task, unless it is closing its link already."""
+        if not self._is_ending:
+            self._is_ending = True
+            self.task.cancel()
 
-    # The failed set-up has closed its own coordinator's link for good.
-    board = create()
-    board.link.timeout = min(board.link.timeout, MAX_TIMEOUT)
-    unsubscribe = entry.async_on_state_change(stop)
-    try:
-        await _async_until_verified(board, duration)
-    finally:
-        unsubscribe()
-        if entry.disabled_by:
-            async_withdraw_other_board(hass, entry)
-        await board.async_shutdown()
-    if entry.state in FAILED:
-        hass.config_entries.async_schedule_reload(entry.entry_id)
+    async def _async_wait(
+        self, create: Callable[[], BoardCoordinator], duration: float
+    ) -> None:
+        hass, entry = self._hass, self._entry
+        async with entry.setup_lock:
+            if entry.state not in FAILED:
+                return
+        # The failed set-up has closed its own coordinator's link for good.
+        board = create()
+        board.link.timeout = min(board.link.timeout, MAX_TIMEOUT)
+        unsubscribe = entry.async_on_state_change(self.async_cancel)
+        try:
+            await _async_until_identified(board, duration)
+        finally:
+            self._is_ending = True
+            unsubscribe()
+            if entry.disabled_by:
+                async_withdraw_other_board(hass, entry)
+            await board.async_shutdown()
+        if entry.state in FAILED:
+            hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
-async def _async_until_verified(board: BoardCoordinator, duration: float) -> None:
+async def _async_until_identified(board: BoardCoordinator, duration: float) -> None:
     while True:
         await asyncio.sleep(retry_period(duration) - duration)
         began = board.hass.loop.time()

@@ -12,9 +12,7 @@ from .const import LOGGER
 
 async def async_cancel(task: asyncio.Task[None] | None) -> None:
     """Cancel a task, if there is one, and wait until it has ended."""
-    if task is not None and not task.done():
-        if not task.cancelling():
-            task.cancel()
+    if task is not None and task.cancel():
         await asyncio.wait([task])
 
 

@@ -7,7 +7,7 @@ from coverage import Coverage
 
 from . import INTEGRATION
 
-FLOWS = ("config_flow.py", "forms.py", "things/flows.py")
+FLOWS = ("config_flow.py", "forms/schemas.py", "subentries/flow.py")
 
 
 def main() -> int:

@@ -1,4 +1,4 @@
-"""A few seconds of `scripts/bench faults`, and proof that its judge can fail."""
+"""A few seconds of `scripts/bench faults`, and proof that its checker can fail."""
 
 import asyncio
 from contextlib import ExitStack
@@ -47,9 +47,9 @@ QUIET = Plan(
 )
 
 
-def only(spell, rig="smartden-json"):
-    """Plan one run of each kind, and one spell in the middle of them."""
-    return {"rigs": [rig], "scenarios": [spell], "callers": 0, "commands": 0}
+def only(scenario, rig="smartden-json"):
+    """Plan one run of each kind, and one scenario in the middle of them."""
+    return {"rigs": [rig], "scenarios": [scenario], "callers": 0, "commands": 0}
 
 
 @pytest.fixture
@@ -297,14 +297,14 @@ async def test_leaks_are_counted(hass, spoil):
     def tell_the_password(*_):
         raise failure("not_sent", board=PASSWORD)
 
-    def leave_things_behind(real, board):
+    def leak(real, board):
         stack.enter_context(socket.socket())
         stack.callback(asyncio.create_task(asyncio.Event().wait()).cancel)
         real(board)
 
     spoil(Trace, "redact", lambda real, trace, data: data.decode("latin-1"))
     spoil(Coordinator, "validate", tell_the_password)
-    spoil(Coordinator, "async_start", leave_things_behind)
+    spoil(Coordinator, "async_start", leak)
     with ExitStack() as stack:
         await assert_counted(
             hass,

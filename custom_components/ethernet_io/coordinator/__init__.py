@@ -2,20 +2,15 @@
 
 from .board import BoardConfigEntry, BoardCoordinator
 from .connection import Connection, Status, async_get_pool
-from .poller import Poll, PollTimer
-from .value_store import Update, ValueStore
-from .write_queue import Output, Repeat
+from .poller import Poll
+from .value_store import ValueStore
 
 __all__ = [
     "BoardConfigEntry",
     "BoardCoordinator",
     "Connection",
-    "Output",
     "Poll",
-    "PollTimer",
-    "Repeat",
     "Status",
-    "Update",
     "ValueStore",
     "async_get_pool",
 ]

@@ -22,14 +22,14 @@ from ..options import common_options
 from ..protocol.errors import AuthenticationError, BoardError, NoReplyError
 from ..protocol.link import Link
 from ..tasks import shielded
-from ..values import Identity, Pulse, Report, Value, Writes
+from ..values import Identity, Output, Pulse, Repeat, Report, Update, Value, Writes
 from .connection import Connection, Status
 from .poller import Poll, Poller
 from .power import PowerRecord
 from .storage import SubentryStorage
 from .timed_runs import TimedRuns
-from .value_store import RESTART, STATUS, Update, ValueStore
-from .write_queue import Output, Repeat, WriteQueue
+from .value_store import RESTART, STATUS, ValueStore
+from .write_queue import WriteQueue
 
 type BoardConfigEntry = ConfigEntry[BoardCoordinator]
 

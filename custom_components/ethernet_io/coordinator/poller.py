@@ -1,4 +1,4 @@
-"""Polling, on timers that are finer than the whole seconds of Home Assistant's own.
+"""Polling: at set-up, at each poll's interval, after an outage, and on request.
 
 The first poll in a board's list is its heartbeat, whose failures take it offline. The
 other polls then rest, and the heartbeat's timer tries a full refresh once a second.
@@ -6,12 +6,11 @@ other polls then rest, and the heartbeat's timer tries a full refresh once a sec
 
 import asyncio
 from collections import Counter
-from collections.abc import Awaitable, Callable, Coroutine, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property, partial
 from math import inf
-from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -19,6 +18,7 @@ from homeassistant.core import HomeAssistant, callback
 from ..const import LOGGER
 from ..protocol.errors import BoardError
 from ..tasks import async_cancel
+from ..timers import IntervalTimer
 from ..values import Report
 from .connection import MAX_FAILURES, Connection, Status
 from .value_store import MAX_GAP, ValueStore
@@ -49,48 +49,6 @@ class Poll:
     """The board is online without it, so its first run is in the background."""
 
 
-class PollTimer:
-    """Calls a function again and again, never twice at once."""
-
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        run: Callable[[], Coroutine[Any, Any, float]],
-    ) -> None:
-        """Prepare to call `run`, which returns the seconds from start to start."""
-        self._hass, self._entry, self._run = hass, entry, run
-        self._timer: asyncio.TimerHandle | None = None
-        self._task: asyncio.Task[None] | None = None
-
-    @callback
-    def async_run_in(self, delay: float) -> None:
-        """Schedule the next run, unless one is under way."""
-        if self._task is None or self._task.done():
-            self._schedule(self._hass.loop.time() + delay)
-
-    async def async_cancel(self) -> None:
-        """Cancel the next run, and one that is under way."""
-        if self._timer is not None:
-            self._timer.cancel()
-        await async_cancel(self._task)
-
-    def _schedule(self, when: float) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
-        self._timer = self._hass.loop.call_at(when, self._start, when)
-
-    def _start(self, due: float) -> None:
-        self._task = self._entry.async_create_background_task(
-            self._hass, self._async_tick(due), "poll"
-        )
-
-    async def _async_tick(self, due: float) -> None:
-        due = min(due, self._hass.loop.time())
-        delay = await self._run()
-        self._schedule(max(due + delay, self._hass.loop.time()))
-
-
 class Poller:
     """Reads a board: at set-up, at each poll's interval, and on request."""
 
@@ -109,7 +67,7 @@ class Poller:
         self._hass, self._entry, self._now = hass, entry, hass.loop.time
         self._connection, self._values = connection, values
         self._settings, self._list_polls = settings, polls
-        self._timers: dict[Poll, PollTimer] = {}
+        self._timers: dict[Poll, IntervalTimer] = {}
         self._failures: Counter[Poll] = Counter()
         self._reports: dict[Poll, Report] = {}
         self._deferred: asyncio.Task[None] | None = None
@@ -140,7 +98,7 @@ class Poller:
         """Start the timers, once entities have subscribed to what they need."""
         for poll in (*self._polls, self._settings):
             tick = partial(self._async_tick, poll)
-            self._timers[poll] = PollTimer(self._hass, self._entry, tick)
+            self._timers[poll] = IntervalTimer(self._hass, self._entry, tick)
             self._timers[poll].async_run_in(self._delay(poll))
 
     async def async_stop(self) -> None:
@@ -204,7 +162,8 @@ class Poller:
             previous, self._refreshed_at = self._refreshed_at, self._now()
             self._is_prompt_refresh = self._refreshed_at - previous <= MAX_GAP
             try:
-                await self._async_run_all(self._polls)
+                await self._async_run_all()
+                await self._async_run_deferred()
             finally:
                 self._is_prompt_refresh = False
 
@@ -212,19 +171,19 @@ class Poller:
         """Bring the board online, and then run its deferred polls in the background."""
         async with self._refresh_lock:
             await async_cancel(self._deferred)
-            await self._async_run_all([p for p in self._polls if not p.deferred])
-        if self._connection.status is Status.ONLINE:
-            self._deferred = self._entry.async_create_task(
-                self._hass, self._async_run_deferred(), "deferred polls"
-            )
+            await self._async_run_all()
+        self._deferred = self._entry.async_create_task(
+            self._hass, self._async_run_deferred(), "deferred polls"
+        )
 
     async def _async_run_deferred(self) -> None:
         for poll in self._polls:
             if poll.deferred and self._connection.status is Status.ONLINE:
                 await self._async_run(poll, poll.read)
 
-    async def _async_run_all(self, polls: Sequence[Poll]) -> None:
-        connection = self._connection
+    async def _async_run_all(self) -> None:
+        """Run the polls that are not deferred, after the settings unless online."""
+        connection, polls = self._connection, [p for p in self._polls if not p.deferred]
         was_online = connection.status is Status.ONLINE
         for poll in polls if was_online else (self._settings, *polls):
             read = poll.read_now if was_online else None

@@ -20,9 +20,9 @@ from homeassistant.helpers.storage import Store
 from ..clock import to_loop_time, to_system_time
 from ..const import DOMAIN, LATE_REQUEST, LOGGER
 from ..errors import is_uncertain
-from ..values import Writes
+from ..values import Update, Writes
 from .connection import Connection
-from .value_store import Update, ValueStore
+from .value_store import ValueStore
 
 STORAGE_VERSION = 2
 # A relay that the board times is read this long after its time, before anyone else is

@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
 from math import inf
 from typing import Any, NamedTuple
 
 from ..const import CONF_DEADBAND, CONF_INVERTED_INPUTS, LATE_REQUEST, LOGGER
 from ..descriptions import BoardDescription, translated
-from ..values import Reply, Report, Sample, Value
+from ..values import Change, Reply, Report, Sample, Update, Value
 
 # Keys that have no value. Every subscriber is subscribed to the first.
 STATUS = "status"
@@ -17,34 +16,6 @@ RESTART = "restart"
 
 # Two readings that are further apart than this do not tell when something happened.
 MAX_GAP = 10.0
-
-
-class Change(NamedTuple):
-    """What is known of when and why a value changed."""
-
-    since: float
-    """When the old value was last reported."""
-    gap: float
-    """For how long the value was unobserved; 0 if it was being watched."""
-    may_be_written: bool
-    """One of our own writes may be the cause."""
-
-
-@dataclass(frozen=True, slots=True)
-class Update:
-    """What a subscriber is told. The values themselves are in the store."""
-
-    is_online: bool = False
-    """False if an outage, a restart or a pause lies before this update."""
-    is_live: bool = False
-    """The board is also being polled, so the changes have only just happened."""
-    changes: Mapping[str, Change] = field(default_factory=dict)
-    event: tuple[str, Mapping[str, Any]] | None = None
-    """The type and data of an event."""
-
-    def gap(self, key: str) -> float:
-        """Return for how long a changed key was unobserved."""
-        return change.gap if (change := self.changes.get(key)) else 0
 
 
 type Subscriber = Callable[[Update], None]

@@ -9,7 +9,6 @@ import asyncio
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
 from itertools import islice
 from math import isclose
 from typing import Protocol
@@ -21,38 +20,10 @@ from homeassistant.exceptions import HomeAssistantError
 from ..errors import failure, is_uncertain, translate
 from ..protocol.errors import BoardError, InvalidValueError, NoReplyError, RejectedError
 from ..tasks import async_cancel
-from ..values import Pulse, Reply, Report, Value, Writes
+from ..values import Output, Pulse, Repeat, Reply, Report, Value, Writes
 from .connection import Connection
 from .timed_runs import Run, TimedRuns
 from .value_store import ValueStore
-
-
-class Repeat(Enum):
-    """Which writes to an output may reach the board twice."""
-
-    NEVER = auto()
-    OFF = auto()
-    ALWAYS = auto()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Output:
-    """How a board takes writes to one key."""
-
-    group: str | None = None
-    """Writes of one group may share a request."""
-    pulse_range: tuple[float, float] | None = None
-    """The shortest and longest pulse that the board can time."""
-    repeat: Repeat = Repeat.NEVER
-    tolerance: float = 0
-    """How far the reported value may be from the one written."""
-    blinks: bool = False
-    """It may be reported off while it is switched on."""
-
-    def can_time(self, seconds: float) -> bool:
-        """Return whether the board can time this pulse. If not, Home Assistant does."""
-        shortest, longest = self.pulse_range or (0, -1)
-        return shortest <= seconds <= longest
 
 
 class Writable(Protocol):

@@ -28,11 +28,10 @@ from homeassistant.exceptions import HomeAssistantError
 
 from ..clock import to_loop_time, to_system_time
 from ..const import LATE_REQUEST
-from ..coordinator import Update
 from ..coordinator.storage import Record
 from ..errors import failure, invalid, is_uncertain
 from ..tasks import shielded
-from ..values import Pulse
+from ..values import Pulse, Update
 from .const import (
     CONF_CLOSE_RELAY,
     CONF_CLOSE_TIME,

@@ -1,21 +1,20 @@
 """What all subentries and their entities have in common."""
 
 from collections.abc import Callable, Iterable
-from datetime import datetime
 from typing import cast, override
 
 from homeassistant.config_entries import ConfigSubentry
-from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.core import callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from ..const import DOMAIN
-from ..coordinator import BoardConfigEntry, BoardCoordinator, Update
+from ..coordinator import BoardConfigEntry, BoardCoordinator
 from ..coordinator.storage import Record
-from ..values import Writes
+from ..timers import Timer
+from ..values import Update, Writes
 from .const import CONF_KIND
 from .fields import Channel
 from .kinds import KINDS
@@ -62,35 +61,6 @@ class Subentry:
     def async_set_record(self, record: Record, within: float = 0) -> None:
         """Store a record, at once or within so many seconds."""
         self.board.storage.async_set_record(self.id, record, within)
-
-
-class Timer:
-    """A one-shot timer that can be restarted."""
-
-    def __init__(self, hass: HomeAssistant, action: Callable[[], None]) -> None:
-        """Prepare to call `action`."""
-        self._hass = hass
-        self._action = action
-        self._job = HassJob(self._async_fire, cancel_on_shutdown=True)
-        self._cancel: CALLBACK_TYPE | None = None
-
-    @callback
-    def async_set(self, seconds: float) -> None:
-        """Fire after this time, in place of any time set before."""
-        self.async_cancel()
-        self._cancel = async_call_later(self._hass, seconds, self._job)
-
-    @callback
-    def async_cancel(self) -> None:
-        """Cancel the timer."""
-        if self._cancel is not None:
-            self._cancel()
-            self._cancel = None
-
-    @callback
-    def _async_fire(self, _now: datetime) -> None:
-        self._cancel = None
-        self._action()
 
 
 class SubentryEntity(CoordinatorEntity[BoardCoordinator]):

@@ -20,10 +20,9 @@ from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 
 from ..clock import to_loop_time, to_system_time
-from ..coordinator import Update
 from ..errors import failure, invalid, is_uncertain
 from ..tasks import shielded
-from ..values import Pulse
+from ..values import Pulse, Update
 from .const import (
     CONF_CLOSED_INPUT,
     CONF_OPEN_INPUT,

@@ -35,8 +35,10 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from ..clock import to_loop_time
 from ..const import CONF_REPLACEMENTS, COUNTER_RANGE, DOMAIN, LOGGER
-from ..coordinator import Status, Update
+from ..coordinator import Status
 from ..coordinator.storage import Record
+from ..timers import Timer
+from ..values import Update
 from .const import (
     CONF_COUNTER,
     CONF_FACTOR,
@@ -44,7 +46,7 @@ from .const import (
     CONF_MAX_FREQUENCY,
     CONF_UNIT,
 )
-from .entity import Subentry, SubentryEntity, Timer
+from .entity import Subentry, SubentryEntity
 
 # However long we were away, a counter further than this from its top did not wrap.
 MAX_WRAP = 2**28

@@ -27,11 +27,10 @@ from homeassistant.exceptions import HomeAssistantError
 
 from ..clock import to_loop_time, to_system_time
 from ..const import CONF_REPLACEMENTS, LOGGER
-from ..coordinator import Update
 from ..coordinator.value_store import RESTART
 from ..errors import failure, invalid, is_uncertain
 from ..tasks import shielded
-from ..values import Value
+from ..values import Update, Value
 from .const import (
     CONF_ENABLE,
     CONF_MAX_TEMP,

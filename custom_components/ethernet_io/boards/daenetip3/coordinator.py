@@ -10,20 +10,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from yarl import URL
 
-from ...coordinator import (
-    BoardConfigEntry,
-    BoardCoordinator,
-    Output,
-    Poll,
-    Repeat,
-    Status,
-)
+from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll, Status
 from ...descriptions import BoardDescription
 from ...errors import invalid
 from ...protocol.daenetip3 import BusWire, DAEnetIP3, HttpWire, settings
 from ...protocol.daenetip3.codes import BEHAVIOURS, OUTPUTS, code_of
 from ...protocol.errors import BoardError, NoReplyError, UnreachableError
-from ...values import Identity, Pulse, Reply, Report, Value, Writes
+from ...values import Identity, Output, Pulse, Repeat, Reply, Report, Value, Writes
 from . import entities
 from .const import MODEL
 from .reader import DAEnetIP3Reader

@@ -9,14 +9,7 @@ from homeassistant.const import CONF_SCAN_INTERVAL
 from homeassistant.core import HomeAssistant
 
 from ...const import CONF_GATEWAY_MAC
-from ...coordinator import (
-    BoardConfigEntry,
-    BoardCoordinator,
-    Output,
-    Poll,
-    Repeat,
-    Status,
-)
+from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll, Status
 from ...descriptions import BoardDescription
 from ...errors import failure
 from ...protocol.ed549 import CHANNELS, ED549, Feature, Scan, Scanner, commands
@@ -26,7 +19,7 @@ from ...protocol.errors import (
     RejectedError,
     WrongBoardError,
 )
-from ...values import Identity, Pulse, Report, Value, Writes
+from ...values import Identity, Output, Pulse, Repeat, Report, Value, Writes
 from .entities import RANGE_BY_NAME, describe, scan_values
 from .watchdog import HostWatchdog
 from .web import WebPage

@@ -3,9 +3,10 @@
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
-from ...coordinator import Connection, PollTimer, Status
+from ...coordinator import Connection, Status
 from ...protocol.ed549 import ED549, Watchdog, commands
 from ...protocol.errors import BoardError
+from ...timers import IntervalTimer
 from ...values import Report
 
 # Two feeds in a row may be lost or late.
@@ -29,7 +30,7 @@ class HostWatchdog:
         self._connection = connection
         self._client = client
         self._settings = Watchdog(enabled=False, timeout=0)
-        self._timer: PollTimer | None = PollTimer(hass, entry, self._feed)
+        self._timer: IntervalTimer | None = IntervalTimer(hass, entry, self._feed)
 
     async def async_read(self) -> Report:
         """Read settings and status, and feed accordingly."""

@@ -6,10 +6,10 @@ from typing import Any, cast, override
 
 from homeassistant.core import HomeAssistant, callback
 
-from ...coordinator import BoardConfigEntry, BoardCoordinator, Output, Poll, Repeat
+from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
 from ...descriptions import BoardDescription
 from ...protocol.ipether232 import OUTPUTS, PINS, PULSE_MS, Client, Setting, Update
-from ...values import Identity, Pulse, Reply, Report, Value, Writes
+from ...values import Identity, Output, Pulse, Repeat, Reply, Report, Value, Writes
 from .entities import (
     MODE_KEYS,
     SETTING_KEYS,

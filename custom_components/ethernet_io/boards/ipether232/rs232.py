@@ -5,10 +5,11 @@ import asyncio
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import callback
 
-from ...coordinator import Connection, Update, ValueStore
+from ...coordinator import Connection, ValueStore
 from ...errors import invalid
 from ...protocol.ipether232 import Client, LineSplitter
 from ...protocol.ipether232.proxy import SCHEME, Lender
+from ...values import Update
 from .entities import LINE_EVENT, LINE_KEY, setting_values
 
 

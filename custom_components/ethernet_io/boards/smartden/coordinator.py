@@ -11,20 +11,23 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from ...const import CONF_COUNTER_EDGE
-from ...coordinator import (
-    BoardConfigEntry,
-    BoardCoordinator,
-    Output,
-    Poll,
-    Repeat,
-    Status,
-)
+from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll, Status
 from ...descriptions import BoardDescription, Edge
 from ...errors import failure, invalid
 from ...protocol.smartden import Program, ProgramState, SmartDEN, State, requests
 from ...protocol.smartden.models import CHANNELS
 from ...protocol.smartden.requests import Exec
-from ...values import Identity, Pulse, Reply, Report, Sample, Value, Writes
+from ...values import (
+    Identity,
+    Output,
+    Pulse,
+    Repeat,
+    Reply,
+    Report,
+    Sample,
+    Value,
+    Writes,
+)
 from .entities import (
     UNITS_PER_VOLT,
     VARIABLE_KEYS,

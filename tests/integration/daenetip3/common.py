@@ -50,3 +50,9 @@ def writes(board):
         for item in board.commands
     )
     return [command for commands in found for command in commands]
+
+
+def asked(board):
+    """Return the codes of all commands, in the order the board got them."""
+    text = b"".join(item.request for item in board.commands).decode("latin-1")
+    return re.findall(r"([A-Z][A-Z0-9]{2})=", text)

@@ -11,7 +11,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from custom_components.ethernet_io.subentries import garage_door
 from tests.integration.common import raises, until
 
-from .common import unpolled, with_relays, without_polls
+from .common import on_boards, unpolled, with_relays, without_polls
 
 CLOSED, OPEN = 2, 3
 BOTH = {"closed_input": "input_2", "open_input": "input_3"}
@@ -244,3 +244,16 @@ async def test_a_toggle_halfway_starts_a_trip_of_unknown_direction(rig):
         with raises("door_moving"):
             await rig.act(door, action)
     assert (rig.state(door), await pulses(rig)) == ("open", 1)
+
+
+@on_boards("ipether232")
+@pytest.mark.parametrize(
+    "settings", [{"transmit_rate": 250, "on_change": True}], ids=[""]
+)
+async def test_a_lost_message_does_not_hide_that_the_door_has_opened(rig):
+    door = await add_door(rig, CLOSED, closed_input="input_2")
+    await rig.until(door, "closed")
+    rig.board.faults.next("udp_loss", port="io")
+    rig.set_input(CLOSED, False)
+    with raises("door_moving"):
+        await rig.act(door, "close_cover")

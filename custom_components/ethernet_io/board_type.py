@@ -26,7 +26,7 @@ class Field:
 
 @dataclass(frozen=True, kw_only=True)
 class Probe:
-    """What a board said when a form was tried on it."""
+    """What a board reported when a form was tried on it."""
 
     title: str
     mac: str | None = None

@@ -28,7 +28,7 @@ async def async_mac_seen_at(
 
 
 async def async_note_sighting(hass: HomeAssistant, mac: str, host: str) -> bool:
-    """Bring the entries up to date, and tell whether any is about this MAC or host."""
+    """Bring the entries up to date, and return if any is about this MAC or host."""
     seen = {k: v for k, v in hass.data.get(_DATA_SEEN, {}).items() if v != mac}
     hass.data[_DATA_SEEN] = seen | {host: mac}
     entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
@@ -70,7 +70,7 @@ async def async_note_sighting(hass: HomeAssistant, mac: str, host: str) -> bool:
 
 
 def _may_answer_for(entry: ConfigEntry, mac: str) -> bool:
-    """Tell whether a device is from the maker of an entry's board, or may be."""
+    """Return whether a device is from the maker of an entry's board, or may be."""
     return BOARD_OF[entry.data[CONF_TYPE]].mac_prefix in (None, mac[:8])
 
 
@@ -109,7 +109,7 @@ async def _async_follow(hass: HomeAssistant, entry: ConfigEntry, host: str) -> N
 
 
 def _is_behind(other: ConfigEntry, entry: ConfigEntry) -> bool:
-    """Tell whether an entry may be reached through another entry's board."""
+    """Return whether an entry may be reached through another entry's board."""
     return (
         other.data.get(CONF_ADDRESS) != entry.data.get(CONF_ADDRESS)
         and other.data.get(CONF_GATEWAY_MAC) in (None, entry.unique_id)
@@ -118,7 +118,7 @@ def _is_behind(other: ConfigEntry, entry: ConfigEntry) -> bool:
 
 
 async def _async_is_in_place(hass: HomeAssistant, entry: ConfigEntry) -> bool:
-    """Tell whether an entry's board answers at its address, with its own MAC."""
+    """Return whether an entry's board answers at its address, with its own MAC."""
     if entry.unique_id is None:
         return False
     try:

@@ -52,7 +52,7 @@ class BoardEntity(CoordinatorEntity[BoardCoordinator]):
     @property
     @override
     def available(self) -> bool:
-        """Tell whether the board answers and still has this channel."""
+        """Return whether the board answers and still has this channel."""
         key = self.entity_description.key
         return super().available and self.coordinator.values.is_available(key)
 

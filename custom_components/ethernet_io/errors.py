@@ -27,7 +27,7 @@ def translate(
 
 
 def is_uncertain(err: HomeAssistantError) -> bool:
-    """Tell whether the board may have carried out a write that failed."""
+    """Return whether the board may have carried out a write that failed."""
     return err.translation_key == "outcome_unknown"
 
 

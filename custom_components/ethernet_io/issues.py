@@ -11,7 +11,7 @@ OTHER_BOARD = "other_board"
 
 @callback
 def async_is_taken(hass: HomeAssistant, entry: ConfigEntry | None, mac: str) -> bool:
-    """Tell whether a MAC is that of another entry's board."""
+    """Return whether a MAC is that of another entry's board."""
     owner = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, mac)
     return owner is not None and owner is not entry and owner.source != SOURCE_IGNORE
 

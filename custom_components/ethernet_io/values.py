@@ -92,7 +92,7 @@ class Update:
 
 @dataclass(frozen=True, kw_only=True)
 class Identity:
-    """What a board says about itself."""
+    """What a board reports about itself."""
 
     model: str
     mac: str | None = None

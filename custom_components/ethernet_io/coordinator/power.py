@@ -1,4 +1,4 @@
-"""What can be told of a board's power, from its uptime and its silences."""
+"""When a board may have been without power, going by its uptime and its silences."""
 
 from collections.abc import Callable
 from math import inf
@@ -10,7 +10,7 @@ class PowerRecord:
     def __init__(
         self, now: Callable[[], float], on_restart: Callable[[], None]
     ) -> None:
-        """Start with a board that has not been heard."""
+        """Start with a board that has not answered yet."""
         self._now, self._on_restart = now, on_restart
         self.uptime = 0.0
         """The least that the board has been on. 0 if it does not tell."""
@@ -20,7 +20,7 @@ class PowerRecord:
         self.up_since = -inf
         """The board has certainly been on since then."""
         self.downtime = 0.0
-        """The seconds that it may have been off in all, since it was first heard."""
+        """The seconds that it may have been off in all, since its first reply."""
 
     def note_contact(self) -> None:
         """Note that the board has answered."""

@@ -98,7 +98,7 @@ class TimedRuns:
         self._is_changed = False
 
     def __contains__(self, key: str) -> bool:
-        """Tell whether a relay is in a run."""
+        """Return whether a relay is in a run."""
         return key in self._runs
 
     def __len__(self) -> int:
@@ -131,11 +131,11 @@ class TimedRuns:
         self._async_save()
 
     def _kept_timer(self, run: Run) -> bool:
-        """Tell whether the board has had power, and so its timer, since a run began."""
+        """Return if the board has had power, and so its timer, since a run began."""
         return self._connection.power.up_since < run.ends_at - run.seconds
 
     async def async_plan(self, runs: Mapping[str, Run]) -> bool:
-        """Store runs that are about to start, and tell whether they are on disk."""
+        """Store runs that are about to start, and return whether they are on disk."""
         for run in runs.values():
             run.ends_at = self._now() + run.seconds
         self._planned, self._is_changed = dict(runs), True

@@ -64,7 +64,7 @@ async def async_replace(
     if entry.state is ConfigEntryState.LOADED:
         # The old board may still be there, and is out of reach afterwards.
         await entry.runtime_data.timed_runs.async_end_all()
-    # What is owed to the old board must not be written to the new one.
+    # What is stored about the old board must not be applied to the new one.
     for store in board.stores:
         await store(hass, entry.entry_id).async_remove()
     if mac is not None:

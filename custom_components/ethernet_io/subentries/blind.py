@@ -58,7 +58,7 @@ class Run:
     end: int
     """The position that the motor heads for."""
     began: float = 0
-    """When we heard that it has begun."""
+    """When the board reported its start."""
     sent: float | None = None
     """When we asked for it."""
     target: int | None = None
@@ -302,20 +302,20 @@ class Blind(SubentryEntity, CoverEntity):
     @property
     @override
     def is_closed(self) -> bool | None:
-        """Tell whether the blind is at its closed end."""
+        """Return whether the blind is at its closed end."""
         position = self.current_cover_position
         return None if position is None else position == CLOSED
 
     @property
     @override
     def is_opening(self) -> bool:
-        """Tell whether the motor is driven open."""
+        """Return whether the motor is driven open."""
         return self._travel.heading == OPEN
 
     @property
     @override
     def is_closing(self) -> bool:
-        """Tell whether the motor is driven shut."""
+        """Return whether the motor is driven shut."""
         return self._travel.heading == CLOSED
 
     @callback
@@ -382,7 +382,7 @@ class Blind(SubentryEntity, CoverEntity):
         return self._superseded
 
     def _is_current(self, superseded: asyncio.Event) -> bool:
-        """Tell whether a command is still the latest. Raises after an unload."""
+        """Return whether a command is still the latest. Raises after an unload."""
         if self._is_unloaded:
             raise failure("not_sent", board=self.coordinator.name)
         return not superseded.is_set()
@@ -418,7 +418,7 @@ class Blind(SubentryEntity, CoverEntity):
         return end, round(abs(target - position) / OPEN * travel.times[end], 1)
 
     async def _async_wait_to_reverse(self, end: int, superseded: asyncio.Event) -> bool:
-        """Let the motor come to rest, and tell whether the command is still current."""
+        """Let the motor come to rest, and return if the command is still current."""
         rested = time.monotonic() - self._last_on[OPEN - end]
         if (pause := self.subentry.settings[CONF_REVERSE_PAUSE] - rested) > 0:
             with suppress(TimeoutError):

@@ -93,7 +93,7 @@ class SubentryEntity(CoordinatorEntity[BoardCoordinator]):
     @property
     @override
     def available(self) -> bool:
-        """Tell whether the board answers and still has the subentry's channels."""
+        """Return whether the board answers and still has the subentry's channels."""
         return super().available and all(
             map(self.coordinator.values.is_available, self.subentry.keys)
         )

@@ -114,14 +114,14 @@ class GarageDoor(SubentryEntity, CoverEntity):
         return {end for end, key in self._inputs.items() if self.subentry.is_on(key)}
 
     def _is_readable(self) -> bool:
-        """Tell whether the inputs are known, and do not contradict each other."""
+        """Return whether the inputs are known, and do not contradict each other."""
         states = [self.subentry.is_on(key) for key in self._inputs.values()]
         return None not in states and states.count(True) <= 1
 
     @property
     @override
     def is_closed(self) -> bool | None:
-        """Tell whether the door is closed. Only its closed input can say that it is."""
+        """Return if the door is closed. Only its closed input can say that it is."""
         ends = self._ends()
         if self._is_readable() and (ends or CLOSED in self._inputs):
             return CLOSED in ends
@@ -130,13 +130,13 @@ class GarageDoor(SubentryEntity, CoverEntity):
     @property
     @override
     def is_opening(self) -> bool:
-        """Tell whether the door has just left its closed end."""
+        """Return whether the door has just left its closed end."""
         return self._heading() is OPEN
 
     @property
     @override
     def is_closing(self) -> bool:
-        """Tell whether the door has just left its open end."""
+        """Return whether the door has just left its open end."""
         return self._heading() is CLOSED
 
     def _heading(self) -> CoverState | None:

@@ -36,7 +36,7 @@ class RelayLight(SubentryEntity, LightEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        """Tell whether the relay is on."""
+        """Return whether the relay is on."""
         return self.subentry.is_on(self._relay)
 
     @override
@@ -67,7 +67,7 @@ class Dimmer(SubentryEntity, LightEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        """Tell whether the light has power."""
+        """Return whether the light has power."""
         if self._relay is not None:
             return self.subentry.is_on(self._relay)
         volts = self.subentry.number(self._output)

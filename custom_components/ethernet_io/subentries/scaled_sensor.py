@@ -102,5 +102,5 @@ class ScaledSensorFault(SubentryEntity, BinarySensorEntity):
     @property
     @override
     def is_on(self) -> bool:
-        """Tell whether the input cannot be believed."""
+        """Return whether the input cannot be believed."""
         return scaled_value(self.subentry) is None

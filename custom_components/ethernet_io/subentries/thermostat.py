@@ -121,7 +121,7 @@ class Thermostat(SubentryEntity, ClimateEntity):
 
     @property
     def _is_forgotten(self) -> bool:
-        """Tell whether the board may have lost a setting that it is to get back."""
+        """Return whether the board may have lost a setting that it is to get back."""
         return (
             bool(self._wanted and self.subentry.settings.get(CONF_RESTORE, True))
             and self.coordinator.power.up_since > self._wanted_at
@@ -223,7 +223,7 @@ class Thermostat(SubentryEntity, ClimateEntity):
     @property
     @override
     def hvac_mode(self) -> HVACMode | None:
-        """Tell whether the program runs, and is told to regulate."""
+        """Return whether the program runs, and is told to regulate."""
         running = self.subentry.is_on(PROGRAM)
         active = running and (
             self._enable is None or self.subentry.number(self._enable)

@@ -37,7 +37,7 @@ class Valve(SubentryEntity, ValveEntity):
     @property
     @override
     def is_closed(self) -> bool | None:
-        """Tell whether the relay is off."""
+        """Return whether the relay is off."""
         is_on = self.subentry.is_on(self._relay)
         return None if is_on is None else not is_on
 

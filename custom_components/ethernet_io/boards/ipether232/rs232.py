@@ -39,7 +39,7 @@ class Rs232:
 
     @property
     def is_lent(self) -> bool:
-        """Tell whether another integration has the port open."""
+        """Return whether another integration has the port open."""
         return self._lender.lease is not None
 
     def check_free(self) -> None:

@@ -47,7 +47,7 @@ def _resource(name: str, url: str) -> dict[str, Any]:
 
 def _switch(name: str, relay: int) -> dict[str, Any]:
     sensor, event = f"binary_sensor.{name}_relay_{relay}", f"{name}_relay_{relay}"
-    said = f"(reply.content | from_json).CurrentState.Relay[{relay - 1}].Value"
+    reported = f"(reply.content | from_json).CurrentState.Relay[{relay - 1}].Value"
 
     def write(value: int) -> list[dict[str, Any]]:
         return [
@@ -56,7 +56,7 @@ def _switch(name: str, relay: int) -> dict[str, Any]:
                 "data": {"relay": relay, "value": value},
                 "response_variable": "reply",
             },
-            {"event": event, "event_data": {"on": f"{{{{ {said} == '1' }}}}"}},
+            {"event": event, "event_data": {"on": f"{{{{ {reported} == '1' }}}}"}},
         ]
 
     state = "trigger.event.data.on if 'event' in trigger else trigger.to_state.state"
@@ -75,7 +75,7 @@ def _switch(name: str, relay: int) -> dict[str, Any]:
 
 
 async def add_baseline(bench: Bench, names: Iterable[str]) -> list[Board]:
-    """Set these emulated smartDENs up in YAML's way. Possible once."""
+    """Set up these emulated smartDENs from YAML, which works once a process."""
     urls = {name: page_url(bench, name) for name in names}
     config: dict[str, Any] = {
         "rest": [_resource(name, url) for name, url in urls.items()],

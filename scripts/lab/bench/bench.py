@@ -1,7 +1,7 @@
-"""Emulated boards beside Home Assistant, and the stopwatches that measures share."""
+"""Emulated boards beside Home Assistant, and the helpers that measures share."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Iterable, Mapping
+from collections.abc import AsyncIterator, Awaitable, Iterable, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 import json
@@ -11,6 +11,7 @@ import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_SCAN_INTERVAL, STATE_UNAVAILABLE
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers.event import async_track_state_change_event
 
@@ -25,7 +26,10 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "daenetip3": {"filters": False},
     "ipether232": {"has_output": True, "greets": True},
 }
-PATIENCE = 20
+STATE_TIMEOUT = 40
+# Boards that are added at the same time.
+ADD_AT_ONCE = 10
+ANALOG_TOLERANCE = 0.01
 
 chance = random.Random(0)
 
@@ -37,6 +41,23 @@ class Board:
     name: str
     entities: Mapping[str, str]
     entry: ConfigEntry | None = None
+
+    def entities_of(self, prefix: str) -> list[str]:
+        """Return the entities whose key is `<prefix>_N`."""
+        return [
+            entity
+            for key, entity in self.entities.items()
+            if key.rpartition("_")[0] == prefix
+        ]
+
+
+def _matches(state: str, wanted: str | float) -> bool:
+    if isinstance(wanted, str):
+        return state == wanted
+    try:
+        return abs(float(state) - wanted) <= ANALOG_TOLERANCE
+    except ValueError:
+        return False
 
 
 @dataclass(frozen=True)
@@ -55,30 +76,84 @@ class Bench:
         entry = await add_board(self.hass, step, fields)
         return Board(name, entity_ids(self.hass, entry), entry)
 
-    async def set_polling(self, board: Board, *, on: bool) -> None:
-        """Switch a board's polling, as its system options do."""
-        assert board.entry is not None
-        entries = self.hass.config_entries
-        entries.async_update_entry(board.entry, pref_disable_polling=not on)
-        await self.hass.async_block_till_done()
+    async def add_all(self, names: Sequence[str]) -> list[Board]:
+        """Add boards at their default options, several at a time."""
+        slots = asyncio.Semaphore(ADD_AT_ONCE)
 
-    async def when(self, wanted: Mapping[str, str], cause: Awaitable[object]) -> float:
-        """Cause something, and return when all these states were reached."""
+        async def add(name: str) -> Board:
+            async with slots:
+                return await self.add(name)
+
+        return await asyncio.gather(*map(add, names))
+
+    async def commands(self, name: str, after: int = 0) -> list[dict[str, Any]]:
+        """Return the requests that reached a board, as far as it remembers them."""
+        return list((await self.rig.get(name, f"commands?after={after}"))["commands"])
+
+    async def command_count(self, name: str) -> int:
+        """Return how many requests have reached a board."""
+        commands = await self.commands(name)
+        return int(commands[-1]["number"]) if commands else 0
+
+    def state(self, entity_id: str) -> str:
+        """Return the state of an entity."""
+        state = self.hass.states.get(entity_id)
+        return state.state if state else STATE_UNAVAILABLE
+
+    def is_available(self, board: Board) -> bool:
+        """Return whether a board's channels are available."""
+        entity_id = board.entities.get("relay_1") or board.entities["analog_1"]
+        return self.state(entity_id) != STATE_UNAVAILABLE
+
+    @asynccontextmanager
+    async def idle_line(self, board: Board) -> AsyncIterator[None]:
+        """Set a board's poll intervals to an hour for a while.
+
+        Switching its polling off would add a check of its identity to each write.
+        """
+        assert board.entry is not None
+        entries, before = self.hass.config_entries, dict(board.entry.options)
+        form = await entries.options.async_init(board.entry.entry_id)
+        assert form["data_schema"] is not None
+        intervals = {
+            str(key): 3600
+            for key in form["data_schema"].schema
+            if key in (CONF_SCAN_INTERVAL, "analog_interval")
+        }
+        await entries.options.async_configure(form["flow_id"], intervals)
+        await self._wait_for_reload(board)
+        yield
+        entries.async_update_entry(board.entry, options=before)
+        await self._wait_for_reload(board)
+
+    async def _wait_for_reload(self, board: Board) -> None:
+        await self.hass.async_block_till_done()
+        # Settings may still be read in the background.
+        await asyncio.sleep(5)
+        if not self.is_available(board):
+            raise LabError(f"{board.name} is unavailable after its options changed")
+
+    async def when(
+        self, wanted: Mapping[str, str | float], cause: Awaitable[object]
+    ) -> float:
+        """Await `cause`, and return the time at which all these states were reached."""
         waiting = dict(wanted)
         reached: asyncio.Future[float] = self.hass.loop.create_future()
 
         @callback
-        def note(event: Event[EventStateChangedData]) -> None:
+        def state_changed(event: Event[EventStateChangedData]) -> None:
             new = event.data["new_state"]
-            if new and waiting.get(new.entity_id) == new.state:
+            if new is None or new.entity_id not in waiting:
+                return
+            if _matches(new.state, waiting[new.entity_id]):
                 del waiting[new.entity_id]
                 if not waiting:
                     reached.set_result(time.monotonic())
 
-        stop = async_track_state_change_event(self.hass, list(wanted), note)
+        stop = async_track_state_change_event(self.hass, list(wanted), state_changed)
         try:
             await cause
-            return await asyncio.wait_for(reached, PATIENCE)
+            return await asyncio.wait_for(reached, STATE_TIMEOUT)
         except TimeoutError:
             raise LabError(f"never reached {waiting}") from None
         finally:
@@ -118,7 +193,7 @@ def _toml(value: object) -> str:
 
 @asynccontextmanager
 async def bench(hass: HomeAssistant, *boards: dict[str, Any]) -> AsyncIterator[Bench]:
-    """Serve these boards; Home Assistant lets go of them before they stop."""
+    """Serve these boards; Home Assistant stops before they do."""
     path = Path(hass.config.path("rig.toml"))
     text = f"version = 1\nboard = {_toml(list(boards))}\n"
     await asyncio.to_thread(path.write_text, text, encoding="utf-8")
@@ -134,8 +209,3 @@ async def cpu_share(seconds: float) -> float:
     cpu, wall = time.process_time(), time.monotonic()
     await asyncio.sleep(seconds)
     return (time.process_time() - cpu) / (time.monotonic() - wall)
-
-
-def report(what: str, figure: str) -> None:
-    """Print a row of the table."""
-    print(f"  {what:<58}{figure}", flush=True)

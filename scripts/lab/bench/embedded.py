@@ -16,7 +16,11 @@ from ..home_assistant import prepare
 from ..network import free_port
 
 
-def run_inside[T](work: Callable[[HomeAssistant], Awaitable[T]], yaml: str = "") -> T:
+def run_inside[T](
+    work: Callable[[HomeAssistant], Awaitable[T]],
+    yaml: str = "",
+    integration: Path = INTEGRATION,
+) -> T:
     """Start Home Assistant as its own command does, and do some work. Once a process.
 
     Call `network.isolate` first.
@@ -34,7 +38,7 @@ def run_inside[T](work: Callable[[HomeAssistant], Awaitable[T]], yaml: str = "")
             await hass.async_stop(force=True)
 
     with tempfile.TemporaryDirectory(prefix="ethernet-io-bench-") as config:
-        prepare(Path(config), free_port(), yaml, INTEGRATION)
+        prepare(Path(config), free_port(), yaml, integration)
         return asyncio.run(main(config), loop_factory=runner.create_event_loop)
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import nullcontext
 from functools import partial
 import socket
 from statistics import median, quantiles
@@ -11,7 +12,8 @@ from homeassistant.core import HomeAssistant
 
 from .. import HOST
 from .baseline import add_baseline
-from .bench import Bench, Board, bench, chance, report, rig_entry
+from .bench import Bench, Board, bench, chance, rig_entry
+from .figures import Section
 
 RIG = (
     rig_entry("smartden", "smartden"),
@@ -55,6 +57,13 @@ def _round_trip(port: int, name: str, request: bytes) -> float:
     return median(times)
 
 
+async def bare_round_trip(on: Bench, name: str) -> float:
+    """Return the seconds of a request to one of `WIRES`, without Home Assistant."""
+    port, request, _ = WIRES[name]
+    number = on.rig.boards[name]["ports"][port]
+    return await asyncio.to_thread(_round_trip, number, port, request)
+
+
 async def _samples(
     count: float, pause: float, take: Callable[[], Awaitable[float]]
 ) -> list[float]:
@@ -66,29 +75,24 @@ async def _samples(
     return samples
 
 
-def _relays(board: Board) -> list[str]:
-    return [entity for key, entity in board.entities.items() if key[:6] == "relay_"]
-
-
 async def _writes(on: Bench, board: Board, trip: float, effort: float) -> None:
-    def trips(seconds: float) -> str:
-        return f"{seconds / trip:.2f} round trips ({seconds * 1000:.1f} ms)"
+    def report(name: str, seconds: float) -> None:
+        Section(board.name).number(name, seconds / trip, "round trips")
 
-    if not (relays := _relays(board)):
+    if not (relays := board.entities_of("relay")):
         return
-    if board.entry:
-        await on.set_polling(board, on=False)
-    one = await _samples(30 * effort, 0.05, lambda: on.time_switching(relays[:1]))
-    report("one relay, idle line, median", trips(median(one)))
-    if len(relays) > 2:
-        scene = await _samples(20 * effort, 0.05, lambda: on.time_switching(relays))
-        report(f"scene of {len(relays)} relays, median", trips(median(scene)))
-    if board.entry and (interval := WIRES[board.name][2]):
-        await on.set_polling(board, on=True)
+    interval = WIRES[board.name][2] if board.entry else 0
+    async with on.idle_line(board) if interval else nullcontext():
+        one = await _samples(30 * effort, 0.05, lambda: on.time_switching(relays[:1]))
+        report("one relay, idle line, median", median(one))
+        if len(relays) > 2:
+            scene = await _samples(20 * effort, 0.05, lambda: on.time_switching(relays))
+            report(f"scene of {len(relays)} relays, median", median(scene))
+    if interval:
         busy = await _samples(
             40 * effort, interval, lambda: on.time_switching(relays[:1])
         )
-        report("one relay while polling, longest wait", trips(max(busy) - median(one)))
+        report("one relay while polling, longest wait", max(busy) - median(one))
 
 
 async def _time_input(on: Bench, board: Board) -> float:
@@ -107,7 +111,7 @@ async def _time_input(on: Bench, board: Board) -> float:
 async def _pushes(on: Bench, effort: float) -> None:
     entity = (await on.add("push")).entities["input_2"]
     times, seen = [], 0
-    for _ in range(round(1000 * effort)):
+    for _ in range(max(2, round(1000 * effort))):
         toggle = on.rig.post("push", "actions/toggle", pin=2)
         shown = await on.when({entity: on.opposite(entity)}, toggle)
         log = (await on.rig.get("push", f"log?after={seen}"))["log"]
@@ -115,9 +119,9 @@ async def _pushes(on: Bench, effort: float) -> None:
         sent = max(f["time"] for f in log if f["port"] == "io" and f["time"] < shown)
         times.append((shown - sent) * 1000)
         await asyncio.sleep(0.01)
-    p99 = quantiles(times, n=100)[98]
-    print("ipether232, no latency")
-    report("datagram to state", f"median {median(times):.2f} ms, p99 {p99:.2f} ms")
+    section = Section("ipether232, no latency")
+    section.number("datagram to state, median", median(times), "ms")
+    section.number("datagram to state, p99", quantiles(times, n=100)[98], "ms")
 
 
 async def measure(hass: HomeAssistant, effort: float) -> None:
@@ -125,19 +129,22 @@ async def measure(hass: HomeAssistant, effort: float) -> None:
     async with bench(hass, *RIG) as on:
         await _pushes(on, effort)
         for name in sorted(WIRES, key="baseline".__eq__):
-            port, request, interval = WIRES[name]
-            number = on.rig.boards[name]["ports"][port]
-            trip = await asyncio.to_thread(_round_trip, number, port, request)
-            print(f"{name}, bare round trip {trip * 1000:.1f} ms")
+            section, trip = Section(name), await bare_round_trip(on, name)
+            section.number("bare round trip", trip * 1000, "ms", digits=1, ratio=False)
             if name == "baseline":
                 (board,) = await add_baseline(on, [name])
             else:
                 board = await on.add(name, http=name.endswith("http"))
             await _writes(on, board, trip, effort)
-            if interval:
+            if interval := WIRES[name][2]:
                 take = partial(_time_input, on, board)
                 worst = max(await _samples(40 * effort, interval, take))
-                beyond = f"{interval} s {(worst - interval) / trip:+.2f} round trips"
-                report("input to state, longest", f"{beyond} ({worst * 1000:.0f} ms)")
+                section.number("input to state, longest", worst * 1000, "ms", digits=0)
+                section.number(
+                    f"the same, beyond the interval of {interval} s",
+                    (worst - interval) / trip,
+                    "round trips",
+                    ratio=False,
+                )
             if board.entry:
                 await hass.config_entries.async_unload(board.entry.entry_id)

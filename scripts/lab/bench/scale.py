@@ -1,90 +1,53 @@
-"""100 boards at their default intervals."""
+"""How CPU, memory and latency change from 10 boards to 100."""
 
 import asyncio
-import gc
-from pathlib import Path
-import resource
 from statistics import median, quantiles
-import sys
 
 from homeassistant.core import HomeAssistant
 
-from .bench import Bench, Board, bench, chance, cpu_share, report, rig_entry
-
-# Ten boards, ten times over. An input of each moves every ten seconds.
-_INPUT = [{"kind": "pulse", "input": 2, "period": 20}]
-_ANALOG = [
-    {"kind": "wave", "analog": 2, "low": 1, "high": 2, "period": 20, "shape": "square"}
-]
-MIX = 2 * ["daenetip3", "smartden", "ed549", "ipether232"] + ["daenetip3", "ed549"]
-RIG = [
-    rig_entry(kind, f"{kind}-{n}", keep=10, move=_ANALOG if kind == "ed549" else _INPUT)
-    for n, kind in enumerate(MIX * 10)
-]
-MINUTES = 10
+from .bench import Bench, Board, bench, chance, cpu_share
+from .figures import Section
+from .fleet import NAMES, RIG
+from .process_memory import resident_megabytes
 
 
-def _megabytes() -> float:
-    gc.collect()
-    pages = int(Path("/proc/self/statm").read_text(encoding="ascii").split()[1])
-    return pages * resource.getpagesize() / 1e6
-
-
-async def _memory() -> float:
-    return await asyncio.to_thread(_megabytes)
-
-
-async def _switching(on: Bench, boards: list[Board], count: int, when: str) -> None:
+async def _switching(on: Bench, boards: list[Board], count: int, title: str) -> None:
+    section = Section(title)
     for kind in ("smartden", "daenetip3", "ipether232"):
         relays = [b.entities["relay_1"] for b in boards if b.name.startswith(kind)]
         times = []
         for _ in range(count):
             await asyncio.sleep(chance.uniform(0, 0.05))
             times.append(await on.time_switching([chance.choice(relays)]) * 1000)
-        figure = (
-            f"median {median(times):.1f} ms, p90 {quantiles(times, n=10)[8]:.1f} ms"
-        )
-        report(f"one relay of a {kind}, {when}", figure)
+        section.number(f"{kind}, median", median(times), "ms", digits=1)
+        section.number(f"{kind}, p90", quantiles(times, n=10)[8], "ms", digits=1)
 
 
 async def measure(hass: HomeAssistant, effort: float) -> None:
-    """Take CPU and memory with 0, 10 and 100 boards, then let 10 fall silent."""
-    names = [board["name"] for board in RIG]
+    """Take CPU and memory with 0, 10 and 100 boards, then let 10 stop answering."""
+    section = Section("CPU and memory")
     async with bench(hass, *RIG) as on:
         await asyncio.sleep(10)
-        idle, empty = await cpu_share(20 * effort), await _memory()
-        report("no board, CPU", f"{idle:.2%} of a core")
-        boards = [await on.add(name) for name in names[:10]]
-        await asyncio.sleep(10)
+        idle, empty = await cpu_share(20 * effort), resident_megabytes()
+        section.number("CPU, no board", idle * 100, "% of a core", ratio=False)
+        boards = await on.add_all(NAMES[:10])
+        await asyncio.sleep(15)
         ten = await cpu_share(60 * effort)
-        report("10 boards, CPU", f"{ten:.2%} of a core")
+        section.number("CPU, 10 boards", ten * 100, "% of a core")
 
-        boards += [await on.add(name) for name in names[10:]]
-        # Long enough for each board's record of 100 exchanges to fill.
-        await asyncio.sleep(200 * effort)
-        memory, blocks, shares = [await _memory()], [sys.getallocatedblocks()], []
-        for _ in range(MINUTES):
-            shares.append(await cpu_share(60 * effort))
-            memory.append(await _memory())
-            blocks.append(sys.getallocatedblocks())
-        hundred = sum(shares) / len(shares)
-        report("100 boards, CPU", f"{hundred:.2%} of a core")
-        report(
-            "CPU a board, 100 over 10", f"{(hundred - idle) / (ten - idle) / 10:.2f}"
-        )
-        report("memory a board", f"{(memory[0] - empty) / len(boards):.2f} MB")
-        report("memory, minute by minute", " ".join(f"{m:.1f}" for m in memory) + " MB")
-        # Unlike the process's size, this leaves out SQLite's cache and fragmentation.
-        report("Python's blocks, minute by minute", " ".join(map(str, blocks)))
+        boards += await on.add_all(NAMES[10:])
+        await asyncio.sleep(15)
+        hundred = await cpu_share(120 * effort)
+        section.number("CPU, 100 boards", hundred * 100, "% of a core")
+        section.number("CPU a board, 100 over 10", (hundred - idle) / (ten - idle) / 10)
+        section.number("memory a board", (resident_megabytes() - empty) / 100, "MB")
 
         count = max(2, round(100 * effort))
-        await _switching(on, boards[10:], count, "all alive")
+        await _switching(on, boards[10:], count, "One relay, all boards answer")
         for board in boards[:10]:
             await on.rig.post(board.name, "faults", lost_request=1, udp_loss=1)
         await asyncio.sleep(20)
-        dead = sum(
-            hass.states.is_state(board.entities[key], "unavailable")
-            for board in boards
-            for key in ["analog_1" if "analog_1" in board.entities else "relay_1"]
-        )
-        await _switching(on, boards[10:], count, f"{dead} boards dead")
+        title = "One relay, 10 other boards are silent"
+        gone = sum(not on.is_available(board) for board in boards)
+        Section(title).number("boards unavailable", gone, digits=0, ratio=False)
+        await _switching(on, boards[10:], count, title)

@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import suppress
 from dataclasses import dataclass
+import time
 
 import pytest
 
@@ -269,3 +270,28 @@ async def test_a_late_reply_is_nobodys_value_and_lengthens_the_wait(server):
     assert await ask(alive, b"b")
 
     assert slow.round_trip >= stream.MIN_PATIENCE
+
+
+@pytest.mark.parametrize("earlier", [0.3, LONG])
+async def test_each_request_gets_its_own_whole_time_out(server, earlier):
+    link = await server.link()
+    link.timeout = earlier
+    await ask(link, b"a")
+    await asyncio.sleep(0.15)
+    link.timeout, began = 0.3, time.monotonic()
+
+    with pytest.raises(NoReplyError, match=r"within 0\.3 s"):
+        await ask(link, b"dead")
+
+    assert 0.29 < time.monotonic() - began < LONG / 2
+
+
+async def test_a_time_out_that_passes_between_requests_does_nothing(server):
+    link = await server.link()
+    link.timeout = 0.3
+    await ask(link, b"a")
+    await asyncio.sleep(0.4)
+
+    assert await ask(link, b"b")
+    with pytest.raises(NoReplyError, match="no reply"):
+        await ask(link, b"dead")

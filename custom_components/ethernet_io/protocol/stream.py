@@ -83,28 +83,39 @@ async def connect_tcp(
 
 
 class _Connection(asyncio.Protocol):
-    """Hands incoming frames to the one request that waits."""
+    """Hands incoming frames to the one request that waits.
+
+    Requests share one timer, which moves to the current deadline only when it fires.
+    A timer for each request would fill the event loop's heap with cancelled ones.
+    """
 
     def __init__(self, dialect: Dialect) -> None:
         self.dialect = dialect
         self.framer = dialect.framer()
         self.transport: asyncio.WriteTransport | None = None
-        self.closed: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._loop = asyncio.get_running_loop()
+        self.closed: asyncio.Future[None] = self._loop.create_future()
         self.heard = b""
         self.overdue: dict[StreamLink, Callable[[bytes], None]] = {}
         self._size = 0
         self._is_noisy = False
         self._waiting: tuple[Callable[[bytes], Any], asyncio.Future[Any]] | None = None
         self._greeting: bytes | None = b""
+        self._timeout = 0.0
+        self._deadline = 0.0
+        self._timer: asyncio.TimerHandle | None = None
 
     @property
     def is_open(self) -> bool:
         return self.transport is not None and not self.transport.is_closing()
 
     def ask[T](
-        self, request: bytes, match: Callable[[bytes], T | None]
+        self, request: bytes, match: Callable[[bytes], T | None], timeout: float
     ) -> asyncio.Future[T]:
-        reply: asyncio.Future[T] = self.closed.get_loop().create_future()
+        reply: asyncio.Future[T] = self._loop.create_future()
+        self._timeout, self._deadline = timeout, self._loop.time() + timeout
+        if self._timer is None or self._timer.when() > self._deadline:
+            self._set_timer()
         self._waiting, self.heard, self._size = (match, reply), b"", 0
         self._is_noisy = False
         greeting, self._greeting = self._greeting, None
@@ -152,16 +163,28 @@ class _Connection(asyncio.Protocol):
         for notice in self.overdue.values():
             notice(frame)
 
-    def silence(self, waited: float) -> None:
-        if self._size:
+    def _set_timer(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        self._timer = self._loop.call_at(self._deadline, self._on_timer, self._deadline)
+
+    def _on_timer(self, deadline: float) -> None:
+        self._timer = None
+        if self._waiting is None or self._waiting[1].done():
+            return
+        if deadline < self._deadline:
+            self._set_timer()
+        elif self._size:
             kind = NoiseError if self._is_noisy else BadReplyError
             self.fail(kind("what came back does not answer the request"))
         else:
-            self.fail(NoReplyError(f"no reply within {waited:.3g} s"))
+            self.fail(NoReplyError(f"no reply within {self._timeout:.3g} s"))
 
     @override
     def connection_lost(self, exc: Exception | None) -> None:
         self.transport = None
+        if self._timer is not None:
+            self._timer.cancel()
         kind = BadReplyError if self._size else ClosedError
         self.fail(kind("the connection was closed before the reply"))
         if not self.closed.done():
@@ -324,10 +347,9 @@ class StreamLink(Link):
             if began < self._rest_until and self.others_answer:
                 raise UnreachableError("it has been silent while the bus is alive")
             connection.overdue.pop(self, None)
-            alarm = loop.call_later(patience, connection.silence, patience)
             error: str | None = "cancelled"
             try:
-                reply = await connection.ask(request, match)
+                reply = await connection.ask(request, match, patience)
             except BoardError as err:
                 error = str(err)
                 self.answers = not isinstance(err, NoReplyError)
@@ -340,7 +362,6 @@ class StreamLink(Link):
                 self.round_trip = max(loop.time() - began, (self.round_trip or 0) * 0.9)
                 return reply
             finally:
-                alarm.cancel()
                 self.trace.record(shown or request, connection.heard, error)
                 self._quiet_until = loop.time() + self._gap
                 self._misses = 0 if self.answers else self._misses + 1

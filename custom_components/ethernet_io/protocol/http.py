@@ -50,6 +50,7 @@ class HttpLink(Link):
         super().__init__(Line(), trace, timeout)
         self._session = session
         self.url = URL.build(scheme="http", host=host, port=port)
+        self._origin = str(self.url)
 
     async def get(self, target: str) -> HttpReply:
         """Request a path with its query, which is sent exactly as given."""
@@ -78,7 +79,7 @@ class HttpLink(Link):
 
     async def _get(self, target: str) -> HttpReply:
         async with self._session.get(
-            URL(f"{self.url}{target}", encoded=True),
+            URL(f"{self._origin}{target}", encoded=True),
             headers={"Connection": "close"},
             allow_redirects=False,
             auto_decompress=False,

@@ -125,7 +125,8 @@ class Rc4Framer:
         data, start = self._rest + data, 0
         frames: list[bytes] = []
         follows_frame = False
-        while text := self.encode(data[start : start + MAX_FRAME]):
+        while start < len(data):
+            text = self.encode(data[start : start + MAX_FRAME])
             if found := _FRAME.match(text):
                 frames.append(found[0])
                 start += found.end()

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 import re
 from typing import Self
 
@@ -68,6 +69,7 @@ class Watchdog:
         return cls(data[0] == "1" if len(data) == 3 else tenths > 0, tenths / 10)
 
 
+@lru_cache(maxsize=256)
 def frame(text: str, address: int) -> bytes:
     """Put an address in the place of `aa`."""
     if text[1:3] == "aa":

@@ -172,7 +172,8 @@ class Scanner:
         """Ask for the faults, and then these questions."""
         if Feature.FAULTS in self._features:
             faults = await self._client.ask(commands.FAULTS)
-            self._layout = replace(self._layout, faults=faults)
+            if faults != self._layout.faults:
+                self._layout = replace(self._layout, faults=faults)
         for check in checks:
             await check()
 
@@ -188,10 +189,11 @@ class Scanner:
         self._layout = replace(self._layout, enabled=enabled)
 
     async def _check_range(self, channel: int) -> None:
-        code = await self._client.ask(commands.type_code(channel))
-        ranges = list(self._layout.ranges)
-        ranges[channel] = BY_CODE.get(code)
-        self._layout = replace(self._layout, ranges=tuple(ranges))
+        scale = BY_CODE.get(await self._client.ask(commands.type_code(channel)))
+        if scale is not self._layout.ranges[channel]:
+            ranges = list(self._layout.ranges)
+            ranges[channel] = scale
+            self._layout = replace(self._layout, ranges=tuple(ranges))
 
 
 def _is_suspect(

@@ -55,12 +55,12 @@ class SmartDEN:
     async def _request[T](
         self, page: str, parameters: Sequence[str], parse: Callable[[bytes, Format], T]
     ) -> T:
-        if not self.fits(parameters):
+        if len(text := query(self._password, parameters)) > MAX_QUERY:
             raise InvalidValueError(
                 f"the board takes {MAX_QUERY} characters in one request, "
                 "password included"
             )
-        target = f"/{page}.{self._form}?{query(self._password, parameters)}"
+        target = f"/{page}.{self._form}?{text}"
         async with self.link.line.turn():
             try:
                 return self._parse(page, await self._get(target), parse)

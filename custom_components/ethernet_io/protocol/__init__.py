@@ -1,1 +1,9 @@
-"""Clients for four Ethernet I/O boards. Nothing here knows Home Assistant."""
+"""Clients for four Ethernet I/O boards. Nothing here imports Home Assistant.
+
+Line: the lock that allows one exchange at a time, with commands ahead of polls.
+Link: one board's connection over HTTP, TCP, serial or UDP; it has a line and a trace.
+Bus: one TCP connection or serial port and its line, shared by all links to it.
+Dialect: how to open a bus, log in to it, and which framer it needs.
+Framer: splits a bus's bytes into frames and encodes frames, with encryption if any.
+Wire: encodes DAEnetIP3 commands and decodes the answers for one kind of link.
+"""

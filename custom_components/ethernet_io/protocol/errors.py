@@ -1,11 +1,11 @@
-"""Everything that can go wrong with a board, told apart by what the caller may do."""
+"""The errors of all boards. The class shows whether a request may have arrived."""
 
 
 class BoardError(Exception):
     """Base of all errors. The message never holds a password."""
 
     reason = "rejected"
-    """A stable name for the cause, by which applications find their own wording."""
+    """A stable name for the cause, for use as a translation key."""
 
     def __init__(self, message: str, *, reason: str | None = None) -> None:
         """Describe the failure, with a more exact reason where one is known."""
@@ -33,7 +33,7 @@ class NoReplyError(BoardError):
 
 
 class BadReplyError(NoReplyError):
-    """What came back is garbled, too long, or not from this kind of board."""
+    """The reply is garbled, too long, or not from this kind of board."""
 
     reason = "bad_reply"
 
@@ -45,7 +45,7 @@ class AuthenticationError(BoardError):
 
 
 class BusyError(BoardError):
-    """The board serves someone else and did not carry out the request."""
+    """The board serves another client and did not carry out the request."""
 
     reason = "busy"
 

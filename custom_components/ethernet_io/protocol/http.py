@@ -46,7 +46,7 @@ class HttpLink(Link):
         trace: Trace,
         timeout: float,
     ) -> None:
-        """Use the application's session, which stays the application's to close."""
+        """Initialize the link. The caller owns the session and closes it."""
         super().__init__(Line(), trace, timeout)
         self._session = session
         self.url = URL.build(scheme="http", host=host, port=port)

@@ -1,10 +1,10 @@
-"""Whose turn it is to talk to a board or bus.
+"""The lock that orders the exchanges with a board or bus.
 
-One task holds the line at a time, and may take it again while it does. When it lets
-go, commands come before polls, each in the order of arrival. A poll also waits until
-the line has rested as long as polls have used it, so polling takes half of a slow
-board's time at most. The line can be reserved for a poll that should be punctual; other
-polls then do not begin an exchange that would be in its way.
+One task holds the line at a time, and may acquire it again while it does. On release,
+commands come before polls, each in the order of arrival. A poll also waits until the
+line has been idle for as long as polls have used it, so polling takes half of a slow
+board's time at most. The line can be reserved for a poll that should start on time;
+other polls then do not begin an exchange that would delay it.
 """
 
 import asyncio
@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from contextlib import AbstractAsyncContextManager, contextmanager
 from typing import Any
 
-# Rest that an idle line may save up, so a quick board's polls run back to back.
+# Seconds of idle time that count towards later polls, so quick ones run back to back.
 SAVED_REST = 0.1
-# How long a reservation outlasts its time.
+# Seconds for which a reservation holds after its time.
 GRACE = 0.005
 
 type _Task = asyncio.Task[Any] | None
@@ -25,28 +25,28 @@ class Line:
     """A re-entrant lock that puts commands ahead of polls."""
 
     def __init__(self) -> None:
-        """Start with a free, rested line."""
+        """Initialize a free line."""
         self._loop = asyncio.get_running_loop()
         self._holder: _Task = None
         self._depth = 0
-        self._began = 0.0
+        self._acquired_at = 0.0
         self._polling: dict[_Task, bool] = {}
         self._commands: deque[tuple[_Task, asyncio.Future[None]]] = deque()
         self._polls: deque[tuple[_Task, asyncio.Future[None]]] = deque()
         self._poll_time = 0.0
-        self._rested_at = 0.0
+        self._next_poll_at = 0.0
         self._reserved = 0.0
-        self._is_kept_free = False
-        self._rest: asyncio.TimerHandle | None = None
+        self._is_held_for_reservation = False
+        self._timer: asyncio.TimerHandle | None = None
 
     @property
     def is_polling(self) -> bool:
-        """Tell whether the calling task is a poll."""
+        """Return whether the calling task is a poll."""
         return asyncio.current_task() in self._polling
 
     @contextmanager
     def polling(self, *, punctual: bool = False) -> Iterator[None]:
-        """Make the calling task's turns give way to commands."""
+        """Mark the calling task as a poll, so that commands go first."""
         task = asyncio.current_task()
         self._polling[task] = punctual
         try:
@@ -56,69 +56,74 @@ class Line:
 
     def reserve(self, when: float) -> None:
         """Keep the line free for a punctual poll, if that leaves room for another."""
-        if when - max(self._loop.time(), self._rested_at) > 2 * self._poll_time + GRACE:
+        if (
+            when - max(self._loop.time(), self._next_poll_at)
+            > 2 * self._poll_time + GRACE
+        ):
             self._reserved = when
 
     def turn(self) -> AbstractAsyncContextManager[None]:
-        """Hold the line, in an `async with`."""
+        """Return a context manager that holds the line."""
         return self
 
     async def __aenter__(self) -> None:
-        """Wait for the calling task's turn."""
+        """Acquire the line."""
         task = asyncio.current_task()
         if self._holder is not task:
             if self._is_free_for(task):
                 self._holder = task
             else:
-                await self._queue_up(task)
-            self._began = self._loop.time()
+                await self._wait_in_queue(task)
+            self._acquired_at = self._loop.time()
         self._depth += 1
 
     async def __aexit__(self, error: type[BaseException] | None, *_: object) -> None:
-        """Pass the line on, once its holder has left every turn."""
+        """Release the line when its holder leaves the outermost block."""
         self._depth -= 1
         if self._depth:
             return
         if error is None and self._holder in self._polling:
-            used = self._poll_time = self._loop.time() - self._began
-            self._rested_at = max(self._rested_at, self._began - SAVED_REST) + 2 * used
+            used = self._poll_time = self._loop.time() - self._acquired_at
+            self._next_poll_at = (
+                max(self._next_poll_at, self._acquired_at - SAVED_REST) + 2 * used
+            )
         self._holder = None
-        self._pass_on()
+        self._wake_next()
 
     def _is_free_for(self, task: _Task) -> bool:
         if self._holder or self._commands or self._polls:
             return False
         return task not in self._polling or not self._polls_wait_until()
 
-    async def _queue_up(self, task: _Task) -> None:
+    async def _wait_in_queue(self, task: _Task) -> None:
         granted = self._loop.create_future()
         if task not in self._polling:
             self._commands.append((task, granted))
-        elif self._is_kept_free and self._polling[task]:
+        elif self._is_held_for_reservation and self._polling[task]:
             self._reserved = 0
             self._polls.appendleft((task, granted))
         else:
             self._polls.append((task, granted))
-        self._pass_on()
+        self._wake_next()
         try:
             await granted
         except asyncio.CancelledError:
             if self._holder is task:
                 self._holder = None
-            self._pass_on()
+            self._wake_next()
             raise
 
-    def _pass_on(self) -> None:
-        """Give a free line to the next in turn."""
-        if self._rest is not None:
-            self._rest.cancel()
-            self._rest, self._is_kept_free = None, False
+    def _wake_next(self) -> None:
+        """Give a free line to the next waiting task."""
+        if self._timer is not None:
+            self._timer.cancel()
+            self._timer, self._is_held_for_reservation = None, False
         while self._holder is None and (queue := self._commands or self._polls):
             task, granted = queue[0]
             if not granted.cancelled():
                 if queue is self._polls and (until := self._polls_wait_until()):
-                    self._is_kept_free = until == self._reserved + GRACE
-                    self._rest = self._loop.call_at(until, self._pass_on)
+                    self._is_held_for_reservation = until == self._reserved + GRACE
+                    self._timer = self._loop.call_at(until, self._wake_next)
                     return
                 self._holder = task
                 granted.set_result(None)
@@ -127,7 +132,7 @@ class Line:
     def _polls_wait_until(self) -> float | None:
         """Return when a poll may begin, unless that is now."""
         now = self._loop.time()
-        start = max(now, self._rested_at)
+        start = max(now, self._next_poll_at)
         if now < self._reserved - GRACE < start + 2 * self._poll_time:
             return self._reserved + GRACE
         return start if start > now else None

@@ -1,4 +1,4 @@
-"""What all transports have in common."""
+"""The base class of all transports."""
 
 from collections.abc import Awaitable, Callable, Hashable
 from typing import Any
@@ -7,11 +7,11 @@ from .line import Line
 from .trace import Trace
 
 type Pool = dict[Hashable, Any]
-"""What links to the same address share. An application keeps one, for all boards."""
+"""Shared connections by address. An application keeps one pool for all boards."""
 
 
 class Link:
-    """One board's way to the wire."""
+    """Base class for the connection to one board."""
 
     def __init__(self, line: Line, trace: Trace, timeout: float) -> None:
         """Wait `timeout` seconds for each reply."""
@@ -19,7 +19,7 @@ class Link:
         self.trace = trace
         self.timeout = timeout
         self.verify: Callable[[], Awaitable[None]] | None = None
-        """Awaited before each exchange of a poll, where replies name no board."""
+        """Awaited before each exchange of a poll, if replies name no board."""
 
     @property
     def session(self) -> int:
@@ -27,7 +27,7 @@ class Link:
         return 0
 
     async def open(self) -> None:
-        """Connect, unless connected. Nothing else does, so no reconnect goes unseen."""
+        """Connect if needed. Nothing else connects, so callers see each reconnect."""
 
     async def close(self) -> None:
-        """Let go of the connection for good."""
+        """Close the link permanently."""

@@ -18,7 +18,7 @@ class SerialUrl:
     """A URL, or the path of a local port, which may well hold an `@`."""
 
     def __init__(self, text: str) -> None:
-        """Take any text."""
+        """Split any text, whether or not it is a valid URL."""
         self._text = text
         self.scheme, rest = _URL.findall(text)[0]
         start = 0 if text.startswith("/dev/") else rest.rfind("@") + 1
@@ -27,7 +27,7 @@ class SerialUrl:
 
     @property
     def has_secrets(self) -> bool:
-        """Tell whether there is anything to hide."""
+        """Return whether there is anything to hide."""
         return bool(self._user or self._query)
 
     def __str__(self) -> str:
@@ -37,7 +37,7 @@ class SerialUrl:
         return f"{self.scheme}{user}{self._place}{query}"
 
     def redact(self, message: str) -> str:
-        """Clean a message, which may quote the URL whole, in pieces or decoded."""
+        """Redact a message, which may quote the URL whole, in pieces or decoded."""
         if not self.has_secrets:
             return message
         secret = f"{self._user} {self._query}"

@@ -5,10 +5,10 @@ Each board has a `StreamLink`. Links to the same address or serial port share on
 bytes become frames. A frame counts as a reply only while its request waits and only if
 the caller's `match` takes it; every other frame is dropped.
 
-A reply that is missed may still come. If nobody else is heard on the bus, the
-connection is dropped, and the late reply with it. If others are, it stays open for
-them, and polls wait only a little longer than the board has ever needed, so that a
-dead board does not hold up the rest. A late reply teaches how long the board needs now.
+A reply that timed out may still come. If no other board on the bus answers, the
+connection is closed, which discards the late reply. Otherwise it stays open, and polls
+use a time-out of a few round trips, so that a dead board does not delay the others. A
+late reply updates the board's round-trip time.
 """
 
 from abc import ABC, abstractmethod
@@ -36,11 +36,11 @@ _BINARY = re.compile(rb"[^ -~\s]")
 
 
 class ClosedError(NoReplyError):
-    """The other side hung up without a word."""
+    """The other side closed the connection without sending anything."""
 
 
 class NoiseError(BadReplyError):
-    """What came back is not even text."""
+    """The received bytes are not text."""
 
 
 class Framer(Protocol):
@@ -54,12 +54,12 @@ class Framer(Protocol):
 
 
 class Dialect(ABC):
-    """How to reach a bus and speak on it. Equal dialects share a connection."""
+    """How to connect to a bus and frame its data. Equal dialects share a connection."""
 
     @property
     @abstractmethod
     def address(self) -> Hashable:
-        """Return what names the bus: its host and port, or its serial port."""
+        """Return the bus's host and port, or its serial port."""
 
     @abstractmethod
     async def connect(self, protocol: asyncio.Protocol) -> asyncio.WriteTransport:
@@ -70,7 +70,7 @@ class Dialect(ABC):
         """Return a framer that has seen no bytes yet."""
 
     async def log_in(self, link: StreamLink) -> None:  # noqa: B027
-        """Hold whatever dialogue a new connection begins with."""
+        """Log in on a new connection, if the bus requires it."""
 
 
 async def connect_tcp(
@@ -83,7 +83,7 @@ async def connect_tcp(
 
 
 class _Connection(asyncio.Protocol):
-    """Hands incoming frames to the one request that waits.
+    """Passes incoming frames to the pending request.
 
     Requests share one timer, which moves to the current deadline only when it fires.
     A timer for each request would fill the event loop's heap with cancelled ones.
@@ -95,11 +95,11 @@ class _Connection(asyncio.Protocol):
         self.transport: asyncio.WriteTransport | None = None
         self._loop = asyncio.get_running_loop()
         self.closed: asyncio.Future[None] = self._loop.create_future()
-        self.heard = b""
-        self.overdue: dict[StreamLink, Callable[[bytes], None]] = {}
+        self.received = b""
+        self.late_handlers: dict[StreamLink, Callable[[bytes], None]] = {}
         self._size = 0
         self._is_noisy = False
-        self._waiting: tuple[Callable[[bytes], Any], asyncio.Future[Any]] | None = None
+        self._pending: tuple[Callable[[bytes], Any], asyncio.Future[Any]] | None = None
         self._greeting: bytes | None = b""
         self._timeout = 0.0
         self._deadline = 0.0
@@ -116,7 +116,7 @@ class _Connection(asyncio.Protocol):
         self._timeout, self._deadline = timeout, self._loop.time() + timeout
         if self._timer is None or self._timer.when() > self._deadline:
             self._set_timer()
-        self._waiting, self.heard, self._size = (match, reply), b"", 0
+        self._pending, self.received, self._size = (match, reply), b"", 0
         self._is_noisy = False
         greeting, self._greeting = self._greeting, None
         if request:
@@ -130,8 +130,8 @@ class _Connection(asyncio.Protocol):
         self.transport.write(self.framer.encode(frame))
 
     def fail(self, error: BoardError) -> None:
-        if self._waiting is not None and not self._waiting[1].done():
-            self._waiting[1].set_exception(error)
+        if self._pending is not None and not self._pending[1].done():
+            self._pending[1].set_exception(error)
 
     @override
     def data_received(self, data: bytes) -> None:
@@ -142,17 +142,17 @@ class _Connection(asyncio.Protocol):
         self._is_noisy = self._is_noisy or _BINARY.search(data) is not None
         try:
             for frame in self.framer.feed(data):
-                self._offer(frame)
+                self._on_frame(frame)
         except BoardError as err:
             self.framer = self.dialect.framer()
             self.fail(err)
         if self._size > MAX_REPLY:
             self.fail(BadReplyError(f"no reply in the first {MAX_REPLY} bytes"))
 
-    def _offer(self, frame: bytes) -> None:
-        if self._waiting is not None and not self._waiting[1].done():
-            match, reply = self._waiting
-            self.heard += frame
+    def _on_frame(self, frame: bytes) -> None:
+        if self._pending is not None and not self._pending[1].done():
+            match, reply = self._pending
+            self.received += frame
             try:
                 if (result := match(frame)) is not None:
                     reply.set_result(result)
@@ -160,8 +160,8 @@ class _Connection(asyncio.Protocol):
                 reply.set_exception(err)
             if reply.done():
                 return
-        for notice in self.overdue.values():
-            notice(frame)
+        for handler in self.late_handlers.values():
+            handler(frame)
 
     def _set_timer(self) -> None:
         if self._timer is not None:
@@ -170,7 +170,7 @@ class _Connection(asyncio.Protocol):
 
     def _on_timer(self, deadline: float) -> None:
         self._timer = None
-        if self._waiting is None or self._waiting[1].done():
+        if self._pending is None or self._pending[1].done():
             return
         if deadline < self._deadline:
             self._set_timer()
@@ -192,7 +192,7 @@ class _Connection(asyncio.Protocol):
 
 
 class _Bus:
-    """What the links to one address share."""
+    """The connection and line that the links to one address share."""
 
     def __init__(self) -> None:
         self.line = Line()
@@ -209,14 +209,14 @@ class _Bus:
 
 
 def dialect_in_use(pool: Pool, address: Hashable) -> Dialect | None:
-    """Return the dialect in which a board at this address answers now, if any does."""
+    """Return the dialect of a board that is answering at this address, if any."""
     bus: _Bus | None = pool.get(address)
     links = bus.links if bus else ()
     return next((link.dialect for link in links if link.is_alive), None)
 
 
 class StreamLink(Link):
-    """One board's share of a TCP connection or serial port."""
+    """A link to one board on a TCP connection or serial port that may be shared."""
 
     def __init__(
         self,
@@ -227,7 +227,7 @@ class StreamLink(Link):
         timeout: float,
         gap: float = 0,
     ) -> None:
-        """Join the bus. `gap` is the silence, in seconds, kept after each exchange."""
+        """Join the bus. `gap` is the pause after each exchange, in seconds."""
         if dialect.address not in pool:
             pool[dialect.address] = _Bus()
         self._bus: _Bus = pool[dialect.address]
@@ -235,22 +235,22 @@ class StreamLink(Link):
         self._bus.links.add(self)
         self._pool = pool
         self._gap = gap
-        self._quiet_until = 0.0
+        self._gap_until = 0.0
         self.dialect = dialect
         self.round_trip: float | None = None
         self.answers = True
-        """The last request got its reply. If not, the next is given little time."""
+        """The last request got its reply. If not, the next has a short time-out."""
         self._misses = 0
-        self._rest_until = 0.0
+        self._backoff_until = 0.0
 
     @property
     def is_alive(self) -> bool:
-        """Tell whether the board has replied, and did so the last time."""
+        """Return whether the board replied to the last request."""
         return self.answers and self.round_trip is not None
 
     @property
     def others_answer(self) -> bool:
-        """Tell whether another board on this connection is alive."""
+        """Return whether another board on this connection is alive."""
         return any(
             link.is_alive and link.dialect == self.dialect
             for link in self._bus.links
@@ -304,7 +304,7 @@ class StreamLink(Link):
             return
         self._bus.links.remove(self)
         if self._bus.connection is not None:
-            self._bus.connection.overdue.pop(self, None)
+            self._bus.connection.late_handlers.pop(self, None)
         if not self._bus.links:
             await self._bus.disconnect(self.timeout)
         if not self._bus.links and self._pool.get(self.dialect.address) is self._bus:
@@ -317,11 +317,11 @@ class StreamLink(Link):
             self.trace.record(frame, b"")
 
     def end_rest(self) -> None:
-        """Let the next request go out, though the board has been silent."""
-        self._rest_until = 0
+        """End the back-off of a board that has not been answering."""
+        self._backoff_until = 0
 
     async def hang_up(self) -> None:
-        """Drop the connection, for every board on it. The next `open` makes another."""
+        """Close the connection for every board on it. The next `open` reconnects."""
         async with self.line.turn():
             await self._bus.disconnect(self.timeout)
 
@@ -332,24 +332,24 @@ class StreamLink(Link):
         *,
         shown: bytes | None = None,
     ) -> T:
-        """Send a request, once, and return what `match` makes of its reply.
+        """Send a request, once, and return the result of `match` for its reply.
 
         `match` returns None for a frame that is not the reply, and may raise a
         `BoardError`. An empty request waits for a new connection's greeting. `shown`
-        stands in for a secret request in the trace.
+        replaces a secret request in the trace.
         """
         async with self.line.turn():
             if self.verify is not None and self.line.is_polling:
                 await self.verify()
             connection = await self._ready()
             loop = asyncio.get_running_loop()
-            began, patience = loop.time(), self._patience()
-            if began < self._rest_until and self.others_answer:
+            began, timeout = loop.time(), self._reply_timeout()
+            if began < self._backoff_until and self.others_answer:
                 raise UnreachableError("it has been silent while the bus is alive")
-            connection.overdue.pop(self, None)
+            connection.late_handlers.pop(self, None)
             error: str | None = "cancelled"
             try:
-                reply = await connection.ask(request, match, patience)
+                reply = await connection.ask(request, match, timeout)
             except BoardError as err:
                 error = str(err)
                 self.answers = not isinstance(err, NoReplyError)
@@ -362,44 +362,52 @@ class StreamLink(Link):
                 self.round_trip = max(loop.time() - began, (self.round_trip or 0) * 0.9)
                 return reply
             finally:
-                self.trace.record(shown or request, connection.heard, error)
-                self._quiet_until = loop.time() + self._gap
+                self.trace.record(shown or request, connection.received, error)
+                self._gap_until = loop.time() + self._gap
                 self._misses = 0 if self.answers else self._misses + 1
                 if not self.answers:
-                    connection.overdue[self] = partial(self._notice, match, began)
-                    await self._give_up(connection, patience)
+                    connection.late_handlers[self] = partial(
+                        self._on_late_frame, match, began
+                    )
+                    await self._handle_missed_reply(connection, timeout)
 
-    async def _give_up(self, connection: _Connection, waited: float) -> None:
+    async def _handle_missed_reply(
+        self, connection: _Connection, timeout: float
+    ) -> None:
         connection.framer = self.dialect.framer()
         if not self.others_answer:
             await self._bus.disconnect(self.timeout)
         elif self._misses >= DEAD_AFTER:
             dead = sum(not link.answers for link in self._bus.links)
-            rest = min(MAX_REST, waited * (4 * dead - 1))
-            self._rest_until = asyncio.get_running_loop().time() + rest
+            backoff = min(MAX_REST, timeout * (4 * dead - 1))
+            self._backoff_until = asyncio.get_running_loop().time() + backoff
 
-    def _notice(
+    def _on_late_frame(
         self, match: Callable[[bytes], object], began: float, frame: bytes
     ) -> None:
-        """Wait longer from now on, if a frame is the reply that was given up on."""
+        """Update the round-trip time if a frame is the reply that timed out."""
         with suppress(BoardError):
             if match(frame) is not None:
                 self.round_trip = asyncio.get_running_loop().time() - began
 
     async def _ready(self) -> _Connection:
         if self._gap:
-            await asyncio.sleep(self._quiet_until - asyncio.get_running_loop().time())
+            await asyncio.sleep(self._gap_until - asyncio.get_running_loop().time())
         if (connection := self._connection) is None:
             raise UnreachableError("the connection was lost")
         return connection
 
-    def _patience(self) -> float:
-        """Return how long to wait for a reply, sparing the other boards on the bus."""
+    def _reply_timeout(self) -> float:
+        """Return the time-out for a reply; shorter if other boards would wait."""
         if (
             len(self._bus.links) == 1
             or (self.answers and not self.line.is_polling)
             or not self.others_answer
         ):
             return self.timeout
-        usual = self.round_trip or max(link.round_trip or 0 for link in self._bus.links)
-        return min(self.timeout, max(MIN_PATIENCE, PATIENCE_IN_ROUND_TRIPS * usual))
+        round_trip = self.round_trip or max(
+            link.round_trip or 0 for link in self._bus.links
+        )
+        return min(
+            self.timeout, max(MIN_PATIENCE, PATIENCE_IN_ROUND_TRIPS * round_trip)
+        )

@@ -13,12 +13,12 @@ _LOGGER = logging.getLogger(__package__)
 LENGTH = 100
 MAX_BYTES = 4096
 REDACTED = "**REDACTED**"
-# Blanking a shorter secret wherever it occurs would give it away, not hide it.
+# Redacting a shorter secret wherever it occurs would give it away, not hide it.
 MIN_SECRET_LENGTH = 4
 
 
 class Trace:
-    """Keeps exchanges as they were, and takes passwords out when they are read."""
+    """Stores exchanges unchanged, and redacts passwords when they are read."""
 
     def __init__(
         self, *, secrets: Iterable[str] = (), pattern: str | None = None
@@ -38,7 +38,7 @@ class Trace:
         )
 
     def record(self, sent: bytes, received: bytes, error: str | None = None) -> None:
-        """Note one exchange. Either side may be empty."""
+        """Record one exchange. Either side may be empty."""
         self._exchanges.append((time.time(), sent, received[:MAX_BYTES], error))
         if _LOGGER.isEnabledFor(logging.DEBUG):
             _LOGGER.debug(

@@ -1,4 +1,4 @@
-"""Talking to a DAEnetIP3, whatever the transport."""
+"""The client for a DAEnetIP3, on any transport."""
 
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -19,7 +19,7 @@ from .models import Info
 from .wires import WHO, Wire
 
 ATTEMPTS = 3
-"""How often to ask for each of many values, so that one lost reply spoils none."""
+"""How often to ask for each of many values, so that one lost reply is no error."""
 
 _READS = {code: Command(code) for code, f in CODES.items() if Trait.READ in f.traits}
 
@@ -30,7 +30,7 @@ class DAEnetIP3:
     info: Info
 
     def __init__(self, wire: Wire) -> None:
-        """Take over a wire. Nothing is sent yet."""
+        """Initialize the client. Nothing is sent yet."""
         self.wire = wire
         self.link = wire.link
         self.known: dict[str, Any] = {}
@@ -39,10 +39,10 @@ class DAEnetIP3:
         self.reconnect = lambda _: self.link.open()
         """Called between a failure and the next attempt."""
         self.check_mac: Callable[[str], None] | None = None
-        """Hears each MAC that is read, and may raise before the rest is believed."""
+        """Called with each MAC that is read. It may raise to reject the reply."""
 
     async def mac(self) -> str:
-        """Ask for the MAC. The first attempt also settles whether checksums are on."""
+        """Read the MAC. The first attempt also detects whether checksums are on."""
         try:
             await self.read(["MMC"])
         except ChecksumError:
@@ -50,7 +50,7 @@ class DAEnetIP3:
         return str(self.known["MMC"])
 
     async def identify(self) -> Info:
-        """Ask which board this is, and which codes it has."""
+        """Read the board's MAC and firmware, and whether it has Wi-Fi."""
         mac = await self.mac()
         firmware = (await self.read(["MFV"]))["MFV"]
         (signal,) = await self._ask([_READS["WHS"]])
@@ -102,11 +102,11 @@ class DAEnetIP3:
     ) -> list[Answer]:
         answers: list[Answer] = []
         for batch in self.wire.batches(commands):
-            said = await self._checked_exchange(batch, attempts)
-            for (code, _), answer in zip(batch, said, strict=True):
+            replies = await self._checked_exchange(batch, attempts)
+            for (code, _), answer in zip(batch, replies, strict=True):
                 if not (isinstance(answer, BoardError) or code in SECRETS):
                     self.known[code] = answer
-            answers += said
+            answers += replies
         return answers
 
     async def _checked_exchange(
@@ -115,13 +115,13 @@ class DAEnetIP3:
         if self.check_mac is None:
             return await self._exchange(batch, attempts)
         sent = list(batch)
-        # With no connection to lose, only the MAC would tell of another board.
+        # HTTP has no lasting connection, so only the MAC reveals another board.
         if self.wire.takes_many and batch[-1].data == "?" and WHO not in batch:
             sent.append(WHO)
-        said = await self._exchange(sent, attempts)
-        if WHO in sent and isinstance(mac := said[sent.index(WHO)], str):
+        replies = await self._exchange(sent, attempts)
+        if WHO in sent and isinstance(mac := replies[sent.index(WHO)], str):
             self.check_mac(mac)
-        return said[: len(batch)]
+        return replies[: len(batch)]
 
     async def _exchange(
         self, batch: Sequence[Command], attempts: int
@@ -139,11 +139,11 @@ class DAEnetIP3:
 
 
 async def find[W: Wire](wires: Sequence[W]) -> tuple[W, DAEnetIP3]:
-    """Return the first of some wires on which a board says who it is.
+    """Return the first wire on which a board identifies itself.
 
-    If there is none, raises the likeliest cause. All wires stay the caller's to close.
+    If there is none, raises the likeliest cause. The caller closes all wires.
     """
-    silences = []
+    errors = []
     for wire in wires:
         client = DAEnetIP3(wire)
         async with wire.link.line.turn():
@@ -151,12 +151,12 @@ async def find[W: Wire](wires: Sequence[W]) -> tuple[W, DAEnetIP3]:
             try:
                 await client.identify()
             except (NoReplyError, UnreachableError) as err:
-                silences.append(err)
+                errors.append(err)
             else:
                 return wire, client
-    for wire, silence in zip(wires, silences, strict=True):
+    for wire, error in zip(wires, errors, strict=True):
         async with wire.link.line.turn():
-            cause = await wire.explain(silence)
+            cause = await wire.explain(error)
         if not isinstance(cause, AuthenticationError):
             break
     raise cause

@@ -159,7 +159,7 @@ _ROWS: tuple[tuple[range | None, tuple[tuple[str, str, Kind, Trait], ...]], ...]
         ("WSI", "Wi-Fi network", Text(15), _KEPT | _CUTS | _WIFI),
         ("WEP", "Wi-Fi password", Text(15, secret=True), _SECRET | _CUTS | _WIFI),
         ("MIR", "only IP address with access", _IP, _KEPT | _CUTS),
-        # For WPA, the board then works out a key from the above, deaf for two minutes.
+        # For WPA, the board then derives a key from the above, and is silent for 2 min.
         ("WOD", "Wi-Fi security", _SECURITY, _KEPT | _CUTS | _WIFI),
     )),
 )
@@ -190,7 +190,7 @@ SECRETS = {code for code, function in CODES.items() if Trait.SECRET in function.
 
 
 def named(*codes: str) -> str:
-    """Return how a message speaks of codes: `AD0 (delay), MGW (gateway)`."""
+    """Return codes as messages name them: `AD0 (delay), MGW (gateway)`."""
     return ", ".join(f"{code} ({CODES[code].name})" for code in codes)
 
 

@@ -16,7 +16,7 @@ class InvalidDataError(RejectedError):
 class ChecksumError(BadReplyError):
     """E3: a frame was damaged on the serial line.
 
-    A bridge also says so of a damaged reply, so the command may have been carried out.
+    A bridge also sends it for a damaged reply, so the command may have run.
     """
 
 
@@ -28,7 +28,7 @@ class CutShortError(BoardError):
     def __init__(
         self, written: Sequence[str], left: Sequence[str], cause: BoardError
     ) -> None:
-        """Tell what became of each code. The first of `left` is the one that failed."""
+        """List the result for each code. The first of `left` is the one that failed."""
         self.written = list(written)
         self.in_doubt = list(left[: isinstance(cause, NoReplyError)])
         self.unwritten = list(left[len(self.in_doubt) :])
@@ -37,10 +37,10 @@ class CutShortError(BoardError):
             "May have been written": self.in_doubt,
             "Not written": self.unwritten,
         }
-        told = (
+        sentences = (
             f"{what}: {', '.join(codes)}." for what, codes in lists.items() if codes
         )
-        super().__init__(" ".join((f"{cause}.", *told)))
+        super().__init__(" ".join((f"{cause}.", *sentences)))
 
 
 def board_error(error: str, code: str) -> BoardError:

@@ -36,7 +36,7 @@ _TELNET_OPTION_START = re.compile(rb"\xff(?:[\xfb-\xfe]|\xfa.*)?\Z", re.DOTALL)
 _REFUSALS = {b"\xfb": b"\xff\xfe", b"\xfd": b"\xff\xfc"}  # WILL: DONT, and DO: WONT
 _BODY = re.compile(rb"<body[^>]*>(.*?)</body>", re.DOTALL | re.IGNORECASE)
 
-# The manual's examples have these codes in reply to others. Their data gives them away.
+# The manual's examples have these codes in reply to others. Their data identifies them.
 _MISPRINTS = {"ASG": "AS0", "BVG": "BV0", "CD0": "CC1"}
 
 PASSWORD_PROMPT = b"Password:"
@@ -57,7 +57,7 @@ class Command(NamedTuple):
         """Return the value or error in a reply. Raises `ValueError` if it is none.
 
         The manual has `AS0` in reply to a write to any output. That ends the wait, but
-        its value is None: it may as well be a late word about output 0.
+        its value is None: it may as well be a late reply about output 0.
         """
         if pdu in ("E1", "E2", "E3"):
             return board_error(pdu, self.code)
@@ -78,7 +78,7 @@ def checksum(data: bytes) -> bytes:
 
 
 def is_frame(frame: bytes) -> bool:
-    """Tell whether these bytes are some board's command or reply."""
+    """Return whether these bytes are some board's command or reply."""
     return _FRAME.fullmatch(frame) is not None
 
 
@@ -105,7 +105,7 @@ class PlainFramer:
 class Rc4Framer:
     """Encrypted frames. The keystream starts anew with each, and covers the `;`.
 
-    So the end of a frame shows only to one who knows its start. After noise, the start
+    So the end of a frame can be found only from its start. After noise, the start
     is found again by trying each byte until the text looks like a frame.
     """
 
@@ -146,7 +146,7 @@ class TelnetFramer:
     """The replies and the two steps of the login, out of a Telnet dialogue.
 
     Options are refused along with the next line. No other text is passed on, so an
-    echo of the password goes nowhere.
+    echo of the password is dropped.
     """
 
     def __init__(self) -> None:

@@ -256,7 +256,7 @@ class Moment(Kind):
 
     @override
     def parse(self, text: str) -> datetime | None:
-        """Return None for a date of zeros, which is no moment."""
+        """Return None for a date of zeros, which is not a valid date."""
         date, clock = sorted(_match("(.+)/(.+)", text).groups(), key=lambda p: ":" in p)
         day, month, year = map(
             int, _match(r"(\d\d?)\.(\d\d?)\.(\d{1,4})", date).groups()

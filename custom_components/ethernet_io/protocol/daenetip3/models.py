@@ -1,4 +1,4 @@
-"""What a board is, and what its settings mean for its channels."""
+"""A board's identity, output modes and analog scaling."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,14 +15,14 @@ _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 
 @dataclass(frozen=True, slots=True)
 class Info:
-    """Which board this is."""
+    """A board's identity."""
 
     mac: str
     firmware: str
     has_wifi: bool
 
     def has(self, code: str) -> bool:
-        """Tell whether this model and firmware know a function code."""
+        """Return whether this model and firmware know a function code."""
         traits = CODES[code].traits
         return (self.has_wifi or Trait.WIFI not in traits) and (
             self.firmware >= "2" or Trait.FIRMWARE_2 not in traits
@@ -47,7 +47,7 @@ class Output:
 
     @property
     def is_manual(self) -> bool:
-        """Tell whether it follows commands, and not the board's own logic."""
+        """Return whether it follows commands, and not the board's own logic."""
         return self.mode in BEHAVIOURS
 
     def level_for(self, wanted: bool, is_on: bool) -> bool | None:

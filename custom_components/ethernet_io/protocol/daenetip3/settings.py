@@ -17,7 +17,7 @@ _ORDER = {code: index for index, code in enumerate(CODES)}
 
 
 def cuts_connection(code: str) -> bool:
-    """Tell whether changing a setting can make a board unreachable."""
+    """Return whether changing a setting can make a board unreachable."""
     return Trait.CONNECTION in CODES[code].traits
 
 
@@ -40,25 +40,25 @@ async def plan(client: DAEnetIP3, typed: Mapping[str, object]) -> Settings:
     related = [code_of(prefix, n) for n in limited for prefix in _LIMITS]
     if wanted.keys() & {"WEP", "WOD"}:
         related.append("WOD")
-    now = await client.read(dict.fromkeys((*wanted, *related)), ATTEMPTS)
+    current = await client.read(dict.fromkeys((*wanted, *related)), ATTEMPTS)
 
-    after: dict[str, Any] = now | wanted
+    after: dict[str, Any] = current | wanted
     for channel in limited:
         _check_limits(channel, *(after[code_of(p, channel)] for p in _LIMITS))
     if "WEP" in wanted:
         _check_wifi_password(after["WOD"], after["WEP"])
-    changed = [code for code in wanted if wanted[code] != now[code]]
+    changed = [code for code in wanted if wanted[code] != current[code]]
     # A backup may hold an empty text, but the manual has no command without data.
     if emptied := [code for code in changed if wanted[code] == ""]:
         raise InvalidValueError(f"{named(*emptied)} cannot be made empty")
-    changed.sort(key=lambda c: (_stage(c, now, after, client.wire.keys), _ORDER[c]))
+    changed.sort(key=lambda c: (_stage(c, current, after, client.wire.keys), _ORDER[c]))
     return {code: wanted[code] for code in changed}
 
 
 def _check_limits(
     channel: int, low: int, low_hysteresis: int, high: int, high_hysteresis: int
 ) -> None:
-    """Hold an analog input's thresholds to the three rules of the manual's 9.8."""
+    """Check an analog input's thresholds against the three rules (manual, 9.8)."""
     low_edge = f"the low threshold ({low}) {{}} its hysteresis ({low_hysteresis})"
     high_edge = f"the high threshold ({high}) {{}} its hysteresis ({high_hysteresis})"
     if low - low_hysteresis <= 0:
@@ -80,9 +80,12 @@ def _check_wifi_password(security: str, password: str) -> None:
 
 
 def _stage(
-    code: str, now: Mapping[str, Any], after: Mapping[str, Any], keys: tuple[str, ...]
+    code: str,
+    current: Mapping[str, Any],
+    after: Mapping[str, Any],
+    keys: tuple[str, ...],
 ) -> int:
-    """Return when a change is due.
+    """Return a change's place in the order of writing.
 
     Logic that is switched off goes first and logic that is switched on late, so none
     runs on half its settings. Hystereses shrink before thresholds move and grow after,
@@ -94,9 +97,9 @@ def _stage(
             return 0
         return 7 if prefix == "AM" else 6
     if prefix in ("CO", "CG"):
-        return 1 if after[code] < now[code] else 5
+        return 1 if after[code] < current[code] else 5
     if prefix == "CH":
-        return 2 if after[code] > now[code] else 4
+        return 2 if after[code] > current[code] else 4
     if code in keys:
         return 9
     return 8 if cuts_connection(code) else 3

@@ -1,4 +1,4 @@
-"""Carrying commands to one board and its answers back, over each transport."""
+"""Sending commands to one board and decoding its answers, for each transport."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -33,13 +33,13 @@ ECHO_MEMORY = 3
 
 _SECRET_CODES = "|".join(SECRETS)
 _HAS_SECRET = re.compile(f"(?:{_SECRET_CODES})=".encode())
-_NO_ENTRY = re.compile(
+_LOGIN_REFUSED = re.compile(
     rb"<body[^>]*>\s*</body>|password|log ?in|\A\s*\Z", re.IGNORECASE
 )
 
 
 class _Trace(Trace):
-    """Keeps no reply about a password: a garbled one would slip past any pattern."""
+    """Redacts whole replies about a password, since no pattern fits a garbled one."""
 
     def __init__(self, password: str | None) -> None:
         pattern = rf"(?<=\?P=)[^&]*|(?<=(?:{_SECRET_CODES})=)[^;&]*"
@@ -53,13 +53,13 @@ class _Trace(Trace):
 
 
 class Wire(ABC):
-    """One way to talk to a board."""
+    """Base class for exchanging commands with a board over one transport."""
 
     link: Link
     takes_many = False
     """One request can carry several commands."""
     keys: tuple[str, ...] = ()
-    """The settings whose change may lock this very connection out at once."""
+    """The settings whose change may break this connection at once."""
 
     def batches(self, commands: Sequence[Command]) -> Iterator[Sequence[Command]]:
         """Divide commands into requests."""
@@ -70,7 +70,7 @@ class Wire(ABC):
         """Send one request, once, and return an answer for each command in it."""
 
     async def explain(self, silence: BoardError) -> BoardError:
-        """Find the likely cause of a board's not saying who it is."""
+        """Return the likely reason why a board did not identify itself."""
         return silence
 
 
@@ -110,11 +110,13 @@ class _StreamWire(Wire):
         if self.echo is None and not is_read:
             await self.exchange([Command("MFV")])
         request = self._encode(command)
-        heard: list[bytes] = []
+        received: list[bytes] = []
 
         def match(frame: bytes) -> tuple[Answer] | None:
-            is_echo = frame == request and (is_read or self.echo) and frame not in heard
-            heard.append(frame)
+            is_echo = (
+                frame == request and (is_read or self.echo) and frame not in received
+            )
+            received.append(frame)
             try:
                 return None if is_echo else (self._decode(command, frame),)
             except ValueError:
@@ -123,12 +125,12 @@ class _StreamWire(Wire):
         try:
             answers = await self.link.exchange(request, match)
         except BadReplyError as err:
-            if heard and all(is_frame(frame) for frame in heard):
+            if received and all(is_frame(frame) for frame in received):
                 raise NoReplyError("the bus is alive, and this board silent") from err
             raise
         if is_read:
             self.echo = (
-                ECHO_MEMORY if request in heard else max((self.echo or 0) - 1, 0)
+                ECHO_MEMORY if request in received else max((self.echo or 0) - 1, 0)
             )
         if isinstance(answers[0], ChecksumError):
             raise answers[0]
@@ -144,8 +146,8 @@ class TelnetWire(_StreamWire):
 class BusWire(_StreamWire):
     """The socket or a serial port, where each frame names a board.
 
-    With the address `FF`, the board that answers first gives the wire its own. On a
-    serial port, a board that disagrees about checksums says so, and the wire follows.
+    With the address `FF`, the wire takes the address of the first board that answers.
+    On a serial port, it switches checksums on or off to match the board's replies.
     """
 
     def __init__(
@@ -193,7 +195,7 @@ class BusWire(_StreamWire):
 
     @override
     async def explain(self, silence: BoardError) -> BoardError:
-        """Ask whether any board at all understands us."""
+        """Send a broadcast to see whether any board answers."""
         if self.link.others_answer:
             return silence
         address, self.address = self.address, BROADCAST
@@ -203,7 +205,11 @@ class BusWire(_StreamWire):
         except ChecksumError:
             return silence
         except (NoReplyError, UnreachableError) as err:
-            return silence if self._is_serial else await self._trouble(err, silence)
+            return (
+                silence
+                if self._is_serial
+                else await self._explain_no_answer(err, silence)
+            )
         finally:
             found, self.address = self.address, address
         if address in (found, BROADCAST):
@@ -212,16 +218,18 @@ class BusWire(_StreamWire):
             f"no board at address {address:02X}, but one at {found:02X}"
         )
 
-    async def _trouble(self, err: BoardError, silence: BoardError) -> BoardError:
-        """Return what it means that not even the board with the socket answers."""
+    async def _explain_no_answer(
+        self, err: BoardError, silence: BoardError
+    ) -> BoardError:
+        """Return the likely reason why not even the socket's own board answers."""
         if isinstance(err, ClosedError | UnreachableError):
-            return await self._hang_up(silence)
+            return await self._explain_close(silence)
         if isinstance(err, BadReplyError) and not isinstance(err, NoiseError):
             return err
-        return _locked_out()
+        return _wrong_rc4_password()
 
-    async def _hang_up(self, silence: BoardError) -> BoardError:
-        """Tell a board that hangs up on everyone from one that does on our words."""
+    async def _explain_close(self, silence: BoardError) -> BoardError:
+        """Find out whether the board closes at once, or only after our request."""
         try:
             await self.link.open()
         except UnreachableError:
@@ -232,10 +240,10 @@ class BusWire(_StreamWire):
             return turned_away()
         except NoReplyError:
             pass
-        return _locked_out()
+        return _wrong_rc4_password()
 
 
-def _locked_out() -> AuthenticationError:
+def _wrong_rc4_password() -> AuthenticationError:
     return AuthenticationError(
         "it takes the connection and gives no readable reply, "
         "as with a wrong RC4 password"
@@ -258,7 +266,7 @@ class HttpWire(Wire):
         *,
         timeout: float,
     ) -> None:
-        """Prepare to talk to a board. Nothing is sent yet."""
+        """Initialize the wire. Nothing is sent yet."""
         check_password(password)
         self.link = HttpLink(
             session, host, port, trace=_Trace(password), timeout=timeout
@@ -299,7 +307,7 @@ class HttpWire(Wire):
 
     @override
     async def explain(self, silence: BoardError) -> BoardError:
-        """Ask whether the web server is there while the API ignores us."""
+        """Check whether the web server answers although the API does not."""
         refusal = AuthenticationError("its web server answers, and the API does not")
         try:
             await self.link.get("/")
@@ -309,7 +317,7 @@ class HttpWire(Wire):
             reply = await self.link.get(f"/{self._pages[0]}?{self._login}MMC=?&")
         except NoReplyError:
             return refusal
-        is_refusal = reply.status < HTTPStatus.BAD_REQUEST and _NO_ENTRY.search(
+        is_refusal = reply.status < HTTPStatus.BAD_REQUEST and _LOGIN_REFUSED.search(
             reply.body
         )
         return refusal if is_refusal else silence

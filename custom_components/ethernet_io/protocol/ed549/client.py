@@ -1,4 +1,4 @@
-"""Talking to an ED-549, or to an analog module behind it."""
+"""The client for an ED-549, or for an analog module behind it."""
 
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager, suppress
@@ -21,7 +21,7 @@ from .station import Station
 MODEL = "ED-549"
 LOCK_ATTEMPTS = 3
 CALIBRATION_TIMEOUTS = 4
-# Modules meet a command that they lack with silence, which must not take long.
+# Modules do not answer a command that they lack, so its time-out is short.
 MIN_BRIEF_TIMEOUT = 0.4
 BRIEF_ROUND_TRIPS = 4
 
@@ -49,7 +49,7 @@ class ED549(Station):
 
     may_be_unlocked = False
     """A calibration began, and the board has not confirmed that it is locked again."""
-    _is_other_checksums_turn = False
+    _try_other_checksum = False
 
     async def detect_checksum(self) -> None:
         """Connect, and find the checksum setting under which the module answers."""
@@ -57,64 +57,66 @@ class ED549(Station):
         for checksum in (expected, not expected):
             self.checksum = checksum
             with suppress(NoReplyError):
-                await self._greet()
+                await self._connect_and_query()
                 return
         # The first reply may just have been lost.
         self.checksum = expected
-        await self._greet()
+        await self._connect_and_query()
 
     async def find_again(self) -> None:
         """Try once to reach a lost module, whose checksum may have been switched.
 
-        Every second time, silence is followed by a brief try under the other setting.
+        Every second time, a time-out is followed by a brief try with the other setting.
         """
-        expected, tries_other = self.checksum, self._is_other_checksums_turn
+        expected, tries_other = self.checksum, self._try_other_checksum
         try:
             await self.ask(commands.CONFIGURATION)
         except NoReplyError:
-            self._is_other_checksums_turn = not tries_other
+            self._try_other_checksum = not tries_other
             if not tries_other:
                 raise
-            # At once: a rest before it and another after would delay a module's return.
+            # No back-off here: one before and one after would delay a module's return.
             self.link.end_rest()
-            async with self._waiting(self._brief):
+            async with self._with_timeout(self._short_timeout):
                 self.checksum = not expected
                 try:
-                    await self._greet()
+                    await self._connect_and_query()
                 except BaseException:
                     self.checksum = expected
                     raise
-        self._is_other_checksums_turn = False
+        self._try_other_checksum = False
 
     @property
-    def _brief(self) -> float:
-        """Return the time-out for a request that may well get silence."""
+    def _short_timeout(self) -> float:
+        """Return the time-out for a request that may well get no reply."""
         usual = BRIEF_ROUND_TRIPS * (self.link.round_trip or 0)
         return min(self.link.timeout, max(MIN_BRIEF_TIMEOUT, usual))
 
-    async def _greet(self) -> None:
+    async def _connect_and_query(self) -> None:
         async with self.link.line.turn():
             await self.link.open()
             await self.ask(commands.CONFIGURATION)
 
     async def detect_features(self) -> set[Feature]:
         """Find out which of the optional commands the module has."""
-        model = await self._try(commands.MODEL)
+        model = await self._ask_optional(commands.MODEL)
         if model is not None and model.startswith(MODEL):
             return set(Feature)
         found = set() if model is None else {Feature.MODEL}
-        return found | {f for f in _TESTS if await self._try(_TESTS[f]) is not None}
+        return found | {
+            f for f in _TESTS if await self._ask_optional(_TESTS[f]) is not None
+        }
 
-    async def _try[T](self, command: Command[T]) -> T | None:
-        """Ask what the module may not know. Silence counts only the second time."""
+    async def _ask_optional[T](self, command: Command[T]) -> T | None:
+        """Send a query that the module may lack; None if rejected or twice ignored."""
         for _ in range(2):
             try:
-                async with self._waiting(self._brief):
+                async with self._with_timeout(self._short_timeout):
                     return await self.ask(command)
             except RejectedError:
                 break
             except NoReplyError:
-                await self._greet()
+                await self._connect_and_query()
         return None
 
     async def configure(self, address: int, settings: commands.Configuration) -> None:
@@ -152,11 +154,11 @@ class ED549(Station):
             await self.link.hang_up()
 
     async def calibrate(self, channel: int, point: Calibration) -> None:
-        """Calibrate a channel to the signal at its terminals, and lock up again."""
+        """Calibrate a channel to its present signal, and lock calibration again."""
         command = commands.calibrate(channel, point)
         async with self.link.line.turn():
             # Other modules have zero and span the other way round.
-            if not (await self._try(commands.MODEL) or "").startswith(MODEL):
+            if not (await self._ask_optional(commands.MODEL) or "").startswith(MODEL):
                 raise InvalidValueError(f"only an {MODEL} can be calibrated")
             self.may_be_unlocked = True
             try:
@@ -172,8 +174,8 @@ class ED549(Station):
                 if not self.may_be_unlocked:
                     return
                 with suppress(NoReplyError, RejectedError, UnreachableError):
-                    # The greeting drains a late `!AA`, which would confirm nothing.
-                    await self._greet()
+                    # This query drains a late `!AA`, which would confirm nothing.
+                    await self._connect_and_query()
                     await self.run(commands.LOCK_CALIBRATION)
                     self.may_be_unlocked = False
                     return
@@ -185,12 +187,12 @@ class ED549(Station):
         """Run a command that keeps the converter busy for a while."""
         async with (
             self.link.line.turn(),
-            self._waiting(CALIBRATION_TIMEOUTS * self.link.timeout),
+            self._with_timeout(CALIBRATION_TIMEOUTS * self.link.timeout),
         ):
             return await self.run(command)
 
     @asynccontextmanager
-    async def _waiting(self, timeout: float) -> AsyncIterator[None]:
+    async def _with_timeout(self, timeout: float) -> AsyncIterator[None]:
         """Hold the line, with another time-out."""
         async with self.link.line.turn():
             usual, self.link.timeout = self.link.timeout, timeout

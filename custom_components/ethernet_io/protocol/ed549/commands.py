@@ -101,7 +101,7 @@ class Command[T]:
         return data if re.fullmatch(self.shape, data) else None
 
 
-def _order(text: str, lead: str = "!aa") -> Command[None]:
+def _without_data(text: str, lead: str = "!aa") -> Command[None]:
     return Command(text, lambda _: None, lead=lead)
 
 
@@ -126,19 +126,19 @@ FIRMWARE = Command("$aaF", str, _TEXT)
 NAME = Command("$aaM", str, _TEXT)
 MODEL = Command("$aaM0", str, _TEXT)
 LOCATION = Command("$aaM1", str, _TEXT)
-CALIBRATE_INTERNALLY = _order("$aaS0")
-RESTORE_FACTORY_CALIBRATION = _order("$aaS1")
-UNLOCK_CALIBRATION = _order("~aaE1")
-LOCK_CALIBRATION = _order("~aaE0")
+CALIBRATE_INTERNALLY = _without_data("$aaS0")
+RESTORE_FACTORY_CALIBRATION = _without_data("$aaS1")
+UNLOCK_CALIBRATION = _without_data("~aaE1")
+LOCK_CALIBRATION = _without_data("~aaE0")
 WATCHDOG_EXPIRED = Command("~aa0", lambda d: bool(_hex(d) & _WATCHDOG_EXPIRED), _BYTE)
-RESET_WATCHDOG = _order("~aa1")
+RESET_WATCHDOG = _without_data("~aa1")
 WATCHDOG = Command("~aa2", Watchdog.parse, f"[01]?{_BYTE}")
 
 
 def configure(address: int, settings: Configuration) -> Command[None]:
     """Give a module an address and settings. It answers from that address."""
     codes = (address, settings.type_code, settings.baud_code, settings.flags)
-    return _order("%aa" + "".join(map(_byte, codes)), lead=f"!{address:02X}")
+    return _without_data("%aa" + "".join(map(_byte, codes)), lead=f"!{address:02X}")
 
 
 def read_channel(channel: int) -> Command[str]:
@@ -148,17 +148,17 @@ def read_channel(channel: int) -> Command[str]:
 
 def calibrate(channel: int, point: Calibration) -> Command[None]:
     """Take the signal that is applied to a channel for its zero or its span."""
-    return _order(f"$aa{point.value}C{_channel(channel)}")
+    return _without_data(f"$aa{point.value}C{_channel(channel)}")
 
 
 def set_enabled(mask: int) -> Command[None]:
     """Enable the channels whose bits are set, and disable the others."""
-    return _order(f"$aa5{_byte(mask)}")
+    return _without_data(f"$aa5{_byte(mask)}")
 
 
 def set_type_code(channel: int, code: int) -> Command[None]:
     """Set a channel's range."""
-    return _order(f"$aa7C{_channel(channel)}R{_byte(code)}")
+    return _without_data(f"$aa7C{_channel(channel)}R{_byte(code)}")
 
 
 def type_code(channel: int) -> Command[int]:
@@ -168,12 +168,12 @@ def type_code(channel: int) -> Command[int]:
 
 def set_location(location: str) -> Command[None]:
     """Set the location."""
-    return _order(f"~aaL{_text(location)}")
+    return _without_data(f"~aaL{_text(location)}")
 
 
 def set_name(name: str) -> Command[None]:
     """Set the name."""
-    return _order(f"~aaO{_text(name)}")
+    return _without_data(f"~aaO{_text(name)}")
 
 
 def set_watchdog(watchdog: Watchdog) -> Command[None]:
@@ -182,7 +182,7 @@ def set_watchdog(watchdog: Watchdog) -> Command[None]:
         raise InvalidValueError(
             f"the watchdog's time-out is {MIN_WATCHDOG} to {MAX_WATCHDOG} s"
         )
-    return _order(f"~aa3{watchdog.enabled:d}{round(watchdog.timeout * 10):02X}")
+    return _without_data(f"~aa3{watchdog.enabled:d}{round(watchdog.timeout * 10):02X}")
 
 
 def _byte(value: int) -> str:

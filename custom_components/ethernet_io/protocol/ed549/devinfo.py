@@ -1,4 +1,4 @@
-"""What the board's web server tells in `devinfo.xml`, and its ASCII port does not."""
+"""The web server's `devinfo.xml`, which has facts that the ASCII port lacks."""
 
 from dataclasses import dataclass
 from http import HTTPStatus
@@ -14,7 +14,7 @@ _MAC = re.compile(r"(?:[0-9A-F]{2}[:-]?){5}[0-9A-F]{2}", re.IGNORECASE)
 
 @dataclass(frozen=True, slots=True)
 class DeviceInfo:
-    """Who the board is, and whether it speaks the ASCII protocol."""
+    """The board's MAC, and which protocol it is set to."""
 
     mac: str
     is_modbus: bool

@@ -36,7 +36,7 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """Everything that it takes to give readings a meaning."""
+    """The settings and faults that are needed to decode readings."""
 
     format: Format = Format.ENGINEERING
     ranges: tuple[Range | None, ...] = (None,) * len(CHANNELS)
@@ -45,7 +45,7 @@ class Layout:
     faults: int = 0
 
     def is_enabled(self, channel: int) -> bool:
-        """Tell whether a channel is measured."""
+        """Return whether a channel is measured."""
         return bool(self.enabled >> channel & 1)
 
     def place(self, fields: Sequence[str]) -> dict[int, str]:

@@ -1,14 +1,14 @@
-"""Reading all channels again and again, cheaply, while their settings can change.
+"""Polling all channels in few exchanges, while their settings can change.
 
 Anyone can change a range, the format or the enabled channels on the board's web page,
-and the readings do not say so. Asking for all settings takes ten exchanges, so they are
-asked only for a channel whose reading is new:
+and the readings do not show it. Reading all settings takes ten exchanges, so they are
+checked only for a channel whose reading has changed:
 
-- before it is given out, if a change of settings or a fault could explain its move;
-- else right afterwards, in `audit`, so that a real move is not kept waiting;
-- but a move within the noise is held back, and each audit lets one such channel pass.
+- before it is published, if a change of settings or a fault could explain the change;
+- otherwise right afterwards, in `audit`, so that a real change is not delayed;
+- a change within the noise is held back, and each audit publishes one such channel.
 
-Each audit also asks for the faults, and for one more setting in turn.
+Each audit also reads the faults, and one more setting in rotation.
 """
 
 from collections.abc import Awaitable, Callable, Collection, Iterable
@@ -47,12 +47,12 @@ class Scanner:
     """Keeps `scan` up to date. It is the same object while nothing changes."""
 
     def __init__(self, client: ED549, features: Collection[Feature]) -> None:
-        """Know nothing yet; `load` comes first."""
+        """Initialize the scanner. Call `load` first."""
         self._client = client
         self._features = features
         self._layout = Layout()
         self.scan = Scan(self._layout, (Reading(),) * len(CHANNELS))
-        # Readings whose settings are yet to be asked: given out, and held back.
+        # Readings whose settings are still to be checked: published, and held back.
         self._unconfirmed: list[int] = []
         self._held: dict[int, Reading] = {}
         self._range_checks: list[_Check] = [
@@ -61,7 +61,7 @@ class Scanner:
             else self._check_configuration
             for channel in CHANNELS
         ]
-        self._in_turn = cycle(self._checks(CHANNELS))
+        self._rotation = cycle(self._checks(CHANNELS))
 
     async def load(self) -> None:
         """Read all settings, then the channels."""
@@ -69,7 +69,7 @@ class Scanner:
         await self.read()
 
     async def read(self) -> None:
-        """Read the channels: one exchange, unless the readings raise a doubt."""
+        """Read the channels: one exchange, unless settings may have changed."""
         error = LayoutError("the module's settings keep changing")
         for _ in range(MAX_ATTEMPTS):
             try:
@@ -81,20 +81,24 @@ class Scanner:
         raise error
 
     async def audit(self) -> None:
-        """See whether the last readings were read rightly, and if not, read again."""
+        """Check the settings behind the last readings; read again if they changed."""
         scan, readings = self.scan, list(self.scan.readings)
         channels = list(self._unconfirmed)
         if self._held:
             channel = next(iter(self._held))
             readings[channel] = self._held.pop(channel)
             channels.append(channel)
-        doubts = (check for n in channels for check in self._doubts(n, readings[n]))
-        await self._check(dict.fromkeys((*doubts, next(self._in_turn))))
+        checks = (
+            check
+            for n in channels
+            for check in self._checks_for_reading(n, readings[n])
+        )
+        await self._check(dict.fromkeys((*checks, next(self._rotation))))
         if self._layout != scan.layout:
             await self.read()
         elif self.scan is scan:
             self._unconfirmed = []
-            self._give_out(readings)
+            self._publish(readings)
 
     async def sample(self) -> Scan:
         """Read what the module stored at the last `SAMPLE_ALL`."""
@@ -107,44 +111,46 @@ class Scanner:
         return Scan(layout, layout.read(split(data, form)))
 
     async def discard_sample(self) -> None:
-        """Read a stored sample, if any, so that it cannot pass for the next."""
+        """Read a stored sample, if any, so that it is not mistaken for the next."""
         with suppress(RejectedError):
             await self._client.run(commands.READ_SAMPLE)
 
     async def _attempt(self) -> bool:
-        """Read the channels, and tell whether the layout held meanwhile."""
+        """Read the channels, and return whether the layout stayed the same."""
         layout = self._layout
         fields = await self._client.read_fields(commands.READ_ALL, layout.format)
         readings, placed = layout.read(fields), layout.place(fields)
-        moved = [n for n in CHANNELS if self._has_moved(n, readings[n])]
+        changed = [n for n in CHANNELS if self._has_changed(n, readings[n])]
         is_suspect = bool(self._unconfirmed) or any(
             _is_suspect(
                 layout, n, self.scan.readings[n], readings[n], placed.get(n, "")
             )
-            for n in moved
+            for n in changed
         )
         if is_suspect:
-            await self._check(self._checks(moved))
+            await self._check(self._checks(changed))
         elif len(fields) < len(CHANNELS):
             # Only the mask tells which channels these are.
             await self._check_enabled()
         if self._layout != layout:
             return False
-        shown = [readings[n] if n in moved else self.scan.readings[n] for n in CHANNELS]
+        shown = [
+            readings[n] if n in changed else self.scan.readings[n] for n in CHANNELS
+        ]
         # Channels that have been held back keep their place in the queue.
         self._held = {
             n: readings[n] for n in (*self._held, *CHANNELS) if readings[n] != shown[n]
         }
-        self._unconfirmed = [] if is_suspect else moved
-        self._give_out(shown)
+        self._unconfirmed = [] if is_suspect else changed
+        self._publish(shown)
         return True
 
-    def _give_out(self, readings: Iterable[Reading]) -> None:
+    def _publish(self, readings: Iterable[Reading]) -> None:
         if (scan := Scan(self._layout, tuple(readings))) != self.scan:
             self.scan = scan
 
-    def _has_moved(self, channel: int, reading: Reading) -> bool:
-        """Tell whether the reading that was given out will no longer do."""
+    def _has_changed(self, channel: int, reading: Reading) -> bool:
+        """Return whether the published reading has to be replaced."""
         before, scale = self.scan.readings[channel], self._layout.ranges[channel]
         if channel in self._unconfirmed or scale != self.scan.layout.ranges[channel]:
             return True
@@ -153,12 +159,12 @@ class Scanner:
         return abs(reading.value - before.value) > NOISE * scale.span
 
     def _checks(self, channels: Iterable[int]) -> Iterable[_Check]:
-        """List the questions about everything that these channels depend on."""
+        """List the checks of all settings that these channels depend on."""
         ranges = (self._range_checks[channel] for channel in channels)
         return dict.fromkeys((self._check_configuration, self._check_enabled, *ranges))
 
-    def _doubts(self, channel: int, reading: Reading) -> Iterable[_Check]:
-        """List the questions that the digits of a channel's reading leave open."""
+    def _checks_for_reading(self, channel: int, reading: Reading) -> Iterable[_Check]:
+        """List the checks of the settings that a reading's digits do not prove."""
         scale, form = self._layout.ranges[channel], self._layout.format
         yield self._range_checks[channel]
         # Percentages look like engineering units with two decimals.
@@ -169,7 +175,7 @@ class Scanner:
             yield self._check_enabled
 
     async def _check(self, checks: Iterable[_Check]) -> None:
-        """Ask for the faults, and then these questions."""
+        """Read the faults, then run these checks."""
         if Feature.FAULTS in self._features:
             faults = await self._client.ask(commands.FAULTS)
             if faults != self._layout.faults:
@@ -199,7 +205,7 @@ class Scanner:
 def _is_suspect(
     layout: Layout, channel: int, before: Reading, now: Reading, field: str
 ) -> bool:
-    """Tell whether something other than the signal could have moved a reading."""
+    """Return whether something other than the signal could have moved a reading."""
     scale = layout.ranges[channel]
     if scale is None or before.value is None or now.value is None:
         return True
@@ -208,12 +214,12 @@ def _is_suspect(
         return True
     return any(
         math.isclose(value, before.value, rel_tol=DRIFT, abs_tol=NOISE * scale.span)
-        for value in _other_meanings(field, scale)
+        for value in _other_interpretations(field, scale)
         if not math.isclose(value, now.value)
     )
 
 
-def _other_meanings(field: str, scale: Range) -> Iterable[float]:
+def _other_interpretations(field: str, scale: Range) -> Iterable[float]:
     """List what a field is under each range and format, in the unit of `scale`."""
     for other, form in product(RANGES, Format):
         if (other.unit == "mA") != (scale.unit == "mA"):

@@ -1,9 +1,9 @@
-"""Exchanges with one address on a bus whose replies say too little about themselves.
+"""Exchanges with one address on a bus whose replies do not identify their request.
 
 A `>` reply names no module, and `!0100` may answer any of several commands. So a reply
-that was given up on, and comes after all, can pass for a later one. For `LATE_WINDOW`
-after a missed reply, whatever it could be taken for is therefore asked until two
-replies agree. Otherwise each question costs one exchange.
+that comes after its time-out can be mistaken for a later one. For `LATE_WINDOW` after a
+time-out, each query that it could match is therefore repeated until two replies agree.
+Otherwise each query costs one exchange.
 """
 
 import time
@@ -23,7 +23,7 @@ LATE_WINDOW = 60.0
 MAX_ASKS = 4
 
 # Per bus, until when a late reply is expected from each address; None is any address.
-_OWED: WeakKeyDictionary[Line, dict[int | None, float]] = WeakKeyDictionary()
+_LATE_UNTIL: WeakKeyDictionary[Line, dict[int | None, float]] = WeakKeyDictionary()
 
 
 class Station:
@@ -45,7 +45,7 @@ class Station:
         )
         self.address = address
         self.checksum = checksum
-        self._owed = _OWED.setdefault(self.link.line, {})
+        self._late_until = _LATE_UNTIL.setdefault(self.link.line, {})
 
     async def tell(self, text: str) -> None:
         """Send a command that has no reply."""
@@ -58,13 +58,13 @@ class Station:
     async def ask[T](self, command: Command[T]) -> T:
         """Send a command that changes nothing, and return the reply that is its own."""
         async with self.link.line.turn():
-            in_doubt = self._is_owed(command)
+            may_be_late = self._may_get_late_reply(command)
             before = None
             for _ in range(MAX_ASKS):
-                reply = await self._outcome(command)
-                # Nothing but a repeat tells a name with an umlaut from line noise.
-                is_sure = not in_doubt and str(reply).isascii()
-                if is_sure or str(reply) == before:
+                reply = await self._reply_or_rejection(command)
+                # Only a repeat distinguishes a name with an umlaut from line noise.
+                is_certain = not may_be_late and str(reply).isascii()
+                if is_certain or str(reply) == before:
                     if isinstance(reply, RejectedError):
                         raise reply
                     return command.parse(reply)
@@ -74,9 +74,9 @@ class Station:
     async def read_fields(self, command: Command[str], form: Format) -> list[str]:
         """Send a command for readings, and return the fields that are this module's."""
         async with self.link.line.turn():
-            in_doubt = self._is_owed(command)
+            may_be_late = self._may_get_late_reply(command)
             replies = [split(await self._exchange(command), form)]
-            if not in_doubt:
+            if not may_be_late:
                 return replies[0]
             replies.append(split(await self._exchange(command), form))
             if replies[0] == replies[1]:
@@ -84,7 +84,7 @@ class Station:
             replies.append(split(await self._exchange(command), form))
             return majority(replies, form)
 
-    async def _outcome[T](self, command: Command[T]) -> str | RejectedError:
+    async def _reply_or_rejection[T](self, command: Command[T]) -> str | RejectedError:
         try:
             return await self._exchange(command)
         except RejectedError as err:
@@ -100,7 +100,7 @@ class Station:
         finally:
             if not self.link.answers:
                 for sender in (self.address, self._sender(command)):
-                    self._owed[sender] = time.monotonic() + LATE_WINDOW
+                    self._late_until[sender] = time.monotonic() + LATE_WINDOW
 
     def _frame(self, text: str) -> bytes:
         request = frame(text, self.address)
@@ -110,5 +110,5 @@ class Station:
         """Return the address that a reply names, if it names one."""
         return None if command.lead == ">" else self.address
 
-    def _is_owed[T](self, command: Command[T]) -> bool:
-        return time.monotonic() < self._owed.get(self._sender(command), 0)
+    def _may_get_late_reply[T](self, command: Command[T]) -> bool:
+        return time.monotonic() < self._late_until.get(self._sender(command), 0)

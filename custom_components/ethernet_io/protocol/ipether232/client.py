@@ -1,6 +1,6 @@
 """The client for an ipEther232.IO.
 
-The board has no command that reads its pins: it sends them when it likes. It confirms
+The board has no command that reads its pins: it pushes them in messages. It confirms
 a write by repeating it, and a repeated datagram can pass for the confirmation of the
 same write made again. So on a network that has lately lost or repeated datagrams, an
 echo is proof only if its words are new; otherwise a message has to show the result.
@@ -34,54 +34,54 @@ KEEP_ALIVE = 3.0
 ECHO_LIFE = 10.0
 """Seconds for which the network is thought able to bring a reply late or again."""
 MAX_CYCLE = 2000
-"""Milliseconds that we wait for a cyclic message, rather than hurry the board."""
+"""Milliseconds that we wait for a cyclic message, rather than raise the rate."""
 HURRIED_RATE = Setting.TRANSMIT_RATE.minimum
 SILENT_CYCLES = 5
 MIN_SHOWN_PULSE = 0.1
-"""A shorter pulse may be over before any message can tell of it."""
+"""A shorter pulse may be over before any message can report it."""
 FIRST_WITH_OUTPUTS = 12
 
 
-async def _forget(rate: int | None) -> None:
-    """Keep no record."""
+async def _discard_rate(rate: int | None) -> None:
+    """Do not store the rate."""
 
 
 class Client:
     """Settings, outputs and counters of one board; `feed` and `port` have the rest."""
 
     def __init__(self, link: UdpLink) -> None:
-        """Listen to the link."""
+        """Initialize the client as the link's listener."""
         self.link = link
         self.feed = Feed(link)
         self.port = Port(link)
         self.settings: dict[Setting, int] = {}
         self.firmware: str | None = None
-        self.remember_rate: Callable[[int | None], Awaitable[None]] = _forget
-        """Hears the user's transmit rate before we change it, and None afterwards."""
+        self.remember_rate: Callable[[int | None], Awaitable[None]] = _discard_rate
+        """Called with the user's transmit rate before a change, and None after it."""
         self._knows_firmware = False
         self._lacks_outputs = False
         self._kept_alive_at = time.monotonic()
         self._sent: dict[Words, float] = {}
-        self._owed_rate: int | None = None
+        self._saved_rate: int | None = None
         link.listener = self
 
     def io_received(self, datagram: bytes) -> None:
-        """Take a datagram from the I/O port."""
+        """Handle a datagram from the I/O port."""
         self.feed.datagram_received(datagram)
 
     def serial_received(self, datagram: bytes) -> None:
-        """Take a datagram from the RS232 port."""
+        """Handle a datagram from the RS232 port."""
         self.port.datagram_received(datagram)
 
     def session_ended(self) -> None:
-        """Forget whatever held only for this connection."""
+        """Reset the state that belongs to the session."""
         self._knows_firmware = self._lacks_outputs = False
         self.feed.restart()
         self.port.blocks.restart()
         self.port.fire_and_forget = None
 
     async def check(self) -> None:
-        """Make sure that the board knows us, and connect anew if it has forgotten."""
+        """Check the session, and open a new one if the board has dropped it."""
         try:
             await self.read(Setting.FIRE_AND_FORGET)
         except NoReplyError:
@@ -103,14 +103,14 @@ class Client:
         return self.firmware
 
     async def keep_alive(self) -> None:
-        """Ask for a sign of life, renew the connection when due, and catch up."""
-        # The question comes first, since `Open` would cover up a restart.
+        """Check the session, renew it when due, and get a message if one is overdue."""
+        # The query comes first, since `Open` would hide a restart.
         await self.read(Setting.FIRE_AND_FORGET)
         if time.monotonic() - self._kept_alive_at >= KEEP_ALIVE:
             await self.link.keep_alive()
             self._kept_alive_at = time.monotonic()
             # Another client may have changed when messages are due.
-            await self._return_rate()
+            await self._restore_saved_rate()
             await self.read(Setting.TRANSMIT_RATE)
         if self.feed.is_behind or self._is_silent:
             with suppress(BadReplyError):
@@ -118,7 +118,7 @@ class Client:
 
     @property
     def _is_silent(self) -> bool:
-        """Tell whether cyclic messages are long overdue."""
+        """Return whether cyclic messages are long overdue."""
         cycle = self.settings.get(Setting.TRANSMIT_RATE, 0) / 1000
         silence = time.monotonic() - self.feed.heard_at
         return cycle > 0 and silence > SILENT_CYCLES * cycle + 2 * self.link.timeout
@@ -129,12 +129,12 @@ class Client:
         if value != self.settings.get(setting, value) and self.link.is_shaky:
             # That may have been a late reply, from before the last change.
             value = await self.link.ask(setting.command, setting.decode)
-        self._note(setting, value)
+        self._update_setting(setting, value)
         return value
 
     async def read_settings(self) -> None:
         """Read all settings. Firmware 11 knows nothing of outputs."""
-        await self._return_rate()
+        await self._restore_saved_rate()
         knows_outputs = float(self.firmware or 0) >= FIRST_WITH_OUTPUTS
         for setting in Setting:
             if (
@@ -152,7 +152,7 @@ class Client:
                     self._lacks_outputs = True
         await self.read_mode()
 
-    def _note(self, setting: Setting, value: int) -> None:
+    def _update_setting(self, setting: Setting, value: int) -> None:
         changed = self.settings.get(setting, value) != value
         self.settings[setting] = value
         if setting is Setting.FIRE_AND_FORGET:
@@ -171,16 +171,16 @@ class Client:
         """Change a setting, and read it back into `settings`."""
         request = setting.encode(value)
         async with self.link.line.turn():
-            is_owed = setting is Setting.TRANSMIT_RATE and self._owed_rate is not None
-            if is_owed:
-                await self._owe_rate(int(value))
+            is_saved = setting is Setting.TRANSMIT_RATE and self._saved_rate is not None
+            if is_saved:
+                await self._save_rate(int(value))
             for _ in range(ATTEMPTS):
                 if setting is Setting.FIRE_AND_FORGET:
                     self.port.fire_and_forget = None
-                await self._propose(request)
+                await self._send_setting(request)
                 if await self.read(setting) == value:
-                    if is_owed:
-                        await self._owe_rate(None)
+                    if is_saved:
+                        await self._save_rate(None)
                     return
 
     async def read_mode(self) -> Mode:
@@ -193,11 +193,11 @@ class Client:
         request = mode.encode()
         async with self.link.line.turn():
             for _ in range(ATTEMPTS):
-                await self._propose(request)
+                await self._send_setting(request)
                 if await self.read_mode() == mode:
                     return
 
-    async def _propose(self, request: str) -> None:
+    async def _send_setting(self, request: str) -> None:
         """Send a setting. The reply only paces us: reading it back is the proof."""
         name = words(request.encode())[:1]
         with suppress(NoReplyError):
@@ -206,51 +206,53 @@ class Client:
             )
 
     async def next_update(self) -> Update:
-        """Wait for a fresh message, hurrying the board if it would take too long."""
+        """Wait for a fresh message, at a raised rate if it would take too long."""
         rate = self.settings[Setting.TRANSMIT_RATE]
         with self.feed.watch() as seen:
             if 0 < rate <= MAX_CYCLE:
                 await asyncio.wait([seen], timeout=2 * rate / 1000 + self.link.timeout)
             else:
-                await self._hurry(seen)
+                await self._force_message(seen)
         if not seen.done():
             raise NoReplyError("no I/O message came", reason="ipether232_no_messages")
         if (update := seen.result()) is None:
             raise BadReplyError("the I/O message is not understood")
         return update
 
-    async def _hurry(self, seen: asyncio.Future[Update | None]) -> None:
+    async def _force_message(self, seen: asyncio.Future[Update | None]) -> None:
         """Have messages sent at the highest rate until one has come."""
         async with self.link.line.turn():
             if seen.done():
                 return
-            if self._owed_rate is None:
-                await self._owe_rate(await self.read(Setting.TRANSMIT_RATE))
+            if self._saved_rate is None:
+                await self._save_rate(await self.read(Setting.TRANSMIT_RATE))
             try:
                 for _ in range(2):
                     if not seen.done():
-                        await self._propose(Setting.TRANSMIT_RATE.encode(HURRIED_RATE))
+                        await self._send_setting(
+                            Setting.TRANSMIT_RATE.encode(HURRIED_RATE)
+                        )
                         await asyncio.wait([seen], timeout=self.link.timeout)
             finally:
-                await self._return_rate()
+                await self._restore_saved_rate()
 
-    async def _owe_rate(self, rate: int | None) -> None:
-        if rate != self._owed_rate:
-            self._owed_rate = rate
+    async def _save_rate(self, rate: int | None) -> None:
+        if rate != self._saved_rate:
+            self._saved_rate = rate
             await self.remember_rate(rate)
 
-    async def _return_rate(self) -> None:
-        """Put back the user's transmit rate, now or at the next chance."""
-        if self._owed_rate is not None:
+    async def _restore_saved_rate(self) -> None:
+        """Restore the user's transmit rate, now or at the next chance."""
+        if self._saved_rate is not None:
             async with self.link.line.turn():
-                if self._owed_rate is not None:
-                    await self.write(Setting.TRANSMIT_RATE, self._owed_rate)
+                if self._saved_rate is not None:
+                    await self.write(Setting.TRANSMIT_RATE, self._saved_rate)
 
     async def restore_rate(self, rate: int) -> None:
-        """Put back a rate that an earlier client owed, unless it was changed since."""
+        """Restore a rate that an earlier client saved, unless it was changed since."""
         if await self.read(Setting.TRANSMIT_RATE) == HURRIED_RATE:
-            self._owed_rate = rate
-            await self._return_rate()
+            self._saved_rate = rate
+            await self._restore_saved_rate()
         else:
             await self.remember_rate(None)
 
@@ -258,17 +260,17 @@ class Client:
         """Switch an output, with one datagram."""
         request = encode_output(pin, on)
         async with self.link.line.turn():
-            in_doubt = self._may_echo_again(request) and self.feed.level(pin) != on
+            is_ambiguous = self._may_echo_again(request) and self.feed.level(pin) != on
             with self.feed.watch(lambda update: update.levels[pin] == on) as shown:
                 await self._switch(pin, request, shown)
-                if in_doubt:
+                if is_ambiguous:
                     await asyncio.wait([shown], timeout=self.link.timeout)
                     if not shown.done():
                         raise NoReplyError("no message shows the output's new state")
             self.feed.hold(pin, on)
 
     async def pulse(self, pin: int, milliseconds: int) -> bool:
-        """Pulse an output, with one datagram. Tell whether it is surely still on."""
+        """Pulse an output, with one datagram. Return whether it is surely still on."""
         encode_pulse(pin, milliseconds)
         async with self.link.line.turn():
             # A pulse may leave no trace in any message, so its echo has to be its own.
@@ -307,7 +309,7 @@ class Client:
                 raise
 
     async def set_counter(self, pin: int, value: int) -> None:
-        """Zero or set a counter, with one datagram. Only messages tell the count."""
+        """Zero or set a counter, with one datagram. Only messages have the count."""
         encode_counter(pin, value)
         reports = self.settings[Setting.SEND_COUNTERS]
         if (operand := await self._operand(pin, value)) == 0:
@@ -370,7 +372,7 @@ class Client:
             self._sent = recent | {echo: now}
 
     def _may_echo_again(self, request: str) -> bool:
-        """Tell whether the echo of an earlier request could pass for this one's."""
+        """Return whether the echo of an earlier request could pass for this one's."""
         sent_at = self._sent.get(words(request.encode()))
         is_recent = sent_at is not None and time.monotonic() - sent_at < ECHO_LIFE
         return is_recent and self.link.is_shaky

@@ -1,4 +1,4 @@
-"""The stream of I/O messages: what it says now, and whether it can be trusted."""
+"""The stream of I/O messages: the current state, and whether it is up to date."""
 
 import asyncio
 from collections.abc import Callable, Iterator
@@ -18,7 +18,7 @@ GRACE = 0.5
 MAX_STALE = 3
 MAX_UNREADABLE = 3
 
-type _Wish = Callable[[Update], bool]
+type _Predicate = Callable[[Update], bool]
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,23 +41,23 @@ class Feed:
     """Turns I/O datagrams into updates, at once."""
 
     def __init__(self, link: UdpLink) -> None:
-        """Start with no state, and nobody listening."""
+        """Initialize the feed, with no state and no listeners."""
         self.tracker = Tracker()
         self.on_update: Callable[[Update | None], None] = lambda update: None
-        """Hears None when the state is no longer known."""
+        """Called with None when the state is no longer known."""
         self.on_unreadable: Callable[[Unreadable], None] = lambda message: None
         self.heard_at = time.monotonic()
         self.unreadable_in_a_row = 0
         self._link = link
         self._holds: dict[int, _Hold] = {}
-        self._watchers: dict[asyncio.Future[Update | None], _Wish | None] = {}
+        self._watchers: dict[asyncio.Future[Update | None], _Predicate | None] = {}
         self._stale: dict[int, float] = {}
         self._changes_at: dict[int, float] = {}
         self._pulsed_until: dict[int, float] = {}
 
     @property
     def is_behind(self) -> bool:
-        """Tell whether the last message is known not to hold any more."""
+        """Return whether the last message is known to be out of date."""
         if self.unreadable_in_a_row:
             return self.unreadable_in_a_row < MAX_UNREADABLE
         overdue = time.monotonic() - GRACE
@@ -73,12 +73,12 @@ class Feed:
         self._changes_at.clear()
 
     def datagram_received(self, datagram: bytes) -> None:
-        """Take what came from the I/O port."""
+        """Handle a datagram from the I/O port."""
         self.heard_at = time.monotonic()
         try:
             message = decode_message(datagram)
         except BadReplyError as err:
-            self._note_unreadable(Unreadable(datagram, str(err)))
+            self._handle_unreadable(Unreadable(datagram, str(err)))
             return
         self.unreadable_in_a_row = 0
         lost = self.tracker.lost_messages
@@ -87,7 +87,7 @@ class Feed:
             self._link.note_mishap()
         self._link.trace.record(b"", datagram, None if update else "repeated or late")
         if update is None:
-            self._note_stale(message.number)
+            self._handle_stale(message.number)
             return
         self._stale.clear()
         self._changes_at = {
@@ -101,8 +101,8 @@ class Feed:
             if not seen.done() and (wish is None or (update and wish(update))):
                 seen.set_result(update)
 
-    def _note_unreadable(self, message: Unreadable) -> None:
-        """Put up with a garbled message or two; after that the state is unknown."""
+    def _handle_unreadable(self, message: Unreadable) -> None:
+        """Tolerate a garbled message or two; after that the state is unknown."""
         self._link.trace.record(b"", message.datagram, message.problem)
         self.on_unreadable(message)
         self.unreadable_in_a_row += 1
@@ -111,8 +111,8 @@ class Feed:
             self.on_update(None)
         self._wake(None)
 
-    def _note_stale(self, number: int) -> None:
-        """Notice a restart that went unseen: its messages keep counting from behind."""
+    def _handle_stale(self, number: int) -> None:
+        """Detect a missed restart: message numbers keep rising from a lower value."""
         self._stale.setdefault(number, self.heard_at)
         lasted = self.heard_at - next(iter(self._stale.values()))
         if len(self._stale) >= MAX_STALE and lasted >= self._link.timeout:
@@ -120,11 +120,11 @@ class Feed:
 
     @contextmanager
     def watch(
-        self, wish: _Wish | None = None
+        self, wish: _Predicate | None = None
     ) -> Iterator[asyncio.Future[Update | None]]:
         """Yield a future for the next update of a kind.
 
-        Without a wish, a message that is not understood ends the wait too, with None.
+        Without `wish`, a message that is not understood ends the wait too, with None.
         """
         seen: asyncio.Future[Update | None] = asyncio.Future()
         self._watchers[seen] = wish
@@ -141,30 +141,30 @@ class Feed:
 
     @property
     def is_change_due(self) -> bool:
-        """Tell whether an output should have changed since the last message."""
+        """Return whether an output should have changed since the last message."""
         now = time.monotonic()
         return any(at <= now for at in self._changes_at.values())
 
     @property
     def is_overruled(self) -> bool:
-        """Tell whether a confirmed write is shown in place of the last message."""
+        """Return whether a confirmed write is shown in place of the last message."""
         last = self.tracker.last
         return last is not None and any(
             hold.level != last.levels[pin] for pin, hold in self._holds.items()
         )
 
     def is_settled(self, pin: int) -> bool:
-        """Tell whether messages have caught up with all earlier writes to a pin."""
+        """Return whether messages have caught up with all earlier writes to a pin."""
         return pin not in self._holds and pin not in self._changes_at
 
     def hold(self, pin: int, level: bool, seconds: float = HOLD) -> None:
         """Keep older messages from undoing a write that the board has confirmed.
 
-        Also if the last message agrees: the next may tell of changes before the write.
+        Also if the last message agrees: the next may report changes before the write.
         """
         now = time.monotonic()
         earlier = self._holds.get(pin)
-        # The end of a pulse is a change that no message may have told of yet.
+        # The end of a pulse is a change that no message may have reported yet.
         overlaps = (earlier is not None and now < earlier.until) or (
             pin in self._pulsed_until and now < self._pulsed_until.pop(pin) + HOLD
         )
@@ -174,7 +174,7 @@ class Feed:
         self._holds[pin] = _Hold(level, now + min(seconds, HOLD), overlaps)
 
     def expect_change(self, pin: int, at: float) -> None:
-        """Be behind if no message follows this moment."""
+        """Have `is_behind` turn true if no message follows this time."""
         self._changes_at[pin] = self._pulsed_until[pin] = at
 
     def _with_holds(self, update: Update) -> Update:

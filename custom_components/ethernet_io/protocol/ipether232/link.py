@@ -1,12 +1,12 @@
-"""The UDP socket to a board, and being one of its four clients.
+"""The UDP socket to a board, and the session as one of its four clients.
 
 One socket takes the datagrams of all three ports. Replies carry no request number, so
 a datagram counts as a reply only while its request waits and only if it repeats that
 request's words. `ok` and `error` repeat nothing: no caller takes `ok` for proof, and
-`error` is believed only when it comes twice.
+`error` counts only when it comes twice.
 
-A board that has restarted has forgotten its clients and ignores them, so a question
-that meets total silence ends the session. The next one begins on a fresh socket, which
+A board that has restarted has forgotten its clients and ignores them, so a query
+with no datagram in reply ends the session. The next one begins on a fresh socket, which
 no late datagram of the old one can reach.
 """
 
@@ -46,16 +46,16 @@ _OCCUPIED = "it has four clients already, or another client holds it exclusively
 
 
 class Listener(Protocol):
-    """Takes what a board sends unasked."""
+    """Receives the datagrams that a board pushes."""
 
     def io_received(self, datagram: bytes) -> None:
-        """Take a datagram from the I/O port."""
+        """Handle a datagram from the I/O port."""
 
     def serial_received(self, datagram: bytes) -> None:
-        """Take a datagram from the RS232 port."""
+        """Handle a datagram from the RS232 port."""
 
     def session_ended(self) -> None:
-        """Forget whatever held only for this connection."""
+        """Reset the state that belongs to the session."""
 
 
 class _Socket(asyncio.DatagramProtocol):
@@ -92,7 +92,7 @@ class UdpLink(Link):
         exclusive: bool = False,
         timeout: float,
     ) -> None:
-        """Prepare to talk to the control port `port`, and the two that follow it."""
+        """Initialize a link to the control port `port`, and the two that follow it."""
         trace = Trace(secrets=[password], pattern=r"(?<=^Open ).+|(?<=^OpenEx ).+")
         super().__init__(Line(), trace, timeout)
         self.host = host
@@ -103,10 +103,10 @@ class UdpLink(Link):
         self._socket: _Socket | None = None
         self._is_used = False
         self._is_closed = False
-        self._lost_its_place = False
-        self._mishap_at = -math.inf
+        self._lost_slot = False
+        self._unreliable_at = -math.inf
         self._sessions = 0
-        self._heard = 0
+        self._datagram_count = 0
         self._on_reply: Callable[[bytes], None] | None = None
 
     @property
@@ -116,15 +116,15 @@ class UdpLink(Link):
 
     @property
     def is_shaky(self) -> bool:
-        """Tell whether datagrams have lately been lost, repeated or late."""
-        return time.monotonic() - self._mishap_at < WARY_FOR
+        """Return whether datagrams have lately been lost, repeated or late."""
+        return time.monotonic() - self._unreliable_at < WARY_FOR
 
     def note_mishap(self) -> None:
-        """Note that a datagram was lost, repeated or late."""
-        self._mishap_at = time.monotonic()
+        """Record that a datagram was lost, repeated or late."""
+        self._unreliable_at = time.monotonic()
 
     def uses(self, host: str, port: int, password: str) -> bool:
-        """Tell whether a connection is open with just these settings."""
+        """Return whether a connection is open with just these settings."""
         ours = (self.host, self._port, self._password)
         return self.is_open and ours == (host, port, password)
 
@@ -137,22 +137,22 @@ class UdpLink(Link):
                 raise UnreachableError("the link is closed")
             route = await self._find_route()
             if self._is_used and route == self._route():
-                # The board may still keep a place, even its only one, for this socket.
+                # The board may still keep a slot, even its only one, for this socket.
                 await self.keep_alive()
-                await self._leave()
+                await self._send_close()
             if self._is_used or route != self._route():
                 await self._bind(*route)
             await self.keep_alive()
             self._sessions += 1
             self.is_open = self._is_used = True
-            self._lost_its_place = False
+            self._lost_slot = False
 
     @override
     async def close(self) -> None:
         self._is_closed = True
         try:
             if self.is_open:
-                await self._leave()
+                await self._send_close()
             elif self._socket is not None:
                 self._send(b"Close")
         finally:
@@ -160,7 +160,7 @@ class UdpLink(Link):
             await self._unbind()
 
     async def keep_alive(self) -> None:
-        """Ask for a place among the board's clients, or to keep it."""
+        """Request a client slot on the board, or renew it."""
         request = encode_open(self._password, exclusive=self._exclusive)
         try:
             await self.exchange(request, lambda reply: reply == OK or None, ATTEMPTS)
@@ -168,12 +168,12 @@ class UdpLink(Link):
             raise self._refusal() from None
 
     def _refusal(self) -> BoardError:
-        """Explain an `error`, which is all that the board says for any cause."""
+        """Return the likely cause of an `error`; the board gives none."""
         if self.is_open:
             self._send(b"Close")
             self.end_session()
-            self._lost_its_place = True
-        if self._lost_its_place:
+            self._lost_slot = True
+        if self._lost_slot:
             return AuthenticationError("it ended a connection that was open")
         occupied = _OCCUPIED
         if self._exclusive:
@@ -183,19 +183,19 @@ class UdpLink(Link):
         return BusyError(f"{occupied}, or it wants a password")
 
     def end_session(self) -> None:
-        """Stop believing that the board knows us."""
+        """Mark the session as ended, and notify the listener."""
         if self.is_open:
             self.is_open = False
             self.listener.session_ended()
 
     async def ask[T](self, request: str, match: Callable[[Words], T | None]) -> T:
-        """Put a question that every firmware answers. Silence ends the session."""
+        """Send a query that every firmware answers. Silence ends the session."""
         async with self.line.turn():
-            heard = self._heard
+            count = self._datagram_count
             try:
                 return await self.exchange(request, match, ATTEMPTS)
             except NoReplyError:
-                if heard == self._heard:
+                if count == self._datagram_count:
                     self.end_session()
                 raise
 
@@ -207,23 +207,23 @@ class UdpLink(Link):
         *,
         is_secret: bool = False,
     ) -> T:
-        """Send a request, and return what `match` makes of its reply.
+        """Send a request, and return the result of `match` for its reply.
 
         `match` returns None for a datagram that is not the reply. Only a harmless
         request may have more than one attempt. A secret reply stays out of the trace.
         """
         async with self.line.turn():
             sent = request.encode("latin-1")
-            heard = bytearray()
+            received = bytearray()
             answer: asyncio.Future[T | None] = asyncio.Future()
             refusals = 0
 
             def on_reply(datagram: bytes) -> None:
                 nonlocal refusals
-                if answer.done() or len(heard) > MAX_REPLY:
+                if answer.done() or len(received) > MAX_REPLY:
                     self.note_mishap()
                     return
-                heard.extend(datagram)
+                received.extend(datagram)
                 reply = words(datagram[:MAX_REPLY])
                 refusals += reply == ERROR
                 result = match(reply)
@@ -244,13 +244,13 @@ class UdpLink(Link):
                     self.note_mishap()
             finally:
                 self._on_reply = None
-                shown = REDACTED.encode() if is_secret else bytes(heard)
+                shown = REDACTED.encode() if is_secret else bytes(received)
                 self.trace.record(sent, shown, None if answer.done() else "no reply")
         if answer.done() and (result := answer.result()) is not None:
             return result
         if answer.done():
             raise RejectedError(f"the board refused {request.split(maxsplit=1)[0]}")
-        if heard:
+        if received:
             raise BadReplyError("what came back does not answer the request")
         raise NoReplyError(f"no reply within {self.timeout:.3g} s")
 
@@ -267,9 +267,11 @@ class UdpLink(Link):
             datagram, (self._socket.host, self._port + offset)
         )
 
-    async def _leave(self) -> None:
+    async def _send_close(self) -> None:
         with suppress(BoardError):
-            await self.exchange("Close", lambda said: said == CLOSED or None, ATTEMPTS)
+            await self.exchange(
+                "Close", lambda reply: reply == CLOSED or None, ATTEMPTS
+            )
 
     async def _find_route(self) -> tuple[str, str]:
         """Return our address and the board's."""
@@ -315,7 +317,7 @@ class UdpLink(Link):
             await old.closed.wait()
 
     def _reply_received(self, datagram: bytes) -> None:
-        self._heard += 1
+        self._datagram_count += 1
         if self._on_reply is None:
             self.note_mishap()
         else:
@@ -323,8 +325,8 @@ class UdpLink(Link):
 
     def _pushed(self, receive: Callable[[bytes], None]) -> Callable[[bytes], None]:
         def pass_on(datagram: bytes) -> None:
-            self._heard += 1
-            # A used socket without a session hears only echoes of the past.
+            self._datagram_count += 1
+            # A used socket without a session gets only late datagrams of the old one.
             if self.is_open or not self._is_used:
                 receive(datagram)
 

@@ -18,19 +18,19 @@ class Port:
     """Sends at the pace of the wire, and hands received bytes to its readers."""
 
     def __init__(self, link: UdpLink) -> None:
-        """Assume the factory's mode until the board has told its own."""
+        """Assume the factory's mode until the board has reported its own."""
         self.mode = Mode(9600, 8, "n", 1)
         self.readers: list[Callable[[bytes], None]] = []
         self.blocks = Reassembler()
         self.fire_and_forget: bool | None = None
-        """None while in doubt, when each datagram is judged by its looks."""
+        """None while unknown; a datagram with a valid header then counts as a block."""
         self._link = link
         self._sending = asyncio.Lock()
         self._asking = asyncio.Lock()
         self._idle_at = 0.0
 
     def datagram_received(self, datagram: bytes) -> None:
-        """Take what came from the RS232 port."""
+        """Handle a datagram from the RS232 port."""
         data = datagram if self.fire_and_forget else self._unpack(datagram)
         if data:
             for reader in tuple(self.readers):
@@ -74,7 +74,7 @@ class Port:
             await asyncio.sleep(self._idle_at - asyncio.get_running_loop().time())
 
     async def tell(self, data: bytes) -> None:
-        """Send bytes, but not into the middle of someone's question and answer."""
+        """Send bytes, but not while an `ask` is under way."""
         async with self._asking:
             await self.send(data)
 

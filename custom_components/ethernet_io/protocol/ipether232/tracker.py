@@ -1,8 +1,8 @@
-"""From messages that come twice, late or never, to each pin change once and in order.
+"""Derives each pin change, once and in order, from repeated, late or lost messages.
 
-Message numbers weed out repeated and overtaken messages. Event numbers tell which of a
+Message numbers filter out repeated and late messages. Event numbers tell which of a
 message's events are new. Where events are missing, the counters tell how often a pin
-came on meanwhile, and the pattern has the last word on every level.
+came on meanwhile, and the pattern decides every final level.
 """
 
 from collections import Counter
@@ -23,13 +23,13 @@ type Edge = tuple[int, bool]
 
 @dataclass(frozen=True, slots=True)
 class Update:
-    """What a message says: the changes in their order, and the state after them."""
+    """A message's changes in their order, and the state after them."""
 
     edges: tuple[Edge, ...]
     levels: tuple[bool, ...]
     counters: tuple[int, ...] | None
     is_first: bool
-    """Nothing is known of the time before, so a different level is not news."""
+    """Nothing is known of the time before, so a different level is not a change."""
 
 
 class Tracker:
@@ -50,7 +50,7 @@ class Tracker:
         self.last = self._last_event = None
 
     def feed(self, message: Message) -> Update | None:
-        """Return what is new in a message, or None if it is a repeat or overtaken."""
+        """Return what is new in a message, or None if it is repeated or late."""
         last = self.last
         step = (message.number - last.number) % MESSAGE_NUMBERS if last else 1
         if not 0 < step < MESSAGE_NUMBERS // 2:
@@ -84,7 +84,7 @@ class Tracker:
         return events, steps[0] - 1
 
     def _unreported(self, old: Message, new: Message, edges: list[Edge]) -> list[Edge]:
-        """Return the pulses that only the counters tell of."""
+        """Return the pulses that only the counters show."""
         if old.counters is None or new.counters is None:
             return []
         rises = Counter(pin for pin, level in edges if level)

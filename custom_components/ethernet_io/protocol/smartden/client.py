@@ -1,4 +1,4 @@
-"""Talking to a smartDEN IP-PLC."""
+"""The client for a smartDEN IP-PLC."""
 
 from collections.abc import Callable, Sequence
 from http import HTTPStatus
@@ -21,7 +21,7 @@ from .requests import MAX_QUERY, query
 
 
 class SmartDEN:
-    """Each request carries the password, which serves single and multiple access."""
+    """Sends the password with each request, for both single and multiple access."""
 
     def __init__(
         self,
@@ -33,7 +33,7 @@ class SmartDEN:
         form: Format = Format.JSON,
         timeout: float,
     ) -> None:
-        """Prepare to talk to a board. Nothing is sent yet."""
+        """Initialize the client. Nothing is sent yet."""
         trace = Trace(secrets=[password], pattern=r"(?<=\?pw=)[^&]*")
         self.link = HttpLink(session, host, port, trace=trace, timeout=timeout)
         self._password = password
@@ -41,7 +41,7 @@ class SmartDEN:
         self._last: dict[str, tuple[bytes, Any]] = {}
 
     def fits(self, parameters: Sequence[str]) -> bool:
-        """Tell whether one request can carry these parameters."""
+        """Return whether one request can carry these parameters."""
         return len(query(self._password, parameters)) <= MAX_QUERY
 
     async def state(self, parameters: Sequence[str] = ()) -> State:
@@ -84,7 +84,7 @@ class SmartDEN:
     def _parse[T](
         self, page: str, body: bytes, parse: Callable[[bytes, Format], T]
     ) -> T:
-        """Read a page, unless it is the same as last time, as most are."""
+        """Parse a page, or return the last result if the page has not changed."""
         if page not in self._last or self._last[page][0] != body:
             self._last[page] = (body, parse(body, self._form))
         return cast("T", self._last[page][1])

@@ -1,4 +1,4 @@
-"""Reading the board's pages.
+"""Parsing the board's pages.
 
 JSON and XML are first brought into one shape, nested mappings of strings in which
 `<Relay3>` and the third item of `"Relay": [...]` are both `Relay3`.
@@ -50,12 +50,12 @@ _COLDEST = -200
 
 
 def parse_state(body: bytes, form: Format) -> State:
-    """Read the `current_state` page."""
+    """Parse the `current_state` page."""
     return _parse(body, form, "CurrentState", _state)
 
 
 def parse_program(body: bytes, form: Format) -> Program:
-    """Read the `program` page."""
+    """Parse the `program` page."""
     return _parse(body, form, "Program", _program)
 
 

@@ -36,7 +36,7 @@ class Inbox:
         self.on_change: Callable[[], object] = lambda: None
 
     def received(self, data: bytes) -> None:
-        """Keep bytes from the wire."""
+        """Buffer received bytes."""
         with self.changed:
             self.data += data
             del self.data[:-MAX_UNREAD]
@@ -44,7 +44,7 @@ class Inbox:
         self.on_change()
 
     def lost(self, error: PortError) -> None:
-        """Note that no more will come."""
+        """Record the error that ended the lease."""
         with self.changed:
             self.error = error
             self.changed.notify_all()
@@ -98,7 +98,7 @@ class ProxySerial(BaseSerial):
         return self.lease
 
     def send(self, data: bytes) -> Future[None]:
-        """Order bytes to be sent, and count them until they are."""
+        """Queue bytes for sending, and count them until they are sent."""
         sent = self.held().send(data)
         self._unwritten[sent] = len(data)
         sent.add_done_callback(self._unwritten.pop)
@@ -178,7 +178,7 @@ class ProxySerial(BaseSerial):
 
     @override
     def _set_modem_pins(self, modem_pins: ModemPins) -> None:
-        """Do nothing: the protocol has no word for them."""
+        """Do nothing: the protocol has no command for them."""
 
 
 def _in_event_loop() -> bool:
@@ -189,7 +189,7 @@ def _in_event_loop() -> bool:
     return True
 
 
-def _wait(order: Future[None], timeout: float | None = None) -> None:
-    """Wait for an order, except in an event loop, which may have to carry it out."""
+def _wait(operation: Future[None], timeout: float | None = None) -> None:
+    """Wait for an operation, except in an event loop, which may have to run it."""
     if not _in_event_loop():
-        order.result(timeout)
+        operation.result(timeout)

@@ -24,10 +24,10 @@ class Receiver(Protocol):
     """The user's end of a lease. It is called on the client's loop."""
 
     def received(self, data: bytes) -> None:
-        """Take bytes from the wire."""
+        """Handle received bytes."""
 
     def lost(self, error: PortError) -> None:
-        """Learn that the lease has ended without the user's wish."""
+        """Handle the end of a lease that the user did not close."""
 
 
 class Lender:
@@ -59,10 +59,10 @@ class Lender:
 
 
 class Lease:
-    """One user's time with the port.
+    """One user's exclusive use of the port.
 
-    Any thread may give orders. They are carried out in the order given, and one that
-    the board fails ends the lease.
+    Any thread may submit operations. They run in the order submitted, and one that
+    fails on the board ends the lease.
     """
 
     def __init__(self, url: str, mode: Mode, receiver: Receiver) -> None:
@@ -77,35 +77,35 @@ class Lease:
         self._lender = lender
         self._port = lender.client.port
         self._receiver = receiver
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._error = PortError("the port is closed")
 
     def open(self) -> Future[None]:
         """Take the port, and set its mode."""
-        return self._order(self._open)
+        return self._submit(self._open)
 
     def configure(self, mode: Mode) -> Future[None]:
         """Change the mode, once everything written has left."""
-        return self._order(lambda: self._configure(mode))
+        return self._submit(lambda: self._configure(mode))
 
     def send(self, data: bytes) -> Future[None]:
         """Send bytes."""
-        return self._order(lambda: self._send(data))
+        return self._submit(lambda: self._send(data))
 
     def drain(self) -> Future[None]:
         """Wait until everything written has left."""
-        return self._order(self._port.drain)
+        return self._submit(self._port.drain)
 
     def close(self) -> Future[None]:
-        """Give the port back, after the orders given so far."""
-        return self._order(self._close)
+        """Release the port after the operations submitted so far."""
+        return self._submit(self._close)
 
     def abort(self) -> None:
-        """Give the port back now."""
+        """Release the port now."""
         self.loop.call_soon_threadsafe(self.end)
 
     def end(self, error: PortError | None = None) -> None:
-        """Free the port and drop all orders. Only for the client's loop."""
+        """Free the port and cancel all operations. Only for the client's loop."""
         if self.ended.done():
             return
         self.ended.set_result(None)
@@ -118,15 +118,15 @@ class Lease:
         for task in self.tasks - {asyncio.current_task()}:
             task.cancel()
 
-    def _order(self, work: Callable[[], Coroutine[Any, Any, None]]) -> Future[None]:
-        return asyncio.run_coroutine_threadsafe(self._carry_out(work), self.loop)
+    def _submit(self, work: Callable[[], Coroutine[Any, Any, None]]) -> Future[None]:
+        return asyncio.run_coroutine_threadsafe(self._run(work), self.loop)
 
-    async def _carry_out(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+    async def _run(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
         task = asyncio.current_task()
         assert task is not None
         self.tasks.add(task)
         try:
-            async with self._turn:
+            async with self._lock:
                 if not self.ended.done():
                     await work()
                     return

@@ -34,11 +34,11 @@ class ProxyTransport(BaseSerialTransport):
     async def _connect(self, *, path: str | None, **kwargs: Any) -> None:
         self._serial = self._extra["serial"] = ProxySerial(path, **kwargs)
         await asyncio.wrap_future(self._serial.prepare().open())
-        self._serial.inbox.on_change = lambda: self._soon(self._deliver)
+        self._serial.inbox.on_change = lambda: self._call_soon(self._deliver)
         self._call_protocol_connection_made()
-        self._soon(self._deliver)
+        self._call_soon(self._deliver)
 
-    def _soon(self, work: Callable[[], None]) -> None:
+    def _call_soon(self, work: Callable[[], None]) -> None:
         """Call back on the user's loop, unless that is gone."""
         with suppress(RuntimeError):
             self._user_loop.call_soon_threadsafe(work)
@@ -61,13 +61,13 @@ class ProxyTransport(BaseSerialTransport):
     def write(self, data: bytes | bytearray | memoryview) -> None:
         self._check_broken()
         if data and not self._is_closing:
-            self._then(self._serial.send(bytes(data)), self._regulate)
-            self._regulate()
+            self._when_done(self._serial.send(bytes(data)), self._update_flow_control)
+            self._update_flow_control()
 
-    def _then(self, order: Future[None], work: Callable[[], None]) -> None:
-        order.add_done_callback(lambda _: self._soon(work))
+    def _when_done(self, operation: Future[None], work: Callable[[], None]) -> None:
+        operation.add_done_callback(lambda _: self._call_soon(work))
 
-    def _regulate(self) -> None:
+    def _update_flow_control(self) -> None:
         """Ask the protocol to pause while too much is waiting for the wire."""
         low, high = self._limits
         is_full = self.get_write_buffer_size() > (
@@ -95,7 +95,7 @@ class ProxyTransport(BaseSerialTransport):
         if high is None:
             high = HIGH_WATER if low is None else 4 * low
         self._limits = (high // 4 if low is None else low, high)
-        self._regulate()
+        self._update_flow_control()
 
     @override
     def can_write_eof(self) -> bool:
@@ -112,7 +112,7 @@ class ProxyTransport(BaseSerialTransport):
     @override
     def resume_reading(self) -> None:
         self._is_reading = True
-        self._soon(self._deliver)
+        self._call_soon(self._deliver)
 
     @override
     def is_closing(self) -> bool:
@@ -126,10 +126,10 @@ class ProxyTransport(BaseSerialTransport):
         self._mark_user_closed()
         # Without a lease, the port was never found or its settings were refused.
         if self._serial is None or self._serial.lease is None:
-            self._soon(self._finish)
+            self._call_soon(self._finish)
         else:
             self._arm_close_timeout()
-            self._then(self._serial.lease.close(), self._finish)
+            self._when_done(self._serial.lease.close(), self._finish)
 
     @override
     def abort(self) -> None:

@@ -44,8 +44,10 @@ async def async_probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
             wire = create_wire(hass, {**data, **guess})
             stack.push_async_callback(wire.link.close)
             guesses[wire] = guess
-        wire, client = await find(list(guesses))
-        names = await client.read(filter(client.info.has, ["MNA"]))
+        # An entry with the old password would take the connection in between.
+        async with wire.link.line.turn():
+            wire, client = await find(list(guesses))
+            names = await client.read(filter(client.info.has, ["MNA"]))
 
     title, detected = names.get("MNA") or const.MODEL, guesses[wire]
     if isinstance(wire, BusWire):

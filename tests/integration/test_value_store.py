@@ -52,8 +52,8 @@ def test_only_a_change_of_its_keys_calls_a_subscriber(store):
     assert store.updates == []
 
 
-def test_a_pending_key_is_unavailable_until_it_is_reported(store):
-    store.values.pending.add("relay_1")
+def test_an_unread_key_is_unavailable_until_it_is_reported(store):
+    store.values.unread.add("relay_1")
     assert not store.values.is_available("relay_1")
     store.values.publish({"relay_1": False})
     assert store.values.is_available("relay_1")

@@ -128,6 +128,7 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
             return
         self.connection.async_close()
         await super().async_shutdown()
+        # First the users' writes, so that the "off"s go at once; then any "off" left.
         await self._queue.async_stop()
         await self.timed_runs.async_end_all()
         await self.poller.async_stop()
@@ -265,7 +266,7 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         """List what to read and how often, the heartbeat first."""
 
     async def async_explain_outage(self) -> None:
-        """Raise a more exact error for a board that cannot be reached, if one is."""
+        """Raise a more exact error, if it is known why the board is unreachable."""
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what else helps to understand this board. No passwords."""

@@ -66,7 +66,7 @@ class Identifiable(Protocol):
 
 
 class Connection:
-    """The only door to a board, and the only place that sets its status."""
+    """Opens the sessions with a board, and is the only place that sets its status."""
 
     def __init__(
         self,
@@ -91,14 +91,14 @@ class Connection:
         # As they were at set-up: a change of either reloads the entry.
         self._host, self._mac = entry.data.get(CONF_HOST), entry.unique_id
         self._failing_since = 0.0
-        self._session: int | None = None
+        self._link_session: int | None = None
         self._is_valid = self._is_identifying = False
         link.verify = self._async_verify_between_exchanges
 
     @property
     def is_verified(self) -> bool:
         """Return whether the board has been identified since the last error."""
-        return self._is_valid and self._session == self.link.session
+        return self._is_valid and self._link_session == self.link.session
 
     @asynccontextmanager
     async def session(self, *, recheck: bool = False) -> AsyncIterator[None]:
@@ -139,13 +139,17 @@ class Connection:
         finally:
             self._is_identifying = False
         self.check_mac(identity.mac)
-        previous, self._session, self._is_valid = self._session, self.link.session, True
+        previous, self._link_session, self._is_valid = (
+            self._link_session,
+            self.link.session,
+            True,
+        )
         if identity != self.identity:
             self.identity, manufacturer = identity, self._board.manufacturer
             async_register_board(self._hass, self._entry, identity, manufacturer)
         async_withdraw_other_board(self._hass, self._entry)
         self.power.note_return()
-        if previous != self._session:
+        if previous != self._link_session:
             self._on_reconnect()
 
     async def _async_verify_between_exchanges(self) -> None:

@@ -13,7 +13,7 @@ from functools import cached_property, partial
 from math import inf
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CoreState, HomeAssistant, callback
 
 from ..const import LOGGER
 from ..protocol.errors import BoardError
@@ -113,10 +113,10 @@ class Poller:
         self._connection.async_resync()
         if not self._is_enabled:
             async with self._refresh_lock, self._connection.link.line.turn():
-                for poll, timer in self._timers.items():
+                for timer in self._timers.values():
                     await timer.async_cancel()
                     if self._timers:
-                        timer.async_run_in(0 if poll.keep_alive else poll.interval)
+                        timer.async_run_in(0)
 
     @callback
     def async_sync_soon(self) -> None:
@@ -172,14 +172,22 @@ class Poller:
         async with self._refresh_lock:
             await async_cancel(self._deferred)
             await self._async_run_all()
-        self._deferred = self._entry.async_create_task(
+        # Home Assistant would not finish starting before an ordinary task has ended.
+        entry, is_started = self._entry, self._hass.state is CoreState.running
+        create = (
+            entry.async_create_task
+            if is_started
+            else entry.async_create_background_task
+        )
+        self._deferred = create(
             self._hass, self._async_run_deferred(), "deferred polls"
         )
 
     async def _async_run_deferred(self) -> None:
         for poll in self._polls:
             if poll.deferred and self._connection.status is Status.ONLINE:
-                await self._async_run(poll, poll.read)
+                with self._connection.link.line.polling():
+                    await self._async_run(poll, poll.read)
 
     async def _async_run_all(self) -> None:
         """Run the polls that are not deferred, after the settings unless online."""

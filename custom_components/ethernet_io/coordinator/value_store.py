@@ -44,7 +44,7 @@ class ValueStore:
         """Start with no values."""
         self.data: dict[str, Value] = {}
         self.descriptions: dict[str, BoardDescription] = {}
-        self.pending: set[str] = set()
+        self.unread: set[str] = set()
         """Keys that are unavailable until they are next reported."""
         self.inverted = {f"input_{n}" for n in options[CONF_INVERTED_INPUTS]}
         self.max_gap = MAX_GAP
@@ -128,8 +128,8 @@ class ValueStore:
         for key, raw in report.items():
             if raw is Reply.ACCEPTED:
                 continue
-            if key in self.pending:
-                self.pending.remove(key)
+            if key in self.unread:
+                self.unread.remove(key)
                 self.data.pop(key, None)
             elif self._raw.get(key, Reply.ACCEPTED) is raw:
                 continue
@@ -189,12 +189,12 @@ class ValueStore:
         return self._stamps.get(key, _NEVER).time
 
     def is_available(self, key: str) -> bool:
-        """Return whether the board has this channel, and it is not pending."""
-        return key in self.descriptions and key not in self.pending
+        """Return whether the board has this channel, and it is not unread."""
+        return key in self.descriptions and key not in self.unread
 
     def is_wanted(self, *keys: str) -> bool:
-        """Return whether any of these keys has a subscriber, or is pending."""
-        return any(self._subscribers.get(key) or key in self.pending for key in keys)
+        """Return whether any of these keys has a subscriber, or is unread."""
+        return any(self._subscribers.get(key) or key in self.unread for key in keys)
 
     def name_of(self, key: str) -> str:
         """Return a key's name in messages: `relay 3`, or `relay 3 (Pump)`."""

@@ -52,7 +52,7 @@ TICK = 1.0
 
 
 @dataclass(kw_only=True)
-class Run:
+class MotorRun:
     """A time in which one relay is on. Times are the event loop's."""
 
     end: int
@@ -94,8 +94,8 @@ class Travel:
             OPEN: settings[CONF_OPEN_TIME],
             CLOSED: settings[CONF_CLOSE_TIME],
         }
-        self.run: Run | None = None
-        self.planned: Run | None = None
+        self.run: MotorRun | None = None
+        self.planned: MotorRun | None = None
         """Our run, while its request is on the way."""
         self._rest: float | None = record.get("position")
         """The position before the run."""
@@ -119,7 +119,7 @@ class Travel:
             # A board in its first minute cannot prove more than this.
             or power.up_since - up_since < power.uptime_step
         )
-        run = Run(
+        run = MotorRun(
             end=end,
             began=began,
             sent=stored["sent"] and to_loop_time(hass, stored["sent"]),
@@ -175,17 +175,17 @@ class Travel:
         """Return the ends whose relays are on."""
         return [end for end, key in self.relays.items() if self._subentry.is_on(key)]
 
-    def _seconds(self, run: Run) -> float:
+    def _seconds(self, run: MotorRun) -> float:
         return run.seconds(self._board.power.last_contact)
 
-    def _is_up(self, run: Run) -> bool:
+    def _is_up(self, run: MotorRun) -> bool:
         return self._seconds(run) == run.limit
 
-    def _lost(self, run: Run) -> float:
+    def _lost(self, run: MotorRun) -> float:
         """Return the seconds of a run in which the motor may have stood still."""
         return max(self._board.power.downtime - run.downtime, run.unseen)
 
-    def _moved(self, run: Run, start: float, seconds: float) -> float:
+    def _moved(self, run: MotorRun, start: float, seconds: float) -> float:
         way = OPEN * seconds / self.times[run.end]
         return min(start + way, OPEN) if run.end == OPEN else max(start - way, CLOSED)
 
@@ -199,7 +199,7 @@ class Travel:
                 self._rest, self.run = self.position, None
         if self.run is None and len(driven) == 1:
             plan, end = self.planned, driven[0]
-            self.run = plan if plan and plan.end == end else Run(end=end)
+            self.run = plan if plan and plan.end == end else MotorRun(end=end)
             self.run.began = board.hass.loop.time()
             self.run.downtime = board.power.downtime
             gap = max(map(update.gap, self.relays.values()))
@@ -208,7 +208,7 @@ class Travel:
                 self._rest = None
         self.async_store()
 
-    def _review(self, run: Run, update: Update, is_first: bool) -> None:
+    def _review(self, run: MotorRun, update: Update, is_first: bool) -> None:
         """Work out for how long the motor has certainly run."""
         key = self.relays[run.end]
         is_on = self._subentry.is_on(key)
@@ -433,7 +433,7 @@ class Blind(SubentryEntity, CoverEntity):
     async def _async_drive(self, end: int, seconds: float, target: int) -> None:
         board, travel, relay = self.coordinator, self._travel, self._relays[end]
         limit = seconds if board.output(relay).can_time(seconds) else None
-        travel.planned = run = Run(end=end, target=target, limit=limit)
+        travel.planned = run = MotorRun(end=end, target=target, limit=limit)
         try:
             travel.async_store()
             await board.storage.async_flush()

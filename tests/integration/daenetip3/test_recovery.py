@@ -1,5 +1,6 @@
 """After an outage or a reload, relays and inputs do not wait for the settings."""
 
+import asyncio
 import json
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 from tests.integration.common import (
     act,
+    act_on_board,
     entity_id,
     raises,
     record,
@@ -74,16 +76,23 @@ async def test_a_board_that_was_seen_is_set_up_from_its_cache(hass, emulator):
 
     await hass.config_entries.async_setup(entry.entry_id)
     await hass.async_block_till_done()
-    assert asked(board)[:4] == ["MMC", "MFV", "BVG", "ASG"]
+    assert asked(board)[:5] == ["MMC", "MFV", "MPH", "BVG", "ASG"]
     names = [hass.states.get(entity_id(hass, entry, f"relay_{n}")).name for n in (3, 4)]
     assert names == ["DAEnetIP3 Pump", "DAEnetIP3 Fan"]
 
 
 @pytest.mark.parametrize(
     ("change", "is_used"),
-    [({}, True), ({"firmware": "1.0.0"}, False), ({"mac": "00:11:22:33:44:55"}, False)],
+    [
+        ({}, True),
+        ({"firmware": "1.0.0"}, False),
+        ({"mac": "00:11:22:33:44:55"}, False),
+        ({"codes": {"AM0": "on_off"}}, False),
+        ({"codes": None}, False),
+        ({"version": 2}, False),
+    ],
 )
-async def test_a_stored_cache_is_used_only_for_its_board(
+async def test_a_cache_is_used_only_if_it_is_whole_and_of_this_board(
     hass, emulator, hass_storage, change, is_used
 ):
     sample = json.loads(SAMPLE.read_text(encoding="utf-8"))
@@ -92,6 +101,7 @@ async def test_a_stored_cache_is_used_only_for_its_board(
     await hass.config_entries.async_unload(entry.entry_id)
     key = f"ethernet_io.{entry.entry_id}.settings"
     hass_storage[key] = sample | {"key": key, "data": sample["data"] | change}
+    hass_storage[key]["version"] = hass_storage[key]["data"].pop("version", 1)
     board.commands.clear()
 
     await hass.config_entries.async_setup(entry.entry_id)
@@ -146,3 +156,48 @@ async def test_a_pending_off_does_not_wait_for_the_settings(hass, emulator):
     await until(lambda: not board.outputs[9])
     await hass.async_block_till_done()
     assert asked(board).index("AS9") < asked(board).index("AC0")
+
+
+async def test_a_later_write_does_not_overtake_one_that_waits_for_its_mode(
+    hass, emulator
+):
+    board = await start(emulator)
+    entry = await add(hass, board)
+    await hass.config_entries.async_unload(entry.entry_id)
+    board.faults.set(latency=0.1)
+    await hass.config_entries.async_setup(entry.entry_id)
+    await act(hass, entry, "relay_15", "turn_off")
+    board.commands.clear()
+
+    both = act_on_board(hass, entry, "set_relays", turn_on=[15, 14, 13])
+    first = hass.async_create_task(both)
+    await until(lambda: "AME" in asked(board))
+    await asyncio.gather(first, act(hass, entry, "relay_15", "turn_off"))
+    assert writes(board) == ["ASF=1", "ASE=1", "ASD=1", "ASF=0"]
+    board.faults.set(latency=0)
+
+
+async def test_a_pulse_does_not_start_a_timer_that_was_just_set_up(hass, emulator):
+    board = await start(emulator, codes={"AM3": "5", "AD3": "60"})
+    entry = await add(hass, board)
+    board.ask("AM3=F")
+    with raises("mode_changed"):
+        await act(hass, entry, "relay_3", "ethernet_io.pulse", duration=1)
+    assert not board.outputs[3]
+
+
+async def test_inputs_are_polled_while_a_chain_reads_its_settings(hass, emulator):
+    boards = [await start(emulator, bus="yard", address=n) for n in range(2)]
+    options = {"scan_interval": 0.05}
+    entries = [await add(hass, boards[0], options=options, address=a) for a in "01"]
+    for entry in entries:
+        await hass.config_entries.async_unload(entry.entry_id)
+    boards[0].faults.set(latency=0.01)
+    await asyncio.gather(
+        *(hass.config_entries.async_setup(e.entry_id) for e in entries)
+    )
+
+    boards[0].commands.clear()
+    await until(lambda: "BVG" in asked(boards[0]))
+    assert asked(boards[0]).index("BVG") < 40
+    boards[0].faults.set(latency=0)

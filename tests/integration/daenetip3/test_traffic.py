@@ -73,3 +73,13 @@ async def test_outputs_are_polled_less_often_unless_needed(hass, emulator, need)
     await until(lambda: asked(board).count("BVG") >= 16)
     skipped = asked(board).count("BVG") - asked(board).count("ASG")
     assert (skipped > 1) == (need is None)
+
+
+async def test_only_the_offs_of_a_lost_whole_port_are_repeated(hass, emulator):
+    board = await start(emulator, outputs=dict.fromkeys(ALL, True))
+    entry = await add(hass, board)
+    lose(board, "lost_request", "ASG=00FF")
+    on, off = list(ALL[:8]), list(ALL[8:])
+    await act_on_board(hass, entry, "set_relays", turn_on=on, turn_off=off)
+    assert writes(board) == [f"AS{n:X}=0" for n in off]
+    assert [n for n in ALL if board.outputs[n]] == on

@@ -55,6 +55,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         self.client = client
         self.configuring = asyncio.Lock()
         """Held from planning a change of settings to its end."""
+        self._confirming = asyncio.Lock()
         self._options = options
         self._cache = SettingsCache(hass, entry.entry_id, client)
         self._reader = DAEnetIP3Reader(
@@ -64,7 +65,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
             self.values,
             self._cache,
             read_and_publish=self.poller.async_read,
-            outputs_are_watched=lambda: bool(self.claims or self.timed_runs),
+            outputs_are_in_use=lambda: bool(self.claims or self.timed_runs),
         )
         client.reconnect = self._async_reconnect
         client.check_mac = self.connection.check_mac
@@ -78,7 +79,8 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         client = self.client
         try:
             if self.connection.identity is None:
-                await self._cache.async_identify()
+                if not await self._cache.async_restore():
+                    await client.identify()
                 async_share_key(self.hass, self.config_entry)
             else:
                 await client.mac()
@@ -135,16 +137,19 @@ class DAEnetIP3Coordinator(BoardCoordinator):
             async with self.configuring:
                 return await super().async_write(writes, owner=owner)
         channels = [_CHANNELS[key] for key in writes if key in _CHANNELS]
-        if not all(map(self._reader.is_confirmed, channels)):
-            async with self.session():
-                await self._reader.confirm_modes(channels)
+        # The lock keeps a later write from overtaking one that waits for its mode.
+        async with self._confirming:
+            is_offline = self.connection.status is Status.OFFLINE
+            if not (is_offline or all(map(self._reader.is_confirmed, channels))):
+                async with self.session():
+                    await self._reader.confirm_modes(channels)
         return await super().async_write(writes, owner=owner)
 
     @override
     def output(self, key: str) -> Output:
         if key not in _CHANNELS:
             return super().output(key)
-        output = self._reader.output(_CHANNELS[key])
+        output = self._reader.output_settings(_CHANNELS[key])
         return Output(
             group="relays",
             pulse_range=None if output.timer is None else (output.timer, output.timer),
@@ -156,7 +161,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
     def validate(self, key: str, value: Value | Pulse) -> None:
         if key not in _CHANNELS or not self._reader.is_confirmed(_CHANNELS[key]):
             return
-        output = self._reader.output(_CHANNELS[key])
+        output = self._reader.output_settings(_CHANNELS[key])
         if not output.is_manual or (
             output.mode == "timer"
             and isinstance(value, Pulse)
@@ -175,7 +180,10 @@ class DAEnetIP3Coordinator(BoardCoordinator):
     def _is_plain(self, channel: int) -> bool:
         """Return whether an output is known to simply follow a write."""
         reader = self._reader
-        return reader.is_confirmed(channel) and reader.output(channel).mode == "on_off"
+        return (
+            reader.is_confirmed(channel)
+            and reader.output_settings(channel).mode == "on_off"
+        )
 
     @override
     async def async_send(self, writes: Writes) -> Report:
@@ -183,20 +191,22 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         if code := _SETTING_CODES.get(key):
             await self.async_apply(await self.async_plan({code: value}))
             return entities.setting_values({code: self.client.known[code]})
+        untimed = {key for key in writes if self.output(key).pulse_range is None}
         report = await self._async_read_before_write(writes)
         levels = {}
         for key, value in writes.items():
             self.validate(key, value)
-            if isinstance(value, Pulse) and not self.output(key).can_time(
-                value.seconds
+            output = self._reader.output_settings(_CHANNELS[key])
+            # An "on" may be the start of a pulse that Home Assistant meant to time.
+            if (value and key in untimed and output.timer is not None) or (
+                isinstance(value, Pulse) and output.timer != value.seconds
             ):
                 what = self.values.name_of(key)
                 raise invalid("mode_changed", board=self.name, what=what)
-            output = self._reader.output(_CHANNELS[key])
             level = output.level_for(bool(value), bool(report.get(key)))
             if level is not None:
                 levels[_CHANNELS[key]] = level
-        if len(levels) > 1 and not self.client.wire.takes_many:
+        if len(levels) == len(OUTPUTS) and not self.client.wire.takes_many:
             return await self._async_switch_port(levels)
         return await self._async_switch(levels) if levels else report
 
@@ -215,7 +225,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         reply = await self.client.switch(levels, more)
         echoed = [n for n in levels if code_of("AS", n) in reply]
         # A train that was running already may be in a pause, and has obeyed even so.
-        output = self._reader.output
+        output = self._reader.output_settings
         trains = [n for n in echoed if levels[n] and output(n).mode == "pulses"]
         if trains and not more:
             with suppress(UnreachableError):
@@ -267,7 +277,10 @@ class DAEnetIP3Coordinator(BoardCoordinator):
     @override
     def explain_refusal(self, key: str) -> HomeAssistantError:
         if key in _CHANNELS:
-            output, what = self._reader.output(_CHANNELS[key]), self.values.name_of(key)
+            output, what = (
+                self._reader.output_settings(_CHANNELS[key]),
+                self.values.name_of(key),
+            )
             if not output.is_manual:
                 mode = _in_words(output.mode)
                 return invalid("board_controls", board=self.name, what=what, mode=mode)

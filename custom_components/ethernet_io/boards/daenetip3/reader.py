@@ -55,14 +55,14 @@ class DAEnetIP3Reader:
         cache: SettingsCache,
         *,
         read_and_publish: Callable[[Read], Awaitable[object]],
-        outputs_are_watched: Callable[[], bool],
+        outputs_are_in_use: Callable[[], bool],
     ) -> None:
         """Read nothing yet."""
         self.echoed: set[int] = set()
         """The outputs whose last write only an echo has confirmed, until a poll."""
         self._client, self._connection, self._values = client, connection, values
         self._cache, self._read_and_publish = cache, read_and_publish
-        self._outputs_are_watched = outputs_are_watched
+        self._outputs_are_in_use = outputs_are_in_use
         self._entry = entry
         self._unconfirmed: set[str] = set()
         self._scales: list[Scale] = []
@@ -98,7 +98,7 @@ class DAEnetIP3Reader:
             ),
         )
 
-    def output(self, channel: int) -> Output:
+    def output_settings(self, channel: int) -> Output:
         """Return an output's settings, as they were last read."""
         return Output.of(self._client.known, channel)
 
@@ -109,7 +109,7 @@ class DAEnetIP3Reader:
     def note_outage(self) -> None:
         """Trust no setting, and show no value but relays and inputs, until read."""
         client = self._client
-        self._values.pending.update(_KEYS_READ_LATER)
+        self._values.unread.update(_KEYS_READ_LATER)
         if not client.wire.takes_many and NAME_CODES[-1] in client.known:
             codes = (*_MODE_CODES, *SCALE_CODES, *_OTHER_CODES)
             self._unconfirmed = set(filter(client.info.has, codes))
@@ -136,7 +136,7 @@ class DAEnetIP3Reader:
             for n, (old, new) in enumerate(zip(before, self._scales, strict=False))
             if new != old
             and f"CV{n}" in known
-            and (key := f"analog_{n}") not in self._values.pending
+            and (key := f"analog_{n}") not in self._values.unread
         }
         return self._setting_values() | rescaled
 
@@ -164,8 +164,6 @@ class DAEnetIP3Reader:
             return {}
         await self.confirm_modes(OUTPUTS)
         await self._confirm((*SCALE_CODES, *_OTHER_CODES))
-        if "MPH" in self._client.known:
-            await self._client.read(["MPH"])
         return await self.apply_settings()
 
     async def read_modes(
@@ -174,7 +172,9 @@ class DAEnetIP3Reader:
         """Read some outputs' modes and timers. Returns the modes, and `also`."""
         codes = [_MODE_CODES[n] for n in channels]
         reply = await self._client.read([*codes, *also], attempts)
-        await self.read_delays(n for n in channels if self.output(n).mode == "timer")
+        await self.read_delays(
+            n for n in channels if self.output_settings(n).mode == "timer"
+        )
         self._unconfirmed.difference_update(codes)
         return reply
 
@@ -197,7 +197,7 @@ class DAEnetIP3Reader:
             time.monotonic() - self._outputs_read_at >= self._outputs_interval
             or self.echoed
             or not self._is_online
-            or self._outputs_are_watched()
+            or self._outputs_are_in_use()
             or any(known[code] != "on_off" for code in _MODE_CODES)
         ):
             return await self._read_ports()
@@ -237,7 +237,7 @@ class DAEnetIP3Reader:
             for n, key in enumerate(entities.RELAY_KEYS)
             if values[key] != self._values.data.get(key)
             and self._is_online
-            and self.output(n).mode == "on_off"
+            and self.output_settings(n).mode == "on_off"
         }
         return values
 
@@ -248,7 +248,7 @@ class DAEnetIP3Reader:
             return {}
         modes = await self.read_modes(list(moved), attempts=1)
         for n, was_echoed in moved.items():
-            if was_echoed and self.output(n).mode != "on_off":
+            if was_echoed and self.output_settings(n).mode != "on_off":
                 LOGGER.warning(
                     "%s may not have followed the last command for %s, "
                     "whose mode has been changed on the board",
@@ -258,7 +258,7 @@ class DAEnetIP3Reader:
         return entities.setting_values(modes)
 
     async def _read_analog(self) -> Report:
-        if "analog_0" in self._values.pending:
+        if "analog_0" in self._values.unread:
             await self._confirm(SCALE_CODES)
             await self._read_and_publish(self.apply_settings)
         reply = await self._client.read(self._analog_codes())

@@ -3,17 +3,37 @@
 from typing import Any
 
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
+import probatio
 
-from ...const import DOMAIN
+from ...const import DOMAIN, LOGGER
 from ...protocol.daenetip3 import DAEnetIP3, Info
-from ...protocol.daenetip3.codes import codes_of
+from ...protocol.daenetip3.codes import OUTPUT_MODES, codes_of
 
 STORAGE_VERSION = 1
 
 SCALE_CODES = codes_of("CI", "CA", "CS")
 NAME_CODES = codes_of("AC", "BC", "CC")
-_CACHED = (*codes_of("AM"), *NAME_CODES, *SCALE_CODES, "MPH")
+_CACHED = (*codes_of("AM"), *NAME_CODES, *SCALE_CODES)
+_SCHEMA = probatio.Schema(
+    {
+        "mac": str,
+        "firmware": str,
+        "has_wifi": bool,
+        "codes": {
+            **dict.fromkeys(codes_of("AM"), probatio.In(OUTPUT_MODES)),
+            **dict.fromkeys(NAME_CODES, str),
+            # Firmware 1.x has no scaling.
+            **{probatio.Optional(code): str for code in codes_of("CS")},
+            **{
+                probatio.Optional(code): probatio.Any(int, float)
+                for code in codes_of("CI", "CA")
+            },
+        },
+    },
+    required=True,
+)
 
 
 def settings_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
@@ -31,19 +51,22 @@ class SettingsCache:
         self._client = client
         self._stored: dict[str, Any] = {}
 
-    async def async_identify(self) -> None:
-        """Identify the board. If the cache is of it and its firmware, restore that."""
+    async def async_restore(self) -> bool:
+        """Restore the settings, if they are of the client's board and firmware."""
         client = self._client
-        stored = self._stored = await self._store.async_load() or {}
+        try:
+            stored = self._stored = _SCHEMA(await self._store.async_load())
+        except (HomeAssistantError, probatio.Invalid) as err:
+            LOGGER.debug("No usable settings in %s: %s", self._store.key, err)
+            return False
         if (
-            stored
-            and stored["mac"] == await client.mac()
-            and stored["firmware"] == (await client.read(["MFV"]))["MFV"]
+            stored["mac"] != await client.mac()
+            or stored["firmware"] != (await client.read(["MFV"]))["MFV"]
         ):
-            client.info = Info(stored["mac"], stored["firmware"], stored["has_wifi"])
-            client.known.update(stored["codes"])
-        else:
-            await client.identify()
+            return False
+        client.info = Info(stored["mac"], stored["firmware"], stored["has_wifi"])
+        client.known.update(stored["codes"])
+        return True
 
     async def async_save(self) -> None:
         """Store the client's settings, if they have changed."""

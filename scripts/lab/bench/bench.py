@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Awaitable, Iterable, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from itertools import starmap
 import json
 from pathlib import Path
 import random
@@ -29,6 +30,9 @@ _SETTINGS: dict[str, dict[str, Any]] = {
 STATE_TIMEOUT = 40
 # Boards that are added at the same time.
 ADD_AT_ONCE = 10
+# Seconds between two of them. Boards that start together would poll together, and
+# share wake-ups of the event loop, so this is no divisor of any poll interval.
+ADD_SPACING = 0.213
 ANALOG_TOLERANCE = 0.01
 
 chance = random.Random(0)
@@ -80,11 +84,12 @@ class Bench:
         """Add boards at their default options, several at a time."""
         slots = asyncio.Semaphore(ADD_AT_ONCE)
 
-        async def add(name: str) -> Board:
+        async def add(index: int, name: str) -> Board:
+            await asyncio.sleep(index * ADD_SPACING)
             async with slots:
                 return await self.add(name)
 
-        return await asyncio.gather(*map(add, names))
+        return await asyncio.gather(*starmap(add, enumerate(names)))
 
     async def commands(self, name: str, after: int = 0) -> list[dict[str, Any]]:
         """Return the requests that reached a board, as far as it remembers them."""

@@ -1,7 +1,7 @@
 """Memory growth after warm-up, in three processes that run at the same time.
 
-One has 100 boards and one has none. The third has 100 boards and runs tracemalloc,
-which tells whose objects grow but would distort the size of the process.
+One has 100 boards and one has none. The third runs tracemalloc, which shows whose
+objects grow but distorts the size of the process and takes several times the CPU.
 """
 
 import asyncio
@@ -22,6 +22,7 @@ from .process_memory import breakdown
 WARM_UP = 300
 SECONDS = 1800
 STEPS = 6
+TRACED_BOARDS = 20
 # The first of these that is in a file's path names its owner.
 OWNERS = {
     f"/custom_components/{DOMAIN}/": "Ethernet I/O",
@@ -29,6 +30,7 @@ OWNERS = {
     "/sqlalchemy/": "the recorder and SQLAlchemy",
     "/homeassistant/": "the rest of Home Assistant",
     "/lab/": "this benchmark",
+    "/tracemalloc.py": "this benchmark",
     "": "Python and other libraries",
 }
 
@@ -68,25 +70,27 @@ async def without_boards(_: HomeAssistant, effort: float) -> None:
     await _watch_process("No board", effort)
 
 
-def _bytes_by_file() -> Counter[str]:
+def _bytes_by_file() -> dict[str, int]:
     gc.collect()
     statistics = tracemalloc.take_snapshot().statistics("filename")
-    return Counter({item.traceback[0].filename: item.size for item in statistics})
+    return {item.traceback[0].filename: item.size for item in statistics}
 
 
 async def traced(hass: HomeAssistant, effort: float) -> None:
-    """Watch the live Python objects of 100 boards, by the file that allocated them."""
-    async with bench(hass, *RIG) as on:
+    """Watch the live Python objects of some boards, by the allocating file."""
+    async with bench(hass, *RIG[:TRACED_BOARDS]) as on:
         # Before set-up, or an object that replaces an untraced one would be growth.
         tracemalloc.start()
-        await on.add_all(NAMES)
+        boards = await on.add_all(NAMES[:TRACED_BOARDS])
         await asyncio.sleep(WARM_UP * effort)
         samples = [await asyncio.to_thread(_bytes_by_file)]
         for _ in range(STEPS):
             await asyncio.sleep(SECONDS * effort / STEPS)
             samples.append(await asyncio.to_thread(_bytes_by_file))
         tracemalloc.stop()
-    section = Section("100 boards, live Python objects by who allocated them")
+        available = sum(map(on.is_available, boards))
+    section = Section(f"{len(boards)} boards, live Python objects by owner")
+    section.number("boards available at the end", available, digits=0, ratio=False)
     for owner in dict.fromkeys(OWNERS.values()):
         first, *later = (
             sum(size for file, size in sample.items() if owner_of(file) == owner) / 1000
@@ -94,7 +98,7 @@ async def traced(hass: HomeAssistant, effort: float) -> None:
         )
         steps = " ".join(f"{size - first:+.0f}" for size in later)
         section.text(f"{owner}, start and growth", f"{first:.0f} kB; {steps} kB")
-    section = Section("100 boards, the files whose objects grew most")
-    for file, size in (samples[-1] - samples[0]).most_common(5):
+    section = Section(f"{len(boards)} boards, the files whose objects grew most")
+    for file, size in (Counter(samples[-1]) - Counter(samples[0])).most_common(5):
         name = "/".join(file.split("/")[-3:])
         section.number(name, size / 1000, "kB", digits=0, ratio=False)

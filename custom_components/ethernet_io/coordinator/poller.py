@@ -43,6 +43,8 @@ class Poll:
     interval: float
     read_now: Read | None = None
     """A more thorough `read`, for when someone asks for current values."""
+    keys: Sequence[str] = ()
+    """If any, its timer runs only if one of these has a subscriber after set-up."""
     keep_alive: bool = False
     """The board pushes its values, and needs this poll even while polling is off."""
     deferred: bool = False
@@ -97,6 +99,8 @@ class Poller:
     def async_start(self) -> None:
         """Start the timers, once entities have subscribed to what they need."""
         for poll in (*self._polls, self._settings):
+            if poll.keys and not self._values.is_wanted(*poll.keys):
+                continue
             tick = partial(self._async_tick, poll)
             self._timers[poll] = IntervalTimer(self._hass, self._entry, tick)
             self._timers[poll].async_run_in(self._delay(poll))

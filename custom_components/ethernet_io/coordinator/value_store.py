@@ -124,15 +124,15 @@ class ValueStore:
 
     def _update_values(self, report: Report) -> list[str]:
         """Take over new values, and return their keys."""
-        changed = []
+        changed: list[str] = []
+        if report.items() <= self._raw.items() and self.unread.isdisjoint(report):
+            return changed
         for key, raw in report.items():
             if raw is Reply.ACCEPTED:
                 continue
             if key in self.unread:
                 self.unread.remove(key)
                 self.data.pop(key, None)
-            elif self._raw.get(key, Reply.ACCEPTED) is raw:
-                continue
             self._raw[key] = raw
             value = self._filter(key, raw)
             if key not in self.data or self.data[key] != value:

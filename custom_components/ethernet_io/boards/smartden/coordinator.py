@@ -43,6 +43,7 @@ PAUSE = timedelta(minutes=15)
 # The board tells its uptime in whole minutes, by a clock that drifts.
 BOOT_TOLERANCE = timedelta(minutes=3)
 
+_VARIABLES = tuple(VARIABLE_KEYS.values())
 _STATE_PAGE, _PROGRAM_PAGE = "current_state", "program"
 # By a key without its number: how it is written, and the request's parameter. A value
 # may be off by a converter step, or in its last decimal.
@@ -127,7 +128,7 @@ class SmartDENCoordinator(BoardCoordinator):
     def polls(self) -> Sequence[Poll]:
         return (
             Poll(read=self._read_state, interval=self._interval),
-            Poll(read=self._read_variables, interval=self._interval),
+            Poll(read=self._read_variables, interval=self._interval, keys=_VARIABLES),
         )
 
     async def _read_state(self, parameters: Sequence[str] = ()) -> Report:
@@ -152,7 +153,7 @@ class SmartDENCoordinator(BoardCoordinator):
         assert self._layout is not None
         # At set-up there is no entity yet that could want them.
         is_first = self._layout.has_program and "var_i_1" not in self.data
-        if not (is_first or self.values.is_wanted(*VARIABLE_KEYS.values())):
+        if not (is_first or self.values.is_wanted(*_VARIABLES)):
             return {}
         return variable_values(await self._read_program())
 

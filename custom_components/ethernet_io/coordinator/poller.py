@@ -190,7 +190,8 @@ class Poller:
     async def _async_run_deferred(self) -> None:
         for poll in self._polls:
             if poll.deferred and self._connection.status is Status.ONLINE:
-                with self._connection.link.line.polling():
+                # As commands: at the pace of polls this would take three times as long.
+                async with self._connection.link.line.bulk:
                     await self._async_run(poll, poll.read)
 
     async def _async_run_all(self) -> None:

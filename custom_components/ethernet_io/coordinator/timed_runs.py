@@ -93,7 +93,7 @@ class TimedRuns:
         self._blinks, self._read, self._write = blinks, read, write
         self._store = run_store(hass, entry.entry_id)
         self._runs: dict[str, Run] = {}
-        self._planned: dict[str, Run] = {}
+        self.planned: dict[str, Run] = {}
         """The runs whose "on" is about to be sent, or on its way."""
         self._is_changed = False
 
@@ -138,7 +138,7 @@ class TimedRuns:
         """Store runs that are about to start, and return whether they are on disk."""
         for run in runs.values():
             run.ends_at = self._now() + run.seconds
-        self._planned, self._is_changed = dict(runs), True
+        self.planned, self._is_changed = dict(runs), True
         await self._store.async_save(self._as_stored())
         # A store only logs that it could not write.
         on_disk = await self._store.async_load() or {}
@@ -149,7 +149,7 @@ class TimedRuns:
     @callback
     def async_start(self, key: str, began: float, *, is_certain: bool) -> None:
         """Start a planned run. A confirmed one replaces the relay's earlier run."""
-        run = self._planned.pop(key)
+        run = self.planned.pop(key)
         run.ends_at = began + run.seconds
         if not is_certain:
             if (earlier := self._runs.get(key)) and earlier.ends_at < run.ends_at:
@@ -160,8 +160,8 @@ class TimedRuns:
     @callback
     def async_drop_planned(self) -> None:
         """Drop the planned runs that have not started."""
-        if self._planned:
-            self._planned = {}
+        if self.planned:
+            self.planned = {}
             self._async_save()
 
     @callback
@@ -214,7 +214,7 @@ class TimedRuns:
     def _as_stored(self) -> dict[str, StoredRun]:
         """Return the runs. Of two on one relay, the one that a set-up ends first."""
         runs = sorted(
-            (*self._runs.items(), *self._planned.items()),
+            (*self._runs.items(), *self.planned.items()),
             key=lambda item: item[1].ends_at if item[1].on_board else -inf,
             reverse=True,
         )

@@ -27,6 +27,9 @@ class Line:
     def __init__(self) -> None:
         """Initialize a free line."""
         self._loop = asyncio.get_running_loop()
+        self.bulk = asyncio.Lock()
+        """Held for a long series of commands. Polls get their turns within one such
+        series, but two would pass the line back and forth."""
         self._holder: _Task = None
         self._depth = 0
         self._acquired_at = 0.0

@@ -8,9 +8,11 @@ from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
 import pytest
 
+from ethernet_io_emulator.daenetip3 import commands
 from tests.integration.common import (
     act,
     act_on_board,
+    enable,
     entity_id,
     raises,
     record,
@@ -158,23 +160,46 @@ async def test_a_pending_off_does_not_wait_for_the_settings(hass, emulator):
     assert asked(board).index("AS9") < asked(board).index("AC0")
 
 
-async def test_a_later_write_does_not_overtake_one_that_waits_for_its_mode(
-    hass, emulator
-):
-    board = await start(emulator)
-    entry = await add(hass, board)
+async def set_up_slowly(hass, board, entry):
+    """Set an entry up again, so slowly that the test's writes find no mode read."""
     await hass.config_entries.async_unload(entry.entry_id)
-    board.faults.set(latency=0.1)
+    board.faults.set(latency=0.05)
     await hass.config_entries.async_setup(entry.entry_id)
-    await act(hass, entry, "relay_15", "turn_off")
     board.commands.clear()
 
-    both = act_on_board(hass, entry, "set_relays", turn_on=[15, 14, 13])
-    first = hass.async_create_task(both)
-    await until(lambda: "AME" in asked(board))
-    await asyncio.gather(first, act(hass, entry, "relay_15", "turn_off"))
-    assert writes(board) == ["ASF=1", "ASE=1", "ASD=1", "ASF=0"]
+
+async def test_writes_that_wait_for_their_modes_keep_their_order(hass, emulator):
+    board = await start(emulator)
+    entry = await add(hass, board)
+    await set_up_slowly(hass, board, entry)
+    turn_on = act_on_board(hass, entry, "set_relays", turn_on=[15, 14, 13])
+    first = hass.async_create_task(turn_on)
+    await until(lambda: writes(board))
+    await asyncio.gather(first, act(hass, entry, "relay_13", "turn_off"))
+    assert writes(board) == ["ASF=1", "ASE=1", "ASD=1", "ASD=0"]
     board.faults.set(latency=0)
+
+
+async def test_an_unconfirmed_mode_refuses_a_whole_action(hass, emulator):
+    board = await start(emulator, codes={"AMF": "1"})
+    entry = await add(hass, board)
+    await set_up_slowly(hass, board, entry)
+    with raises("board_controls"):
+        await act_on_board(hass, entry, "set_relays", turn_on=[14, 15])
+    assert writes(board) == []
+    board.faults.set(latency=0)
+
+
+async def test_a_pulse_that_waits_behind_a_change_to_timer_mode(hass, emulator):
+    board = await start(emulator, codes={"AD3": "60"})
+    entry = await add(hass, board)
+    await enable(hass, entry, "output_mode_3")
+    with raises("mode_changed"):
+        await asyncio.gather(
+            act(hass, entry, "output_mode_3", "select_option", option="timer"),
+            act(hass, entry, "relay_3", "ethernet_io.pulse", duration=1),
+        )
+    assert writes(board) == ["AM3=F"]
 
 
 async def test_a_pulse_does_not_start_a_timer_that_was_just_set_up(hass, emulator):
@@ -184,6 +209,8 @@ async def test_a_pulse_does_not_start_a_timer_that_was_just_set_up(hass, emulato
     with raises("mode_changed"):
         await act(hass, entry, "relay_3", "ethernet_io.pulse", duration=1)
     assert not board.outputs[3]
+    await act(hass, entry, "relay_3", "turn_on")
+    assert board.outputs[3]
 
 
 async def test_inputs_are_polled_while_a_chain_reads_its_settings(hass, emulator):
@@ -201,3 +228,21 @@ async def test_inputs_are_polled_while_a_chain_reads_its_settings(hass, emulator
     await until(lambda: "BVG" in asked(boards[0]))
     assert asked(boards[0]).index("BVG") < 40
     boards[0].faults.set(latency=0)
+
+
+@pytest.mark.parametrize("code", ["AM3", "CS7"])
+async def test_a_setting_that_is_now_refused_keeps_its_value(
+    hass, emulator, monkeypatch, code
+):
+    board = await start(emulator, outputs={3: True})
+    entry = await add(hass, board)
+    run = commands.run
+    monkeypatch.setattr(
+        commands,
+        "run",
+        lambda b, pdu: commands.BAD_CODE if pdu.startswith(code) else run(b, pdu),
+    )
+    await hass.config_entries.async_reload(entry.entry_id)
+    await act(hass, entry, "relay_3", "turn_off")
+    assert not board.outputs[3]
+    await until_state(hass, entry, "analog_7", "0.0")

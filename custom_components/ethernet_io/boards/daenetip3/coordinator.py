@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any, override
 
 from homeassistant.const import CONF_HOST
@@ -55,7 +55,6 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         self.client = client
         self.configuring = asyncio.Lock()
         """Held from planning a change of settings to its end."""
-        self._confirming = asyncio.Lock()
         self._options = options
         self._cache = SettingsCache(hass, entry.entry_id, client)
         self._reader = DAEnetIP3Reader(
@@ -132,18 +131,14 @@ class DAEnetIP3Coordinator(BoardCoordinator):
 
     @override
     async def async_write(self, writes: Writes, *, owner: str | None = None) -> None:
-        """Wait for another change of settings, or for the modes of the outputs."""
-        if not writes.keys().isdisjoint(_SETTING_CODES):
-            async with self.configuring:
-                return await super().async_write(writes, owner=owner)
-        channels = [_CHANNELS[key] for key in writes if key in _CHANNELS]
-        # The lock keeps a later write from overtaking one that waits for its mode.
-        async with self._confirming:
-            is_offline = self.connection.status is Status.OFFLINE
-            if not (is_offline or all(map(self._reader.is_confirmed, channels))):
-                async with self.session():
-                    await self._reader.confirm_modes(channels)
-        return await super().async_write(writes, owner=owner)
+        """Let a setting wait for another change of settings."""
+        if len(writes) > 1:
+            # Better refuse all for an unconfirmed mode than carry out only some.
+            for key, value in writes.items():
+                self._check_mode(key, value)
+        is_setting = not writes.keys().isdisjoint(_SETTING_CODES)
+        async with self.configuring if is_setting else nullcontext():
+            await super().async_write(writes, owner=owner)
 
     @override
     def output(self, key: str) -> Output:
@@ -159,7 +154,12 @@ class DAEnetIP3Coordinator(BoardCoordinator):
 
     @override
     def validate(self, key: str, value: Value | Pulse) -> None:
-        if key not in _CHANNELS or not self._reader.is_confirmed(_CHANNELS[key]):
+        if key in _CHANNELS and self._reader.is_confirmed(_CHANNELS[key]):
+            self._check_mode(key, value)
+
+    def _check_mode(self, key: str, value: Value | Pulse) -> None:
+        """Raise if an output's last known mode does not allow a write."""
+        if key not in _CHANNELS:
             return
         output = self._reader.output_settings(_CHANNELS[key])
         if not output.is_manual or (
@@ -191,16 +191,13 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         if code := _SETTING_CODES.get(key):
             await self.async_apply(await self.async_plan({code: value}))
             return entities.setting_values({code: self.client.known[code]})
-        untimed = {key for key in writes if self.output(key).pulse_range is None}
         report = await self._async_read_before_write(writes)
         levels = {}
         for key, value in writes.items():
             self.validate(key, value)
             output = self._reader.output_settings(_CHANNELS[key])
-            # An "on" may be the start of a pulse that Home Assistant meant to time.
-            if (value and key in untimed and output.timer is not None) or (
-                isinstance(value, Pulse) and output.timer != value.seconds
-            ):
+            run = self.timed_runs.planned.get(key)
+            if run and output.timer != (run.seconds if run.on_board else None):
                 what = self.values.name_of(key)
                 raise invalid("mode_changed", board=self.name, what=what)
             level = output.level_for(bool(value), bool(report.get(key)))
@@ -250,12 +247,12 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         return level or entities.RELAY_KEYS[channel] not in self.timed_runs
 
     async def _async_read_before_write(self, writes: Writes) -> Report:
-        """Read mode and level anew for outputs that may not simply follow a write."""
-        channels = [n for key in writes if not self._is_plain(n := _CHANNELS[key])]
-        if not channels:
-            return {}
+        """Confirm the modes, and read anew the outputs that are not On/Off."""
+        channels = [_CHANNELS[key] for key in writes]
         try:
-            return await self._async_read_outputs(channels)
+            await self._reader.confirm_modes(channels)
+            channels = [n for n in channels if not self._is_plain(n)]
+            return await self._async_read_outputs(channels) if channels else {}
         except NoReplyError as err:
             raise UnreachableError(str(err)) from err
 

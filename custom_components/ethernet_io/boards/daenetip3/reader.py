@@ -6,6 +6,7 @@ count as unconfirmed, and are read again before a value or a write depends on th
 """
 
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from math import inf
 import time
 from typing import Any
@@ -19,6 +20,7 @@ from ...coordinator.poller import Read
 from ...protocol.daenetip3 import DAEnetIP3, Output, Scale
 from ...protocol.daenetip3.client import ATTEMPTS
 from ...protocol.daenetip3.codes import INPUTS, OUTPUTS, code_of, codes_of
+from ...protocol.errors import RejectedError
 from ...values import Report, Value
 from . import entities
 from .const import CONF_ANALOG_INTERVAL
@@ -150,14 +152,18 @@ class DAEnetIP3Reader:
         """Read those of some settings that nobody has read since the outage."""
         for code in codes:
             if code in self._unconfirmed:
-                await self._client.read([code], ATTEMPTS)
+                # If it is refused, the last known value has to do.
+                with suppress(RejectedError):
+                    await self._client.read([code], ATTEMPTS)
                 self._unconfirmed.discard(code)
 
     async def confirm_modes(self, channels: Iterable[int]) -> None:
         """Read those of some outputs' modes that nobody has read since the outage."""
         for channel in channels:
             if not self.is_confirmed(channel):
-                await self.read_modes([channel])
+                with suppress(RejectedError):
+                    await self.read_modes([channel])
+                self._unconfirmed.discard(_MODE_CODES[channel])
 
     async def _read_unconfirmed(self) -> Report:
         if not self._unconfirmed:

@@ -96,7 +96,7 @@ def decode(field: str, scale: Range | None, form: Format) -> Reading:
 
 
 def majority(replies: Sequence[Sequence[str]], form: Format) -> list[str]:
-    """Outvote a foreign reply among three, although a module's own differ by noise.
+    """Merge three replies, of which one may be foreign and all differ by noise.
 
     Each channel gets the later of its two closest fields. A foreign field can win only
     by being closer to one of the module's own than these are to each other.

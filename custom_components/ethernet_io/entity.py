@@ -1,6 +1,6 @@
 """The base of all entities that show one of a board's values."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import override
 
 from homeassistant.core import callback
@@ -39,10 +39,9 @@ class BoardEntity(CoordinatorEntity[BoardCoordinator]):
         self,
         coordinator: BoardCoordinator,
         description: BoardDescription,
-        also: Iterable[str] = (),
     ) -> None:
-        """Listen to the description's key, and to the keys in `also`."""
-        super().__init__(coordinator, (description.key, *also))
+        """Listen to the description's key."""
+        super().__init__(coordinator, (description.key,))
         self.entity_description = description
         self._attr_unique_id = f"{coordinator.board_id}_{description.key}"
         self._attr_device_info = DeviceInfo(

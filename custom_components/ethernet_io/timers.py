@@ -54,6 +54,7 @@ class IntervalTimer:
         self._hass, self._entry, self._run = hass, entry, run
         self._timer: asyncio.TimerHandle | None = None
         self._task: asyncio.Task[None] | None = None
+        self._is_stopped = False
 
     @callback
     def async_run_in(self, delay: float) -> None:
@@ -67,10 +68,16 @@ class IntervalTimer:
             self._timer.cancel()
         await async_cancel(self._task)
 
+    async def async_stop(self) -> None:
+        """Cancel the timer for good."""
+        self._is_stopped = True
+        await self.async_cancel()
+
     def _schedule(self, when: float) -> None:
         if self._timer is not None:
             self._timer.cancel()
-        self._timer = self._hass.loop.call_at(when, self._start, when)
+        if not self._is_stopped:
+            self._timer = self._hass.loop.call_at(when, self._start, when)
 
     def _start(self, due: float) -> None:
         self._task = self._entry.async_create_background_task(

@@ -107,9 +107,8 @@ class Poller:
 
     async def async_stop(self) -> None:
         """Stop the timers, and cancel the polls that are under way."""
-        timers, self._timers = self._timers, {}
-        for timer in timers.values():
-            await timer.async_cancel()
+        for timer in self._timers.values():
+            await timer.async_stop()
         await async_cancel(self._deferred)
 
     async def async_polling_changed(self) -> None:
@@ -119,8 +118,7 @@ class Poller:
             async with self._refresh_lock, self._connection.link.line.turn():
                 for timer in self._timers.values():
                     await timer.async_cancel()
-                    if self._timers:
-                        timer.async_run_in(0)
+                    timer.async_run_in(0)
 
     @callback
     def async_sync_soon(self) -> None:

@@ -11,7 +11,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.storage import Store
 
-from ..const import DOMAIN
+from ..stores import entry_store
 
 STORAGE_VERSION = 1
 
@@ -20,8 +20,7 @@ type Record = dict[str, Any]
 
 def subentry_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Record]]:
     """Return the store of a board's subentries: a record for each subentry id."""
-    key = f"{DOMAIN}.{entry_id}.things"
-    return Store(hass, STORAGE_VERSION, key, atomic_writes=True)
+    return entry_store(hass, entry_id, "things", STORAGE_VERSION)
 
 
 class SubentryStorage:

@@ -18,8 +18,9 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 
 from ..clock import to_loop_time, to_system_time
-from ..const import DOMAIN, LATE_REQUEST, LOGGER
+from ..const import LATE_REQUEST, LOGGER
 from ..errors import is_uncertain
+from ..stores import entry_store
 from ..values import Update, Writes
 from .connection import Connection
 from .value_store import ValueStore
@@ -49,8 +50,7 @@ class _RunStore(Store[dict[str, StoredRun]]):
 
 def run_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, StoredRun]]:
     """Return the store of a board's timed runs, by relay."""
-    key = f"{DOMAIN}.{entry_id}.timed_runs"
-    return _RunStore(hass, STORAGE_VERSION, key, atomic_writes=True)
+    return entry_store(hass, entry_id, "timed_runs", STORAGE_VERSION, _RunStore)
 
 
 @dataclass(eq=False)
@@ -66,6 +66,11 @@ class Run:
     """Until then an "on" with no reply may still arrive, so "off" proves nothing."""
     was_on: bool = False
     cleanups: list[Callable[[], object]] = field(default_factory=list)
+
+    def as_stored(self, hass: HomeAssistant) -> StoredRun:
+        """Return what the next set-up needs to end the run."""
+        until = to_system_time(hass, self.ends_at)
+        return {"until": until, "seconds": self.seconds} if self.on_board else None
 
     def stop_watching(self) -> None:
         """Cancel the run's task and listener."""
@@ -218,15 +223,7 @@ class TimedRuns:
             key=lambda item: item[1].ends_at if item[1].on_board else -inf,
             reverse=True,
         )
-        return {
-            key: {
-                "until": to_system_time(self._hass, run.ends_at),
-                "seconds": run.seconds,
-            }
-            if run.on_board
-            else None
-            for key, run in runs
-        }
+        return {key: run.as_stored(self._hass) for key, run in runs}
 
     @callback
     def _async_save(self) -> None:

@@ -7,9 +7,10 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 import probatio
 
-from ...const import DOMAIN, LOGGER
+from ...const import LOGGER
 from ...protocol.daenetip3 import DAEnetIP3, Info
 from ...protocol.daenetip3.codes import OUTPUT_MODES, codes_of
+from ...stores import entry_store
 
 STORAGE_VERSION = 1
 
@@ -38,8 +39,7 @@ _SCHEMA = probatio.Schema(
 
 def settings_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
     """Return the store of a board's last known settings."""
-    key = f"{DOMAIN}.{entry_id}.settings"
-    return Store(hass, STORAGE_VERSION, key, atomic_writes=True)
+    return entry_store(hass, entry_id, "settings", STORAGE_VERSION)
 
 
 class SettingsCache:

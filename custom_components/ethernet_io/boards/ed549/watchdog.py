@@ -30,12 +30,12 @@ class HostWatchdog:
         self._connection = connection
         self._client = client
         self._settings = Watchdog(enabled=False, timeout=0)
-        self._timer: IntervalTimer | None = IntervalTimer(hass, entry, self._feed)
+        self._timer = IntervalTimer(hass, entry, self._feed)
 
     async def async_read(self) -> Report:
         """Read settings and status, and feed accordingly."""
         settings = await self._client.ask(commands.WATCHDOG)
-        if self._timer is not None and settings != self._settings:
+        if settings != self._settings:
             self._settings = settings
             self._timer.async_run_in(0)
         return {
@@ -52,9 +52,7 @@ class HostWatchdog:
 
     async def async_stop(self) -> None:
         """Stop feeding. The watchdog stays on, and so does its job."""
-        if (timer := self._timer) is not None:
-            self._timer = None
-            await timer.async_cancel()
+        await self._timer.async_stop()
 
     async def _feed(self) -> float:
         """Send "host OK", and return the time until that is due again."""

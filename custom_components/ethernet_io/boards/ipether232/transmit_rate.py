@@ -3,16 +3,15 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import Store
 
-from ...const import DOMAIN
 from ...protocol.ipether232 import Client
+from ...stores import entry_store
 
 STORAGE_VERSION = 1
 
 
 def rate_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, int]]:
     """Return the store of the rate that has to be put back on a board."""
-    key = f"{DOMAIN}.{entry_id}.transmit_rate"
-    return Store(hass, STORAGE_VERSION, key, atomic_writes=True)
+    return entry_store(hass, entry_id, "transmit_rate", STORAGE_VERSION)
 
 
 class StoredRate:

@@ -167,7 +167,7 @@ DEPENDS_ON = {c.CONF_MIN_VOLTAGE: c.CONF_OUTPUT, c.CONF_MAX_VOLTAGE: c.CONF_OUTP
 
 
 def claims(entry: ConfigEntry) -> dict[str, str]:
-    """Return the outputs that belong to a subentry, with the id of its subentry."""
+    """Return the outputs that belong to a subentry, with its id."""
     return {
         subentry.data[name]: subentry.subentry_id
         for subentry in entry.subentries.values()

@@ -5,7 +5,7 @@ from typing import Any, override
 from homeassistant.components.light import ATTR_BRIGHTNESS, ColorMode, LightEntity
 from homeassistant.core import callback
 
-from ..values import Value
+from ..values import Update, Value
 from .const import CONF_MAX_VOLTAGE, CONF_MIN_VOLTAGE, CONF_OUTPUT, CONF_RELAY
 from .entity import Subentry, SubentryEntity
 
@@ -89,9 +89,8 @@ class Dimmer(SubentryEntity, LightEntity):
 
     @callback
     @override
-    def _handle_coordinator_update(self) -> None:
+    def _async_on_update(self, update: Update) -> None:
         self._async_remember()
-        super()._handle_coordinator_update()
 
     @callback
     def _async_remember(self) -> None:

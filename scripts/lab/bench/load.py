@@ -8,7 +8,7 @@ from .bench import bench, cpu_share
 from .figures import Section
 from .fleet import NAMES, RIG
 
-# One whole period of the slowest poll, which reads the settings.
+# One period of the settings' poll, but for the DAEnetIP3's, which is longer.
 SECONDS = 120
 # Home Assistant saves its registries 10 s after their last change.
 SETTLE = 15

@@ -18,7 +18,7 @@ from .figures import Section
 from .fleet import NAMES, RIG
 from .process_memory import breakdown
 
-# Long enough to fill each board's trace, and to run each poll twice.
+# Long enough to fill each board's trace, and to run each poll.
 WARM_UP = 300
 SECONDS = 1800
 STEPS = 6

@@ -1,4 +1,4 @@
-"""Emulates four Ethernet I/O boards on real sockets."""
+"""Emulates Ethernet I/O boards on real sockets."""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ from .clock import Clock, ManualClock
 from .emulator import Emulator
 from .errors import EmulatorError, SettingError
 from .kinds import CLASS_NAMES, board_class
+from .quirks import Quirk
 
 if TYPE_CHECKING:
     from .daenetip3 import DAEnetIP3
@@ -23,6 +24,7 @@ __all__ = [
     "EmulatorError",
     "IpEther232",
     "ManualClock",
+    "Quirk",
     "SettingError",
     "SmartDEN",
 ]

@@ -6,7 +6,7 @@ A board is a subclass that names its kind, settings and channels, returns its
 
 import asyncio
 from collections import deque
-from collections.abc import Awaitable, Callable, Coroutine, Mapping
+from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
 from functools import cached_property
 import itertools
 import logging
@@ -18,6 +18,7 @@ from .clock import Clock, Timer
 from .errors import SettingError
 from .faults import Fault, Faults
 from .listeners import Connection, Listener, PtyListener, open_listeners
+from .quirks import Quirks
 from .records import Command, Frame
 from .schema import call, choose, inside
 from .settings import Settings
@@ -37,19 +38,22 @@ class Board(Channels, Generic[S]):
     """An emulated board."""
 
     kind: ClassVar[str]
-    model: ClassVar[str]
+    model: str
+    models: ClassVar[Sequence[str]] = ()
+    """The choices of the `model` setting, if the board has one."""
     mac_prefix: ClassVar[str] = "02:00:00"
     settings_type: type[S]
 
     def __init__(self, *, clock: Clock | None = None, **settings: Any) -> None:
         """Check the settings; nothing listens before `start`."""
-        self.settings = call(self.settings_type, settings)
+        self.settings = self.take_settings(settings)
         super().__init__(clock or Clock(), self.settings.keep)
         self.name = self.settings.name or self.kind
         self.host = self.settings.host
         self.ports: dict[str, int] = {}
         self.peers: Mapping[str, Board[Any]] = {}
         self.faults = Faults(self.settings.faults)
+        self.quirks = Quirks(self.settings.quirks)
         self.log: deque[Frame] = deque(maxlen=LOG_LENGTH)
         self.commands: deque[Command] = deque(maxlen=self.settings.keep)
         self.command_watchers: list[Callable[[Command], object]] = []
@@ -72,6 +76,10 @@ class Board(Channels, Generic[S]):
         for number, value in self.settings.analog.items():
             with inside("analog", str(number)):
                 Channels.set_analog(self, number, value)
+
+    def take_settings(self, given: Mapping[str, Any]) -> S:
+        """Check the settings. Override it to set `model` and channels from them."""
+        return call(self.settings_type, given)
 
     def listeners(self) -> Mapping[str, Listener]:
         """Return the board's ports by name. Called once. For boards to override."""

@@ -1,8 +1,8 @@
 """A board's inputs and outputs, and the history of its output changes."""
 
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, Literal, NamedTuple
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, Literal, NamedTuple
 
 from .clock import Clock
 from .errors import SettingError
@@ -22,10 +22,10 @@ class Span(NamedTuple):
 class Channels:
     """Inputs and outputs, by the numbers printed on the board."""
 
-    input_numbers: ClassVar[Sequence[int]] = ()
-    output_numbers: ClassVar[Sequence[int]] = ()
-    analog_numbers: ClassVar[Sequence[int]] = ()
-    analog_output_numbers: ClassVar[Sequence[int]] = ()
+    input_numbers: Sequence[int] = ()
+    output_numbers: Sequence[int] = ()
+    analog_numbers: Sequence[int] = ()
+    analog_output_numbers: Sequence[int] = ()
 
     def __init__(self, clock: Clock, keep: int) -> None:
         """Start with everything off."""
@@ -97,7 +97,7 @@ class Channels:
         ]
 
 
-def require(channels: Mapping[int, object], number: int, what: str) -> None:
+def require(channels: Collection[int], number: int, what: str) -> None:
     """Raise an error for a channel number that the board does not have."""
     if number not in channels:
         known = f"{min(channels)} to {max(channels)}" if channels else "none"

@@ -63,6 +63,8 @@ class FaultSettings:
     late_by: Seconds = 5
     downtime: Seconds = 0
     connection_limit: Annotated[int, Range(0)] | None = None
+    min_gap: Seconds = 0
+    listen_delay: Seconds = 0
     lost_request: Chance = 0
     lost_reply: Chance = 0
     late_reply: Chance = 0

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Annotated
 
 from .faults import FaultSettings
+from .quirks import Quirk
 from .schema import Matches, Range
 
 Port = Annotated[int, Range(0, 65535)]
@@ -29,4 +30,5 @@ class Settings:
     inputs: dict[int, bool] = field(default_factory=dict)
     analog: dict[int, float | None] = field(default_factory=dict)
     faults: FaultSettings = field(default_factory=FaultSettings)
+    quirks: list[Quirk] = field(default_factory=list)
     keep: Annotated[int, Range(1, 100_000_000)] = 5000

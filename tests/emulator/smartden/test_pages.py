@@ -46,15 +46,40 @@ async def test_xml_is_figure_10_2_one_element_a_line(start):
     assert "Connection: close" in head
     assert "Content-Length" not in head
     assert body.startswith(
-        "<CurrentState>\r\n<DigitalInput1>\r\n<Name>DIN1</Name>\r\n"
-        "<Value>0</Value>\r\n<Count>0</Count>\r\n</DigitalInput1>\r\n"
+        "<CurrentState>\r\n<DigitalInput1>\r\n\t<Name>DIN1</Name>\r\n"
+        "\t<Value>0</Value>\r\n\t<Count>0</Count>\r\n</DigitalInput1>\r\n"
     )
-    assert "<AnalogInput5>\r\n<Name>TIN1</Name>\r\n<Value>838</Value>\r\n" in body
-    assert "<Relay8>\r\n<Name>A&amp;&lt;B</Name>\r\n<Value>1</Value>\r\n" in body
+    assert "<AnalogInput5>\r\n\t<Name>TIN1</Name>\r\n\t<Value>838</Value>\r\n" in body
+    assert "<Relay8>\r\n\t<Name>A&amp;&lt;B</Name>\r\n\t<Value>1</Value>\r\n" in body
     assert body.endswith(
         "<sysUpTime>1 days, 2 hours, 1 mins</sysUpTime>\r\n"
-        "<ProgramState>0</ProgramState>\r\n</Device>\r\n</CurrentState>\r\n"
+        "\t<ProgramState>0</ProgramState>\r\n</Device>\r\n</CurrentState>\r\n"
     )
+
+
+@pytest.mark.parametrize(("style", "indent"), [("spaces", "  "), ("none", "")])
+async def test_other_indents(start, style, indent):
+    _, client = await start(xml_indent=style)
+    _, body = await client.raw("/current_state.xml?pw=admin")
+    assert f"</Relay1>\r\n<Relay2>\r\n{indent}<Name>REL2</Name>\r\n" in body
+
+
+@pytest.mark.parametrize(
+    ("target", "media_type"),
+    [
+        ("/current_state.json?pw=admin", "application/json"),
+        ("/current_state.json?pw=wrong", "application/json"),
+        ("/program.json?pw=admin", "application/json"),
+        ("/current_state.xml?pw=admin", "text/xml"),
+        ("/login_info.xml", "text/xml"),
+        ("/", "text/html"),
+        ("/missing.json", "text/html"),
+    ],
+)
+async def test_a_page_has_the_type_of_its_content(start, target, media_type):
+    _, client = await start()
+    head, _ = await client.raw(target)
+    assert f"Content-Type: {media_type}" in head.split("\r\n")
 
 
 async def test_program_page_is_figure_11_2(start, manual_clock):
@@ -86,7 +111,7 @@ async def test_program_page_is_figure_11_2(start, manual_clock):
     assert figure.items() <= page["Variables"].items()
     _, xml = await client.raw("/program.xml?pw=admin")
     assert xml.startswith(
-        "<Program>\r\n<ProgramState>2</ProgramState>\r\n<Variables>\r\n<DIN1>0</DIN1>"
+        "<Program>\r\n<ProgramState>2</ProgramState>\r\n<Variables>\r\n\t<DIN1>0<"
     )
 
 

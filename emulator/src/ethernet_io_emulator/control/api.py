@@ -13,6 +13,7 @@ from ..channels import require
 from ..clock import Clock, ManualClock
 from ..errors import EmulatorError
 from ..faults import Planned, Seconds
+from ..quirks import Quirk
 from ..schema import Range, call, choose
 
 MAX_ADVANCE = 31 * 24 * 3600
@@ -113,6 +114,15 @@ class BoardApi:
         """Remove all faults."""
         self._board.faults.clear()
         return self.get_faults()
+
+    def get_quirks(self) -> object:
+        """Return the quirks."""
+        return {"quirks": self._board.quirks.active}
+
+    def post_quirks(self, quirks: list[Quirk]) -> object:
+        """Replace all quirks."""
+        self._board.quirks.set(*quirks)
+        return self.get_quirks()
 
     async def post_power(self) -> object:
         """Start, stop, plug or unplug the board."""

@@ -37,6 +37,8 @@ _BOARD_ROUTES = (
     ("POST", "/faults", "post_faults"),
     ("POST", "/faults/next", "post_faults_next"),
     ("POST", "/faults/clear", "post_faults_clear"),
+    ("GET", "/quirks", "get_quirks"),
+    ("POST", "/quirks", "post_quirks"),
     ("POST", "/{switch:start|stop|plug|unplug}", "post_power"),
     ("POST", "/reboot", "post_reboot"),
     ("POST", "/actions/{action}", "post_action"),

@@ -156,6 +156,10 @@ class DAEnetIP3(Board[DAEnetIP3Settings]):
         self._require_power()
         return commands.run(self, pdu.removesuffix(";"))
 
+    def answer(self, pdu: str) -> str | None:
+        """Return the answer to a client's command, after quirks. None is silence."""
+        return self.quirks.answer(pdu, lambda: self.ask(pdu))
+
     @property
     def codes(self) -> dict[str, str]:
         """A copy of every stored setting, by function code."""

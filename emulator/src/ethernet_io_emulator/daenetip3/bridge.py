@@ -51,12 +51,11 @@ class Bridge:
         """Tell whether the board answers a frame."""
         return frame[:2] in (self.address, _EVERY_BOARD)
 
-    def answer_line(self, frame: str) -> str:
+    def answer_line(self, frame: str) -> str | None:
         """Run a request that came over the line, and return the reply for it."""
         body, intact = framing.split_crc(frame) if self.crc else (frame, True)
-        return self.seal(
-            self.address + (self.board.ask(body[2:]) if intact else BAD_CRC)
-        )
+        answer = self.board.answer(body[2:]) if intact else BAD_CRC
+        return answer and self.seal(self.address + answer)
 
     def transmit(self, frame: str, deaf: Collection["_Client"] = ()) -> None:
         """Send a frame to the clients of every board on the line."""
@@ -119,7 +118,8 @@ class _TapSession(_Framed):
 
     async def handle(self, request: bytes) -> bytes | None:
         frame = framing.decode(request)
-        return framing.encode(self._bridge.answer_line(frame)) if frame else None
+        reply = frame and self._bridge.answer_line(frame)
+        return framing.encode(reply) if reply else None
 
 
 class _Client(_Framed):
@@ -160,7 +160,8 @@ class SerialSession(_Client):
         self._forward(frame, [self])
         if not self._bridge.is_for_me(frame):
             return None
-        reply = self._bridge.answer_line(frame)
+        if (reply := self._bridge.answer_line(frame)) is None:
+            return None
         self._bridge.transmit(reply, [self])
         return framing.encode(reply)
 
@@ -200,7 +201,8 @@ class SocketSession(_Client):
         self._forward(bridge.seal(frame), sockets)
         if not bridge.is_for_me(frame):
             return None
-        return self._encode(bridge.address + self._board.ask(frame[2:]))
+        answer = self._board.answer(frame[2:])
+        return self._encode(bridge.address + answer) if answer else None
 
     def overhear(self, frame: str) -> None:
         """Pass on a frame; a reply with a wrong CRC becomes an error."""

@@ -50,7 +50,7 @@ class Code:
 
 
 _PORT = number(1, 65535)
-_MAIL_TEXT = text(30, "@")
+_MAIL_TEXT = text(30, "@-")
 
 _TABLE = (
     # Outputs (port A)

@@ -42,7 +42,7 @@ def take(buffer: bytearray) -> bytes | None:
 
 
 def _reply(text: str) -> bytes:
-    return f"\r\nDAEnetIP3: {text}\r\n-> ".encode()
+    return f"\r\nDAEnetIP3: {text}\r\n-> ".encode("latin-1")
 
 
 class TelnetSession(Session):
@@ -79,8 +79,9 @@ class TelnetSession(Session):
         text = request.decode("latin-1")
         if not self._logged_in:
             return self._log_in(text.rstrip("\r\n"))
-        answer = self._board.ask(text[:-1]) if text.endswith(";") else BAD_CODE
-        return request * self._board.settings.echo + _reply(f"{answer};")
+        answer = self._board.answer(text[:-1]) if text.endswith(";") else BAD_CODE
+        echo = request * self._board.settings.echo
+        return echo + _reply(f"{answer};") if answer else echo
 
     def _log_in(self, password: str) -> bytes | None:
         if password == self._board.secret("MPT"):

@@ -17,7 +17,8 @@ _HANG_UP = b""
 
 
 def _page(body: str) -> bytes:
-    return http_response(f"<!DOCTYPE html><html><body>{body}</body></html>")
+    page = f"<!DOCTYPE html><html><body>{body}</body></html>"
+    return http_response(page.encode("latin-1"))
 
 
 _REFUSALS = {
@@ -44,5 +45,5 @@ async def serve(board: "DAEnetIP3", request: HttpRequest) -> bytes | None:
     password, *pdus = request.query.split("&")
     if password != f"P={board.secret('MPA')}":
         return _REFUSALS[board.settings.wrong_password]
-    answers = "".join(f"{board.ask(pdu)};" for pdu in pdus[:-1])
+    answers = "".join(f"{pdu};" for pdu in map(board.answer, pdus[:-1]) if pdu)
     return _page(" " * board.settings.http_space + answers)

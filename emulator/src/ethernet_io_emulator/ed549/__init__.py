@@ -1,4 +1,4 @@
-"""The Brainboxes ED-549, and analog modules behind its RS-485 gateway."""
+"""The Brainboxes ED-549 and its sisters, and modules behind their RS-485 gateway."""
 
 from .board import ED549
 

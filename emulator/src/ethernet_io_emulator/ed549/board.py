@@ -1,4 +1,4 @@
-"""The ED-549: its own eight inputs, its gateway and its web server."""
+"""An ED board: its own inputs, its gateway and its web server."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
@@ -20,7 +20,8 @@ from ..schema import inside
 from .commands import Effect, addressee, execute
 from .devinfo import describe
 from .gateway import Gateway
-from .module import CHANNELS, Module
+from .models import BOARDS, MODELS
+from .module import Module
 from .settings import (
     BusModuleSettings,
     BusSettings,
@@ -34,30 +35,43 @@ READINGS_PER_SECOND = 12
 
 
 class ED549(Board[ED549Settings]):
-    """An ED-549. Signals are in volts, or in milliamperes on a current range."""
+    """An ED-549, or the sister that `model` names.
+
+    Signals are in volts, in milliamperes on a current range, or in °C on a thermometer.
+    """
 
     kind = "ed549"
     model = "ED-549"
+    models = BOARDS
     mac_prefix = "00:0A:4F"
     settings_type = ED549Settings
-    analog_numbers = CHANNELS
+    analog_numbers = range(8)
 
     def __init__(self, **settings: Any) -> None:
         """Build the board and the modules on its bus."""
         super().__init__(**settings)
         now = self.clock.now
-        self.own = Module("ED-549", self.settings, DeviceSettings, now)
+        self.own = Module(self.model, self.settings, DeviceSettings, now)
+        self.own.quirks = self.quirks
         self._gateway = Gateway(now)
         self._converter: Timer | None = None
         for index, wanted in enumerate(self.settings.modules):
             with inside("modules", index):
                 self._attach(replace(wanted))
 
+    def take_settings(self, given: Mapping[str, Any]) -> ED549Settings:
+        """Take the model's name and inputs."""
+        settings = super().take_settings(given)
+        self.model = settings.model
+        self.analog_numbers = range(MODELS[self.model].channels)
+        return settings
+
     def _attach(self, settings: BusModuleSettings) -> None:
         taken = (m.settings.address for m in self._gateway.modules)
         if settings.address in (self.settings.address, *taken):
             raise SettingError(f"{settings.address} is taken", "address")
         module = Module(settings.model, settings, BusSettings, self.clock.now)
+        module.quirks = self.quirks
         for number, value in settings.analog.items():
             module.set_analog(number, value)
         self._gateway.modules.append(module)
@@ -104,12 +118,12 @@ class ED549(Board[ED549Settings]):
             self.own.set_analog(number, value)
         if self._converter:
             self._converter.cancel()
-        if self.settings.paced:
-            self._convert_after(CHANNELS[-1])
+        if self.settings.paced and self.analog:
+            self._convert_after(self.analog_numbers[-1])
 
     def _convert_after(self, last: int) -> None:
         def convert() -> None:
-            turns = (*CHANNELS[last + 1 :], *CHANNELS)
+            turns = (*self.analog_numbers[last + 1 :], *self.analog_numbers)
             number = next((n for n in turns if self.own.channels[n].enabled), last)
             self.own.set_analog(number, self.analog[number])
             self._convert_after(number)
@@ -119,7 +133,9 @@ class ED549(Board[ED549Settings]):
     def span(self, group: Group, number: int) -> Span:
         """Return the channel's present range."""
         chosen = self.own.channels[number].range
-        return Span(chosen.low, chosen.high, "mA" if chosen.unit == "mA" else "V")
+        return Span(
+            chosen.low, chosen.high, "V" if chosen.unit == "mV" else chosen.unit
+        )
 
     async def answer(self, line: str) -> str | None:
         """Run a line, given without its carriage return, here or on the bus."""
@@ -144,7 +160,10 @@ class ED549(Board[ED549Settings]):
             return http_response(status=404, content_length=True)
         modbus = self.settings.protocol == "modbus"
         body = describe(self.own, mac=self.mac, port=self.ports["tcp"], modbus=modbus)
-        return http_response(body, content_type="text/xml", content_length=True)
+        page = self.quirks.answer_bytes(b"/devinfo.xml", lambda: body)
+        return page and http_response(
+            page, content_type="text/xml", content_length=True
+        )
 
     def actions(self) -> Mapping[str, Callable[..., Any]]:
         """Return what the control API may call."""
@@ -211,4 +230,4 @@ class _AsciiSession(Session):
         self.closed()
         self.opened()
         reply = await self._board.answer(request[:-1].decode("latin-1"))
-        return None if reply is None else f"{reply}\r".encode()
+        return None if reply is None else f"{reply}\r".encode("latin-1", "replace")

@@ -6,14 +6,15 @@ command with a value that the module cannot take gets `?AA`.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 import re
 from typing import TYPE_CHECKING, Final, get_args
 
 from .channel import Channel
-from .ranges import RANGES, DataFormat
+from .models import Family, Model
+from .ranges import DataFormat, TemperatureUnit
 from .settings import Baud
 
 if TYPE_CHECKING:
@@ -22,7 +23,10 @@ if TYPE_CHECKING:
 _TEXT_LIMIT = 10
 _BAUD_CODES = dict(enumerate(get_args(Baud), 3))
 _FORMATS = get_args(DataFormat)
-_FILTER, _CHECKSUM, _FAST, _RESERVED, _FORMAT = 0x80, 0x40, 0x20, 0x1C, 0x03
+_UNITS = get_args(TemperatureUnit)
+_FILTER, _CHECKSUM, _FAST, _RESERVED, _FORMAT = 0x80, 0x40, 0x20, 0x10, 0x03
+_UNIT, _UNIT_SHIFT = 0x0C, 2
+_ANALOG_OUTPUTS = 4
 _RAW_ZERO, _RAW_SPAN = 0x20000000, 0x10000000
 _LINE = re.compile(r"([#%$@~])([0-9A-F]{2}|\*\*)([ -~]*)")
 
@@ -64,8 +68,10 @@ def _configure(module: AnyModule, address: str, code: str, baud: str, byte: str)
     flags = int(byte, 16)
     _require(int(baud, 16) in _BAUD_CODES)
     _require(not flags & _RESERVED and flags & _FORMAT < len(_FORMATS))
+    unit = (flags & _UNIT) >> _UNIT_SHIFT
+    _require(unit < len(_UNITS) if module.model.family == "thermometer" else not unit)
     if module.model.shared_range:
-        _require(code in RANGES)
+        _require(code in module.model.ranges)
         module.store(range=code)
     module.store(
         address=int(address, 16),
@@ -73,6 +79,7 @@ def _configure(module: AnyModule, address: str, code: str, baud: str, byte: str)
         filter_50hz=bool(flags & _FILTER),
         checksum=bool(flags & _CHECKSUM),
         fast_mode=bool(flags & _FAST),
+        temperature_unit=_UNITS[unit],
         data_format=_FORMATS[flags & _FORMAT],
     )
     return _ok(module)
@@ -80,12 +87,13 @@ def _configure(module: AnyModule, address: str, code: str, baud: str, byte: str)
 
 def _configuration(module: AnyModule) -> str:
     settings = module.settings
-    code = "FF" if module.model.type_ff else module.channels[0].code
+    code = module.model.type_code or module.channels[0].code
     baud = next(key for key, rate in _BAUD_CODES.items() if rate == settings.baud)
     flags = (
         _FILTER * settings.filter_50hz
         | _CHECKSUM * settings.checksum
         | _FAST * settings.fast_mode
+        | _UNITS.index(settings.temperature_unit) << _UNIT_SHIFT
         | _FORMATS.index(settings.data_format)
     )
     return _ok(module, f"{code}{baud:02X}{flags:02X}")
@@ -154,7 +162,7 @@ def _mask(module: AnyModule) -> str:
 
 
 def _set_range(module: AnyModule, digit: str, code: str) -> str:
-    _require(code in RANGES)
+    _require(code in module.model.ranges)
     _channel(module, digit)
     module.store(ranges={int(digit): code})
     return _ok(module)
@@ -186,6 +194,11 @@ def _set_watchdog(module: AnyModule, digit: str, tenths: str) -> str:
     _require(digit in "01" and tenths != "00")
     module.store(watchdog=digit == "1", watchdog_tenths=int(tenths, 16))
     return _ok(module)
+
+
+def _read_output(module: AnyModule, digit: str) -> str:
+    _require(int(digit, 16) < _ANALOG_OUTPUTS)
+    return _ok(module, "+00.000")
 
 
 @dataclass(frozen=True)
@@ -234,6 +247,19 @@ COMMANDS: Final = {
     ),
     "~AA3ETT": _Command(f"~3{_X}{_XX}", _set_watchdog),
 }
+_OWN_COMMANDS: Mapping[Family, Mapping[str, _Command]] = {
+    "analog_output": {"$AA6N": _Command(rf"\$6{_X}", _read_output)},
+    "digital": {
+        # No address: !01FF00 is output 0 on, not the mask of module 01.
+        "$AA6": _Command(r"\$6", lambda m: f"!{m.lines:04X}00"),
+        "@AA": _Command("@", lambda m: f">{m.lines:04X}"),
+    },
+}
+
+
+def commands_of(model: Model) -> Mapping[str, _Command]:
+    """Return the commands of a model's family by name, with those that it lacks."""
+    return {**COMMANDS, **_OWN_COMMANDS.get(model.family, {})}
 
 
 def _checksum(text: str) -> str:
@@ -248,7 +274,7 @@ def addressee(line: str) -> str | None:
 
 def _run(module: AnyModule, text: str) -> Outcome:
     refusal = Outcome(f"?{module.settings.address:02X}")
-    for name, command in COMMANDS.items():
+    for name, command in commands_of(module.model).items():
         if not (match := re.fullmatch(command.pattern, text)):
             continue
         if name in module.missing:
@@ -274,7 +300,14 @@ def execute(module: AnyModule, line: str) -> Outcome:
         return _run(module, f"*{line[0]}{line[3:]}")
     if address != f"{module.settings.address:02X}":
         return Outcome()
-    outcome = _run(module, line[0] + line[3:])
-    if outcome.reply and module.checksum_in_force:
-        return replace(outcome, reply=outcome.reply + _checksum(outcome.reply))
-    return outcome
+    outcome = Outcome()
+
+    def run() -> str | None:
+        nonlocal outcome
+        outcome = _run(module, line[0] + line[3:])
+        return outcome.reply
+
+    reply = module.quirks.answer(line, run)
+    if reply and module.checksum_in_force:
+        reply += _checksum(reply)
+    return replace(outcome, reply=reply)

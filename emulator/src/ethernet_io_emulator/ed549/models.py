@@ -1,17 +1,21 @@
-"""What sets the ED-549 and the modules behind its gateway apart."""
+"""What sets the ED boards and the modules behind their gateway apart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final, Literal
 
-ModelName = Literal["ED-549", "ADAM-4017", "ADAM-4017+", "I-7017"]
+from .ranges import ELECTRICAL, RTDS, THERMOCOUPLES
+
+ModelName = str
+Family = Literal["analog", "thermometer", "analog_output", "digital"]
 DisabledStyle = Literal["omitted", "zeros", "blanks"]
-Markers = Literal["none", "long", "short"]
+Markers = Literal["none", "long", "short", "decimal"]
 
 # What a module sends in place of a reading over and under its range.
 MARKERS: Final = {
     "none": None,
     "long": ("+999999", "-000000"),
     "short": ("+9999", "-0000"),
+    "decimal": ("+9999.9", "-9999.9"),
 }
 
 
@@ -21,11 +25,18 @@ class Model:
 
     name: str
     firmware: str
-    disabled_style: DisabledStyle
+    family: Family = "analog"
+    channels: int = 8
+    ranges: tuple[str, ...] = tuple(sorted(ELECTRICAL))
+    factory_range: str = "08"
+    disabled_style: DisabledStyle = "omitted"
     markers: Markers = "none"
     missing: frozenset[str] = frozenset()
     shared_range: bool = False
-    type_ff: bool = False
+    type_code: str | None = None
+    """What `$AA2` shows in place of the first channel's range."""
+    lines: int = 0
+    """The digital lines at rest: outputs are off, and open inputs are high."""
     zero_digit: str = "1"
     raw_digits: int = 4
 
@@ -35,15 +46,62 @@ _PER_CHANNEL = frozenset({"$AA7CiRrr", "$AA8Ci"})
 _NOT_ON_ADAM = frozenset(
     {"$AAA", "$AAB", "~**", "~AA0", "~AA1", "~AA2", "~AA3ETT", "~AAEV", "~AAO(Name)"}
 )
+_CALIBRATION = frozenset({"$AA0Ci", "$AA1Ci", "~AAEV", "$AAA"})
+_READINGS = frozenset({"#**", "#AA", "#AAN", "$AA4", "$AA5VV", "$AAB"})
+_NO_INPUTS = _READINGS | _PER_CHANNEL | _CALIBRATION
+
+_ED593 = Model(
+    name="ED-593",
+    firmware="8.33",
+    family="thermometer",
+    ranges=tuple(THERMOCOUPLES),
+    factory_range="0F",
+    markers="decimal",
+    missing=_CALIBRATION,
+)
+_DIGITAL_LINES = {
+    "ED-588": 0x00FF,
+    "ED-516": 0xFFFF,
+    "ED-527": 0x0000,
+    "ED-538": 0x00FF,
+    "ED-504": 0x000F,
+    "ED-004": 0x000F,
+    "ED-008": 0x00FF,
+    "ED-038": 0x0007,
+    "ED-204": 0x000F,
+}
 
 MODELS: Final = {
     "ED-549": Model(
         name="ED-549",
         firmware="3.65",
-        disabled_style="omitted",
         zero_digit="0",
         raw_digits=8,
     ),
+    "ED-593": _ED593,
+    "ED-582": replace(
+        _ED593, name="ED-582", channels=4, ranges=tuple(RTDS), factory_range="80"
+    ),
+    "ED-560": Model(
+        name="ED-560",
+        firmware="3.65",
+        family="analog_output",
+        channels=0,
+        type_code="30",
+        missing=_NO_INPUTS | {"$AA6"},
+    ),
+    **{
+        name: Model(
+            name=name,
+            firmware="3.65",
+            family="digital",
+            channels=0,
+            type_code="40",
+            lines=lines,
+            missing=_NO_INPUTS | {"$AAM0", "$AAM1", "$AAS0", "~AAL(Location)"},
+        )
+        for name, lines in _DIGITAL_LINES.items()
+    },
     "ADAM-4017": Model(
         name="4017",
         firmware="A1.8",
@@ -58,7 +116,7 @@ MODELS: Final = {
         disabled_style="blanks",
         markers="long",
         missing=_BRAINBOXES | _NOT_ON_ADAM,
-        type_ff=True,
+        type_code="FF",
     ),
     "I-7017": Model(
         name="7017",
@@ -68,3 +126,5 @@ MODELS: Final = {
         shared_range=True,
     ),
 }
+BOARDS: Final = tuple(name for name in MODELS if name.startswith("ED-"))
+WITH_GATEWAY: Final = tuple(name for name in BOARDS if name.startswith("ED-5"))

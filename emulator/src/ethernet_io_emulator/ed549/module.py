@@ -1,15 +1,17 @@
-"""The state of one analog module: the ED-549 itself or one behind its gateway."""
+"""The state of one module: the board itself or one behind its gateway."""
 
 from collections.abc import Callable
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any, Generic, TypeVar
 
 from ..channels import require
+from ..errors import SettingError
+from ..quirks import Quirks
 from ..schema import arguments, choose, inside
 from .channel import Channel
-from .commands import COMMANDS
+from .commands import commands_of
 from .models import MARKERS, MODELS, ModelName
-from .ranges import DataFormat
+from .ranges import DataFormat, Range
 from .settings import ModuleSettings, StoredSettings
 from .watchdog import Watchdog
 
@@ -19,7 +21,7 @@ S_co = TypeVar("S_co", bound=ModuleSettings, covariant=True)
 
 
 class Module(Generic[S_co]):
-    """Eight inputs and their settings."""
+    """A module's analog inputs and their settings."""
 
     checksum_in_force: bool
     baud_in_force: int
@@ -34,8 +36,9 @@ class Module(Generic[S_co]):
         """Keep `settings` up to date; `configure` takes the keys of `changeable`."""
         self.model = MODELS[model]
         self.settings = settings
-        self.channels = [Channel() for _ in CHANNELS]
+        self.channels = [Channel() for _ in CHANNELS[: self.model.channels]]
         self.watchdog = Watchdog(now)
+        self.quirks = Quirks()
         self.sample_is_new = False
         self._changeable = changeable
         self.store(**{f.name: getattr(settings, f.name) for f in fields(changeable)})
@@ -56,9 +59,14 @@ class Module(Generic[S_co]):
         """The commands that this module lacks."""
         return self.model.missing | self.settings.missing
 
+    @property
+    def lines(self) -> int:
+        """The state of a digital model's lines."""
+        return self.model.lines if self.settings.lines is None else self.settings.lines
+
     def set_analog(self, number: int, value: float | None) -> None:
-        """Apply volts or milliamperes to an input; None breaks the line."""
-        require(dict.fromkeys(CHANNELS), number, "analog input")
+        """Apply volts, milliamperes or °C to an input; None breaks the line."""
+        require(range(len(self.channels)), number, "analog input")
         self.channels[number].signal = value
 
     def configure(self, /, **changes: Any) -> None:
@@ -71,10 +79,7 @@ class Module(Generic[S_co]):
     def store(self, **changes: Any) -> None:
         """Store valid settings. Checksum and baud rate wait for the next start."""
         settings = self.settings
-        if "missing" in changes:
-            with inside("missing"):
-                names = (choose(n, COMMANDS, "command") for n in changes["missing"])
-                changes["missing"] = frozenset(names)
+        changes = {key: self._fit(key, value) for key, value in changes.items()}
         kept = {} if "range" in changes else settings.ranges
         given = changes.pop("ranges", {})
         if given and self.model.shared_range:
@@ -82,12 +87,40 @@ class Module(Generic[S_co]):
         for name, value in (changes | {"ranges": kept | given}).items():
             setattr(settings, name, value)
         for number, channel in enumerate(self.channels):
-            channel.code = settings.ranges.get(number, settings.range)
+            channel.code = settings.ranges.get(number, settings.range or channel.code)
             channel.enabled = bool(settings.enabled >> number & 1)
         if changes.keys() & {"watchdog", "watchdog_tenths"}:
             self.watchdog.configure(
                 enabled=settings.watchdog, tenths=settings.watchdog_tenths
             )
+
+    def _fit(self, key: str, value: Any) -> Any:
+        """Return a setting as this model stores it, or refuse it."""
+        model = self.model
+        thermometer = model.family == "thermometer"
+        with inside(key):
+            match key:
+                case "missing":
+                    known = commands_of(model)
+                    return frozenset(choose(name, known, "command") for name in value)
+                case "range" if value is None:
+                    return model.factory_range
+                case "range":
+                    return choose(value, model.ranges)
+                case "ranges":
+                    return {n: self._fit_range(n, code) for n, code in value.items()}
+                case "enabled":
+                    return value & ((1 << model.channels) - 1)
+                case "temperature_unit" if value != "C" and not thermometer:
+                    raise SettingError(f"the {model.name} is no thermometer")
+                case "protocol" if value == "modbus" and thermometer:
+                    raise SettingError(f"the {model.name} has no Modbus")
+        return value
+
+    def _fit_range(self, number: int, code: str) -> str:
+        with inside(str(number)):
+            require(range(len(self.channels)), number, "analog input")
+            return choose(code, self.model.ranges)
 
     def restart(self) -> None:
         """Clear the volatile state, and apply the settings that need a restart."""
@@ -123,7 +156,13 @@ class Module(Generic[S_co]):
             return markers[reading < channel.range.low]
         if self.settings.fast_mode:
             reading = channel.range.coarsen(reading)
-        return channel.range.encode(reading, data_format)
+        return self._as_shown(channel.range).encode(reading, data_format)
+
+    def _as_shown(self, chosen: Range) -> Range:
+        if self.model.family != "thermometer":
+            return chosen
+        decimals = self.settings.decimals or chosen.decimals
+        return replace(chosen, unit=self.settings.temperature_unit, decimals=decimals)
 
     def details(self) -> dict[str, Any]:
         """Return the module's state as JSON."""

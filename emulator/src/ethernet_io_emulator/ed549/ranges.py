@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 DataFormat = Literal["engineering", "percent", "hex"]
-RangeCode = Literal[
-    "03", "04", "05", "06", "07", "08", "09", "0A", "0B", "0C", "0D", "1A", "3A", "3B"
-]
+RangeCode = str
+TemperatureUnit = Literal["C", "F", "K"]
+
+# The factor and the offset that turn a signal into each unit that needs them.
+_CONVERSIONS = {"mV": (1000, 0), "F": (1.8, 32), "K": (1, 273.15)}
 
 
 @dataclass(frozen=True)
 class Range:
-    """A full-scale range. Signals are in volts or milliamperes."""
+    """A full-scale range. Signals are in volts, milliamperes or °C."""
 
     low: float
     high: float
@@ -38,8 +40,8 @@ class Range:
         if data_format == "hex":
             steps = 0xFFFF if self.low >= 0 else 0x8000 if fraction < 0 else 0x7FFF
             return f"{round(fraction * steps) & 0xFFFF:04X}"
-        scale = 1000 if self.unit == "mV" else 1
-        return _decimal(self._clamp(signal) * scale, self.decimals)
+        factor, offset = _CONVERSIONS.get(self.unit, (1, 0))
+        return _decimal(self._clamp(signal) * factor + offset, self.decimals)
 
     def coarsen(self, signal: float) -> float:
         """Round a signal to the 12 bits of fast mode."""
@@ -51,7 +53,7 @@ def _decimal(value: float, decimals: int) -> str:
     return f"{value:+z07.{decimals}f}"
 
 
-RANGES = {
+ELECTRICAL = {
     code: entry
     for codes, entry in {
         "05": Range(-2.5, 2.5, "V", 4),
@@ -68,3 +70,16 @@ RANGES = {
     }.items()
     for code in codes.split()
 }
+# Only 0F and 80 are known of Brainboxes boards. The rest are those of DCON modules.
+THERMOCOUPLES = {
+    "0E": Range(-210, 760, "°C", 1),  # J
+    "0F": Range(-270, 1372, "°C", 1),  # K
+    "10": Range(-270, 400, "°C", 1),  # T
+    "11": Range(-270, 1000, "°C", 1),  # E
+    "12": Range(0, 1768, "°C", 1),  # R
+    "13": Range(0, 1768, "°C", 1),  # S
+    "14": Range(0, 1820, "°C", 1),  # B
+    "15": Range(-270, 1300, "°C", 1),  # N
+}
+RTDS = dict.fromkeys(("80", "81"), Range(-200, 600, "°C", 1))
+RANGES = ELECTRICAL | THERMOCOUPLES | RTDS

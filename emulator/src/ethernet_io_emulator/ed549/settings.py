@@ -1,13 +1,15 @@
-"""The settings of an ED-549 and of the modules behind its gateway."""
+"""The settings of an ED board and of the modules behind its gateway."""
 
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
+from ..errors import SettingError
 from ..faults import Seconds
+from ..kinds import choose_model
 from ..schema import Matches, Range
 from ..settings import Settings
-from .models import DisabledStyle, Markers, ModelName
-from .ranges import DataFormat, RangeCode
+from .models import BOARDS, MODELS, WITH_GATEWAY, DisabledStyle, Markers
+from .ranges import DataFormat, RangeCode, TemperatureUnit
 
 Baud = Literal[1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200]
 Byte = Annotated[int, Range(0, 255)]
@@ -27,7 +29,8 @@ class StoredSettings:
     data_format: DataFormat = "engineering"
     filter_50hz: bool = False
     fast_mode: bool = False
-    range: RangeCode = "08"
+    temperature_unit: TemperatureUnit = "C"
+    range: RangeCode | None = None
     ranges: dict[ChannelNumber, RangeCode] = field(default_factory=dict)
     enabled: Byte = 0xFF
     watchdog: bool = False
@@ -42,6 +45,8 @@ class ModuleSettings(StoredSettings):
     disabled_style: DisabledStyle | None = None
     mask_digits: Literal[2, 4] = 2
     markers: Markers | None = None
+    decimals: Annotated[int, Range(1, 4)] | None = None
+    lines: Annotated[int, Range(0, 0xFFFF)] | None = None
     missing: frozenset[str] = frozenset()
     refuses_missing: bool = False
     silent: bool = False
@@ -58,9 +63,13 @@ class BusSettings(ModuleSettings):
 class BusModuleSettings(BusSettings):
     """A module behind the gateway."""
 
-    model: ModelName = "ADAM-4017"
+    model: str = "ADAM-4017"
     address: Byte = 2
     analog: dict[ChannelNumber, float | None] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        """Take the model in any spelling."""
+        self.model = choose_model(self.model, MODELS)
 
 
 @dataclass(kw_only=True)
@@ -74,7 +83,7 @@ class NetworkSettings:
 
 @dataclass(kw_only=True)
 class DeviceSettings(NetworkSettings, ModuleSettings):
-    """What can change on a running ED-549."""
+    """What can change on a running board."""
 
     web: Literal["on", "not_found", "silent", "closed"] = "on"
     s1_resets: Literal["everything", "calibration"] = "everything"
@@ -84,6 +93,13 @@ class DeviceSettings(NetworkSettings, ModuleSettings):
 
 @dataclass(kw_only=True)
 class ED549Settings(Settings, DeviceSettings):
-    """An ED-549 and its bus."""
+    """A board and its bus."""
 
+    model: str = "ED-549"
     modules: list[BusModuleSettings] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        """Take the model in any spelling, and modules only if it has a bus."""
+        self.model = choose_model(self.model, BOARDS)
+        if self.modules and self.model not in WITH_GATEWAY:
+            raise SettingError(f"the {self.model} has no gateway", "modules")

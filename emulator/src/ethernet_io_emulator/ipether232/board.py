@@ -77,7 +77,7 @@ class IpEther232(Board[IpEther232Settings]):
         }
 
     async def _command(self, datagram: bytes, peer: Address) -> bytes | None:
-        return execute(self, datagram, peer)
+        return self.quirks.answer_bytes(datagram, lambda: execute(self, datagram, peer))
 
     async def _serial_datagram(self, datagram: bytes, peer: Address) -> None:
         self.rs232.datagram(datagram, peer)

@@ -100,4 +100,6 @@ class Pins:
             tuple(self._events)[-count:] if settings.events and count else (),
         )
         self.message_number = (self.message_number + 1) & 0xFFFF
-        board.send_io(encode(message, settings.layout))
+        datagram = encode(message, settings.layout)
+        if changed := board.quirks.answer_bytes(b"message", lambda: datagram):
+            board.send_io(changed)

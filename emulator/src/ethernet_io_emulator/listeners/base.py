@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Awaitable, Callable
 import errno
+import math
 from typing import TYPE_CHECKING, Any
 
 from ..errors import EmulatorError
@@ -23,6 +24,7 @@ class Listener(ABC):
     name: str
     follows: tuple[str, int] | None = None
     has_port = True
+    _finished_at = -math.inf
 
     @abstractmethod
     async def open(self, host: str, port: int) -> int | None:
@@ -42,14 +44,18 @@ class Listener(ABC):
         handle: Callable[[], Awaitable[bytes | None]],
     ) -> bytes | None:
         """Pass a request to the firmware; return the reply unless a fault drops it."""
-        if faults & {"lost_request", "half_open"}:
+        loop, line = asyncio.get_running_loop(), self.board.faults
+        is_too_soon = loop.time() - self._finished_at < line.settings.min_gap
+        if is_too_soon or faults & {"lost_request", "half_open"}:
             return None
-        if delay := self.board.faults.one_way():
+        quirks = self.board.quirks.matching(request.decode("latin-1"))
+        if delay := line.one_way() + sum(quirk.delay for quirk in quirks):
             await asyncio.sleep(delay)
         reply = await self.board.execute(self.name, request, faults, handle)
+        self._finished_at = loop.time()
         if "reboot" in faults:
-            self.board.reboot_soon(self.board.faults.settings.downtime)
-        return reply
+            self.board.reboot_soon(line.settings.downtime)
+        return reply and reply + "".join(q.append for q in quirks).encode("latin-1")
 
     def on_the_way(self, frame: bytes, faults: frozenset[Fault]) -> tuple[float, bytes]:
         """Return an outgoing frame's delay, and its bytes after faults."""

@@ -3,8 +3,10 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
+import math
 import socket
 import sys
+import time
 from typing import Any, cast
 
 from .base import Listener
@@ -21,6 +23,7 @@ class TcpListener(Listener):
         self.session = session
         self.limit = limit
         self.clients: dict[asyncio.Transport, Connection] = {}
+        self._left_at = -math.inf
         self._server: asyncio.Server | None = None
         self._placeholder: socket.socket | None = None
 
@@ -31,9 +34,21 @@ class TcpListener(Listener):
 
     def admits(self) -> bool:
         """Tell whether one more client may connect."""
-        limits = (self.limit, self.board.faults.settings.connection_limit)
+        line = self.board.faults.settings
+        limits = (self.limit, line.connection_limit)
         busy = sum(not transport.is_closing() for transport in self.clients)
-        return bool(self._server) and all(n is None or busy < n for n in limits)
+        is_listening = not line.listen_delay or (
+            not self.clients and time.monotonic() - self._left_at >= line.listen_delay
+        )
+        has_room = all(n is None or busy < n for n in limits)
+        return bool(self._server) and is_listening and has_room
+
+    def remove(self, transport: asyncio.Transport) -> None:
+        """Forget a client that has left."""
+        if connection := self.clients.pop(transport, None):
+            self._left_at = time.monotonic()
+            connection.reset()
+            connection.session.closed()
 
     async def open(self, host: str, port: int) -> int:
         """Start to listen."""
@@ -126,6 +141,4 @@ class _Client(asyncio.Protocol):
         return True
 
     def connection_lost(self, exc: Exception | None) -> None:
-        if connection := self._listener.clients.pop(self._transport, None):
-            connection.reset()
-            connection.session.closed()
+        self._listener.remove(self._transport)

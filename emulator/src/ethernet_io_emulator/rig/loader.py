@@ -10,7 +10,7 @@ from ..board import Board
 from ..clock import Clock, ManualClock
 from ..emulator import Emulator
 from ..errors import SettingError
-from ..kinds import CLASS_NAMES, board_class
+from ..kinds import CLASS_NAMES, board_class, choose_kind
 from ..schema import Range, arguments, call, choose, convert, inside, normal_key
 from ..settings import Port
 from ..text import read_text
@@ -61,10 +61,23 @@ def _take(table: Table, key: str, hint: Any, default: Any) -> Any:
 def _take_kind(table: Table, kinds: Iterable[str]) -> str:
     if (kind := _take(table, "kind", str, None)) is None:
         raise SettingError(f"the key kind is missing; known: {', '.join(kinds)}")
-    # As printed on the boards: ED-549, ipEther232.IO, smartDEN IP-PLC.
-    plain = normal_key(kind).replace("_", "").removesuffix(".io").removesuffix("ipplc")
+    return str(kind)
+
+
+def _take_board_class(table: Table) -> type[Board[Any]]:
+    """Take the kind. One that names a model, such as ED-593, sets `model` too."""
+    name = _take_kind(table, CLASS_NAMES)
     with inside("kind"):
-        return plain if plain in kinds else choose(kind, kinds, "kind")
+        kind, model = choose_kind(name)
+    if model:
+        table["model"] = _take(table, "model", str, model)
+    return board_class(kind)
+
+
+def _take_move_class(table: Table) -> type[Move]:
+    name = _take_kind(table, MOVES)
+    with inside("kind"):
+        return MOVES[choose(name, MOVES, "kind")]
 
 
 def _tables(value: Table | list[Table]) -> list[Table]:
@@ -101,7 +114,7 @@ class Rig(Emulator):
                 self._add_table(index, table)
 
     def _add_table(self, index: int, table: Table) -> None:
-        kind = board_class(_take_kind(table, CLASS_NAMES))
+        kind = _take_board_class(table)
         count = _take(table, "count", Annotated[int, Range(1)], None)
         moves = _take(table, "move", Table | list[Table], [])
         if len(self.boards) + (count or 1) > MAX_BOARDS:
@@ -122,7 +135,7 @@ class Rig(Emulator):
     def _add_moves(self, board: Board[Any], tables: list[Table]) -> None:
         for index, table in enumerate(tables):
             with inside("move", index):
-                move = call(MOVES[_take_kind(table, MOVES)], table)
+                move = call(_take_move_class(table), table)
                 move.attach(board)
             self._moves.append(move)
 

@@ -1,4 +1,4 @@
-"""The smartDEN IP-PLC, written from its manual for firmware 1.27."""
+"""The smartDEN IP-PLC, written from its manual for firmware 1.27, and its sisters."""
 
 from .board import SmartDEN
 from .program import ProgramState

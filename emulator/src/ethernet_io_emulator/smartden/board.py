@@ -1,6 +1,7 @@
-"""The smartDEN IP-PLC."""
+"""A board of the smartDEN family."""
 
 from collections.abc import Callable, Mapping
+from datetime import timedelta
 from typing import Any
 
 from ..board import Board
@@ -9,39 +10,40 @@ from ..dael import compile_file, compile_source
 from ..dael.values import Number
 from ..dael.variables import CUSTOM, checked
 from ..errors import EmulatorError, SettingError
+from ..kinds import choose_model
 from ..listeners import HttpListener, Listener
-from ..schema import choose, inside
+from ..schema import arguments, choose, inside
 from .editor import Editor
-from .inputs import PROBES, AnalogInputs, DigitalInputs
+from .inputs import AnalogInputs, DigitalInputs
+from .models import MODELS, Model
 from .outputs import AnalogOutputs, Relays
 from .program import Program
 from .schedule import follow_schedule
-from .settings import Count, SmartDENSettings
+from .settings import NO_PROGRAM, ROWS, Count, SmartDENSettings
 from .web import BROWSER, Web
-
-# Each group's rows in the settings, and the stem of its factory names.
-_GROUPS = {
-    "inputs": ("digital_inputs", "DIN"),
-    "outputs": ("relays", "REL"),
-    "analog": ("analog_inputs", "AIN"),
-    "analog_outputs": ("analog_outputs", "AOUT"),
-}
 
 
 class SmartDEN(Board[SmartDENSettings]):
-    """Analog inputs 1 to 4 take volts; 5 to 8 take °C, or None for no probe."""
+    """An IP-PLC, or the sister that `model` names.
+
+    Voltage inputs take volts. The probes after them take °C, or None for no probe.
+    """
 
     kind = "smartden"
     model = "smartDEN IP-PLC"
+    models = tuple(MODELS)
     mac_prefix = "E8:EA:DA"
     settings_type = SmartDENSettings
     input_numbers = output_numbers = analog_numbers = range(1, 9)
     analog_output_numbers = range(1, 3)
+    spec: Model
 
     def __init__(self, **settings: Any) -> None:
         """Check the settings and the program."""
         super().__init__(**settings)
-        self.analog.update({n: self.settings.analog.get(n) for n in PROBES})
+        for number in self.spec.probe_numbers:
+            self.analog[number] = self.settings.analog.get(number)
+        self.clock_offset = timedelta()
         self.web = Web(self)
         self.digital = DigitalInputs(self)
         self.counters = self.digital.counters
@@ -54,6 +56,18 @@ class SmartDEN(Board[SmartDENSettings]):
         for name, value in self.settings.variables.items():
             with inside("variables", name):
                 self.set_variable(name, value)
+
+    def take_settings(self, given: Mapping[str, Any]) -> SmartDENSettings:
+        """Take the model's channels, and its defaults for what is not given."""
+        checked = arguments(SmartDENSettings, given)
+        name = choose_model(checked.get("model", SmartDENSettings.model), MODELS)
+        self.spec = spec = MODELS[name]
+        self.model = spec.title
+        self.input_numbers = spec.numbers("inputs")
+        self.output_numbers = spec.numbers("outputs")
+        self.analog_numbers = spec.numbers("analog")
+        self.analog_output_numbers = spec.numbers("analog_outputs")
+        return super().take_settings({**spec.defaults, **checked, "model": name})
 
     def _load_program(self) -> None:
         source, path = self.settings.program, self.settings.program_file
@@ -92,24 +106,27 @@ class SmartDEN(Board[SmartDENSettings]):
 
     def label(self, group: Group, number: int) -> str:
         """Return a channel's description."""
-        rows, stem = _GROUPS[group]
-        name: str | None = getattr(self.settings, rows)[number].name
-        if name is not None:
-            return name
-        probe = group == "analog" and number in PROBES
-        return f"TIN{number - 4}" if probe else f"{stem}{number}"
+        key, _ = ROWS[group]
+        name: str | None = getattr(self.settings, key)[number].name
+        factory: str = getattr(self.spec, group)[number - 1]
+        return factory if name is None else name
 
     def span(self, group: Group, number: int) -> Span:
         """Return an analog channel's range."""
-        return Span(-55, 155, "°C") if number in PROBES else super().span(group, number)
+        if group == "analog_outputs":
+            return self.spec.analog_output_span
+        probe = number in self.spec.probe_numbers
+        return Span(-55, 155, "°C") if probe else super().span(group, number)
 
     @property
     def variables(self) -> dict[str, Number | str]:
         """Every DAEL variable's value, by name."""
-        return self.program.memory.shown()
+        return self.program.memory.shown() if self.spec.programmable else {}
 
     def set_variable(self, name: str, value: float) -> None:
         """Set one of VAR_I1 to VAR_I8 and VAR_F1 to VAR_F8."""
+        if not self.spec.programmable:
+            raise EmulatorError(NO_PROGRAM)
         name = choose(name, CUSTOM, "variable")
         self.program.memory.write[name](checked(name, value))
         self.program.wake()
@@ -127,8 +144,8 @@ class SmartDEN(Board[SmartDENSettings]):
     def actions(self) -> Mapping[str, Callable[..., Any]]:
         """Return the program editor's actions, and those of the other web pages."""
         return {
-            **self.editor.actions(),
-            "set_counter": self.set_counter,
+            **(self.editor.actions() if self.spec.programmable else {}),
+            **({"set_counter": self.set_counter} if self.counters else {}),
             "web_login": self.web_login,
             "web_logout": self.web.log_out,
         }
@@ -136,7 +153,7 @@ class SmartDEN(Board[SmartDENSettings]):
     def details(self) -> dict[str, Any]:
         """Return the program's state, the counters and who is logged in."""
         return {
-            "program": self.program.status(),
+            **({"program": self.program.status()} if self.spec.programmable else {}),
             "counters": dict(self.counters),
             "session": self.web.session,
         }

@@ -4,12 +4,13 @@ import math
 from typing import TYPE_CHECKING
 
 from ..clock import Timer
-from .settings import MAX_COUNT, MAX_UNITS
+from .models import MAX_UNITS, MODELS
+from .settings import MAX_COUNT
 
 if TYPE_CHECKING:
     from .board import SmartDEN
 
-PROBES = range(5, 9)
+PROBES = MODELS["IP-PLC"].probe_numbers
 NO_PROBE = -273.1
 
 _SOFTWARE_COUNTERS = (1, 2, 3, 8)
@@ -73,12 +74,13 @@ class DigitalInputs:
 
 
 class AnalogInputs:
-    """Measurements of inputs 1 to 4, given in volts, and of probes, given in °C."""
+    """Measurements of voltage inputs, given in volts, and of probes, given in °C."""
 
     def __init__(self, board: "SmartDEN") -> None:
         """Start from what is at the terminals."""
         self._board = board
         self._settings = board.settings
+        self._probes = board.spec.probe_numbers
         self._sampled = dict(board.analog)
         self._next: Timer | None = None
         self._blind = False
@@ -91,12 +93,12 @@ class AnalogInputs:
 
     def connected(self, number: int) -> bool:
         """Tell whether there is something to measure; only a probe can be missing."""
-        return number not in PROBES or self._sampled[number] is not None
+        return number not in self._probes or self._sampled[number] is not None
 
     def units(self, number: int) -> int:
         """Return the converter's reading."""
         value = self._sampled[number]
-        if number not in PROBES:
+        if number not in self._probes:
             return round(min(max((value or 0) * 102.4, 0), MAX_UNITS))
         if value is None:
             return _OPEN_PROBE_UNITS
@@ -108,7 +110,7 @@ class AnalogInputs:
         """Return the scaled value, which thresholds and programs see."""
         if number in self.forced:
             return self.forced[number]
-        if number not in PROBES:
+        if number not in self._probes:
             row = self._settings.analog_inputs[number]
             return row.min + (row.max - row.min) / 1024 * self.units(number)
         if (value := self._sampled[number]) is None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from ..clock import Timer
-from .settings import MAX_UNITS, InputMode, RelaySettings
+from .settings import InputMode, RelaySettings
 
 if TYPE_CHECKING:
     from .board import SmartDEN
@@ -25,7 +25,7 @@ _INPUT_MODES: Mapping[InputMode, tuple[int | None, int | None]] = {
 
 
 class Relays:
-    """Eight relays. A write that is not permitted is silently ignored."""
+    """The relays. A write that is not permitted is silently ignored."""
 
     def __init__(self, board: "SmartDEN") -> None:
         """Start with all off."""
@@ -61,17 +61,18 @@ class Relays:
         if value in (OFF, ON, TOGGLE) and self._accepts(number, cause):
             on = not self._board.outputs[number] if value == TOGGLE else value == ON
             row = self._rows[number]
-            self._switch(number, on, cause, row.pulse if row.mode == "multiple" else 0)
+            tenths = row.pulse if on and row.mode == "multiple" else 0
+            self._switch(number, on, cause, tenths)
 
     def write_all(self, bits: int, cause: str) -> None:
         """Write each relay from its bit, relay 1 from the lowest."""
         for number in self._board.output_numbers:
             self.write(number, bits >> (number - 1) & 1, cause)
 
-    def pulse(self, number: int, tenths: int, cause: str) -> None:
-        """Switch on, and off again after some tenths of a second."""
+    def pulse(self, number: int, tenths: float, cause: str, *, on: bool = True) -> None:
+        """Switch on or off, and the other way after some tenths of a second."""
         if tenths and self._accepts(number, cause):
-            self._switch(number, True, cause, tenths)
+            self._switch(number, on, cause, tenths)
 
     def follow_input(self, source: int, level: bool) -> None:
         """Pass an edge to the relays that are attached to the input."""
@@ -100,12 +101,12 @@ class Relays:
             return False
         return self._board.program.allows(f"REL{number}", cause)
 
-    def _switch(self, number: int, on: bool, cause: str, tenths: int = 0) -> None:
+    def _switch(self, number: int, on: bool, cause: str, tenths: float = 0) -> None:
         if pulse := self.pulses.pop(number, None):
             pulse.cancel()
-        if on and tenths:
+        if tenths:
             self.pulses[number] = self._board.call_later(
-                tenths / 10, lambda: self._switch(number, False, "pulse_end")
+                tenths / 10, lambda: self._switch(number, not on, "pulse_end")
             )
         if self._rows[number].use_filter and on != self._board.outputs[number]:
             self._board.measurements.blind()
@@ -124,13 +125,13 @@ def _demand(row: RelaySettings, measure: Callable[[int], float]) -> int | None:
 
 
 class AnalogOutputs:
-    """Two outputs, on which 0 to 1023 units give 0 to 10 V."""
+    """Outputs on which 0 to 1023 units give 0 to 10 V, or PWM outputs in percent."""
 
     def __init__(self, board: "SmartDEN") -> None:
         """Start, at the first boot, from the units in the settings."""
         self._board = board
         self._saved = {n: row.units for n, row in board.settings.analog_outputs.items()}
-        self.units = dict.fromkeys(board.analog_output_numbers, 0)
+        self.units: dict[int, int] = dict.fromkeys(board.analog_output_numbers, 0)
 
     def power_on(self) -> None:
         """Restore what was saved."""
@@ -143,12 +144,14 @@ class AnalogOutputs:
         self.release("power")
 
     def release(self, cause: str) -> None:
-        """Set both outputs to zero."""
+        """Set every output to zero."""
         for number in self.units:
             self.write(number, 0, cause)
 
     def write(self, number: int, units: int, cause: str) -> None:
         """Set an output to the nearest value in its range, unless it is locked."""
         if self._board.program.allows(f"AOUT{number}", cause):
-            self.units[number] = min(max(units, 0), MAX_UNITS)
-            self._board.drive_analog(number, self.units[number] * 10 / MAX_UNITS, cause)
+            spec = self._board.spec
+            units = self.units[number] = min(max(units, 0), spec.analog_output_units)
+            value = units * spec.analog_output_span.high / spec.analog_output_units
+            self._board.drive_analog(number, value, cause)

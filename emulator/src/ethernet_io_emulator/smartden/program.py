@@ -9,6 +9,7 @@ from ..dael.errors import ExecutionError
 from ..dael.machine import Machine, Stop
 from ..errors import EmulatorError
 from .memory import BoardMemory
+from .settings import NO_PROGRAM
 
 if TYPE_CHECKING:
     from .board import SmartDEN
@@ -78,6 +79,8 @@ class Program:
 
     def load(self, code: Code, *, autostart: bool = False) -> None:
         """Stop the old program and take a new one, perhaps to run from power-on."""
+        if not self._board.spec.programmable:
+            raise EmulatorError(NO_PROGRAM)
         self.stop()
         self._machine = Machine(code, self.memory)
         self.state = ProgramState.RUNNING if autostart else ProgramState.READY
@@ -152,7 +155,7 @@ class Program:
             "breakpoints": sorted(self.breakpoints),
             "error": self.error and str(self.error),
             "locked": sorted(self.memory.locked),
-            "variables": self.memory.shown(),
+            "variables": self._board.variables,
         }
 
     def _cancel(self) -> None:

@@ -5,20 +5,25 @@ from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
+from ..channels import Group
 from ..errors import SettingError
-from ..schema import Matches, Range
+from ..schema import Matches, Range, inside
 from ..settings import Settings
+from .models import MAX_UNITS, MODELS, Model
 
 MAX_COUNT = 2**32 - 1
 MAX_PULSE = 65535
-MAX_UNITS = 1023
 MAX_SCHEDULE_ITEMS = 30
+NO_PROGRAM = "only the IP-PLC runs a program"
 
-Number = Annotated[int, Range(1, 8)]
-NumberOrNone = Annotated[int, Range(0, 8)]
+# Of a channel. The model decides how high it may be.
+Number = int
+NumberOrNone = int
 Count = Annotated[int, Range(0, MAX_COUNT)]
 Description = Annotated[str, Matches(r".{0,7}", "at most 7 characters")]
 Level = Annotated[float, Range(-9999.9, 9999.9)]
+Label = Annotated[str, Matches(r".{0,4}", "at most 4 characters")]
+DeviceField = Literal["Name", "MAC", "sysUpTime", "Date", "Time"]
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 InputMode = Literal[
     "normal",
@@ -49,7 +54,7 @@ class AnalogInputSettings:
     name: Description | None = None
     min: Level = 0.0
     max: Level = 10.0
-    label: Annotated[str, Matches(r".{0,4}", "at most 4 characters")] = "Volt"
+    label: Label | None = None
 
 
 @dataclass(kw_only=True)
@@ -76,6 +81,17 @@ class AnalogOutputSettings:
     units: Annotated[int, Range(0, MAX_UNITS)] = 0
 
 
+# The key under which each group's rows are kept, and their class.
+ROWS: dict[Group, tuple[str, type]] = {
+    "inputs": ("digital_inputs", DigitalInputSettings),
+    "outputs": ("relays", RelaySettings),
+    "analog": ("analog_inputs", AnalogInputSettings),
+    "analog_outputs": ("analog_outputs", AnalogOutputSettings),
+}
+# The keys of a relay that name another channel, or none with 0.
+_SOURCES: dict[str, Group] = {"di": "inputs", "ai_plus": "analog", "ai_minus": "analog"}
+
+
 @dataclass(kw_only=True)
 class ScheduleItem:
     """A row of the Week Schedule page (9.16)."""
@@ -87,8 +103,12 @@ class ScheduleItem:
 
 @dataclass(kw_only=True)
 class SmartDENSettings(Settings):
-    """The factory settings (6.1), but for a program, which runs once it is given."""
+    """The factory settings (6.1), but for a program, which runs once it is given.
 
+    These defaults are the IP-PLC's. Each other model names those in which it differs.
+    """
+
+    model: str = "IP-PLC"
     password: Annotated[str, Matches(r".{0,10}", "at most 10 characters")] = "admin"
     device_name: Annotated[str, Matches(r".{0,15}", "at most 15 characters")] = (
         "SMARTDEN_IP-PLC"
@@ -106,9 +126,7 @@ class SmartDENSettings(Settings):
     digital_inputs: dict[Number, DigitalInputSettings] = field(default_factory=dict)
     analog_inputs: dict[Number, AnalogInputSettings] = field(default_factory=dict)
     relays: dict[Number, RelaySettings] = field(default_factory=dict)
-    analog_outputs: dict[Annotated[int, Range(1, 2)], AnalogOutputSettings] = field(
-        default_factory=dict
-    )
+    analog_outputs: dict[Number, AnalogOutputSettings] = field(default_factory=dict)
 
     program: str | None = None
     program_file: Path | None = None
@@ -117,17 +135,28 @@ class SmartDENSettings(Settings):
     schedule: list[ScheduleItem] = field(default_factory=list)
     schedule_start: datetime = datetime.min
 
-    # What differs between firmware versions, or is not documented.
+    # What differs between models and firmware versions, or is not documented.
     busy: bool = False
     connections: Annotated[int, Range(1)] = 2
     query_limit: Annotated[int, Range(1)] = 97
-    content_type: Annotated[str, Matches(r"[ -~]*", "a media type")] = "text/html"
+    content_type: Annotated[str, Matches(r"[ -~]*", "a media type")] | None = None
     content_length: bool = False
+    xml_indent: Literal["tab", "spaces", "none"] = "tab"
     login_key_on_expiry: bool = False
+    json_pages: bool = True
     pad_names: bool = False
+    pad_device_name: bool = False
+    device_fields: tuple[DeviceField, ...] = ("Name", "MAC", "sysUpTime")
+    title_case_keys: bool = False
+    show_count: bool = True
+    show_measure: bool = True
     relay_list: Literal["Relay", "Output"] = "Relay"
     program_relays: Literal["OUT", "REL"] = "OUT"
-    no_probe: Literal["---", "--- C", "-273.1"] = "---"
+    temperature_form: Literal["degC", "C", "℃", "bare"] = "degC"
+    no_probe: Literal["---", "--- C", "--- F", "-273.1"] = "---"
+    pulse_parameter: Literal["Pulse", "PulseOn", "none"] = "Pulse"
+    pulse_unit: Literal["tenths", "seconds", "milliseconds"] = "tenths"
+    analog_output_parameter: Literal["AnalogOutput", "AOS", "none"] = "AnalogOutput"
     decimals: Annotated[int, Range(1, 9)] = 1
     slow_counters: bool = False
 
@@ -137,9 +166,34 @@ class SmartDENSettings(Settings):
             raise SettingError("give either program or program_file", "program")
         if len(self.schedule) > MAX_SCHEDULE_ITEMS:
             raise SettingError(f"at most {MAX_SCHEDULE_ITEMS} items fit", "schedule")
-        for number in range(1, 9):
-            self.digital_inputs.setdefault(number, DigitalInputSettings())
-            self.analog_inputs.setdefault(number, AnalogInputSettings())
-            self.relays.setdefault(number, RelaySettings())
-        for number in (1, 2):
-            self.analog_outputs.setdefault(number, AnalogOutputSettings())
+        model = MODELS[self.model]
+        for key in ("program", "program_file", "variables", "schedule"):
+            if getattr(self, key) and not model.programmable:
+                raise SettingError(NO_PROGRAM, key)
+        for group, (key, row_type) in ROWS.items():
+            rows = getattr(self, key)
+            for number in rows:
+                with inside(key, str(number)):
+                    _check_number(model, group, number)
+            for number in model.numbers(group):
+                rows.setdefault(number, row_type())
+        self._fit_rows(model)
+
+    def _fit_rows(self, model: Model) -> None:
+        for row in self.analog_inputs.values():
+            if row.label is None:
+                row.label = model.voltage_label
+        for number, output in self.analog_outputs.items():
+            with inside("analog_outputs", str(number), "units"):
+                Range(0, model.analog_output_units).check(output.units)
+        for number, relay in self.relays.items():
+            for key, group in _SOURCES.items():
+                if source := getattr(relay, key):
+                    with inside("relays", str(number), key):
+                        _check_number(model, group, source, lowest=0)
+
+
+def _check_number(model: Model, group: Group, number: int, lowest: int = 1) -> None:
+    if not (numbers := model.numbers(group)):
+        raise SettingError(f"the {model.title} has no such channels")
+    Range(lowest, numbers[-1]).check(number)

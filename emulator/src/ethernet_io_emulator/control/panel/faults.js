@@ -9,6 +9,8 @@ const LINE = {
   late_by: "Late by (s)",
   downtime: "Downtime (s)",
   connection_limit: "Connection limit",
+  min_gap: "Gap needed (s)",
+  listen_delay: "Listens again after (s)",
   seed: "Seed",
 };
 

@@ -26,7 +26,7 @@ let errorTimer;
 
 /** Redraw the boards if the set of boards has changed, as after a restart. */
 function showBoards(boards, selected) {
-  const layout = JSON.stringify(boards.map(({ name, kind, ports }) => [name, kind, ports]));
+  const layout = JSON.stringify(boards.map(({ name, model, ports }) => [name, model, ports]));
   if (layout !== drawn) {
     drawn = layout;
     cards.clear();
@@ -43,7 +43,7 @@ async function showTool(board) {
     set(tab, { hidden: !fits(tab.dataset.tab), "aria-pressed": String(tab.dataset.tab === key) });
   }
   show(byId("selected"), board.name);
-  const id = `${key}/${board.name}`;
+  const id = `${key}/${board.name}/${board.model}`;
   if (!tools.has(id)) tools.set(id, TOOLS[key].create(board));
   const tool = tools.get(id);
   if (byId("tool").firstChild !== tool.node) byId("tool").replaceChildren(tool.node);

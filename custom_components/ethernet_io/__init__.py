@@ -1,4 +1,4 @@
-"""Ethernet I/O: relays, inputs and analog channels of four boards."""
+"""Ethernet I/O: the relays, inputs and analog channels of network I/O boards."""
 
 from functools import partial
 
@@ -15,7 +15,7 @@ from .coordinator import BoardConfigEntry
 from .coordinator.storage import subentry_store
 from .coordinator.timed_runs import run_store
 from .exposure import async_unexpose_new_settings
-from .issues import async_withdraw_other_board
+from .issues import async_report_odd_values, async_withdraw_other_board
 from .services import async_setup_services
 from .setup_retry import async_stop_waiting, async_wait_for_board
 from .subentries.kinds import claims
@@ -47,7 +47,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> bool:
     """Connect to a board and add its entities."""
-    await async_stop_waiting(hass, entry)
+    failures = await async_stop_waiting(hass, entry)
     create = partial(
         FORMS[entry.data[CONF_TYPE]].create, hass, entry, options_of(entry)
     )
@@ -59,7 +59,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> boo
     try:
         await board.async_config_entry_first_refresh()
     except ConfigEntryAuthFailed, ConfigEntryNotReady:
-        async_wait_for_board(hass, entry, create, hass.loop.time() - began)
+        async_wait_for_board(hass, entry, create, hass.loop.time() - began, failures)
         raise
     board.claims.update(claims(entry))
     await board.storage.async_load()
@@ -82,6 +82,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> No
     """Delete what was stored for a board."""
     await async_stop_waiting(hass, entry)
     async_withdraw_other_board(hass, entry)
+    async_report_odd_values(hass, entry, {})
     own = BOARD_OF[entry.data[CONF_TYPE]].stores
     stores: list[EntryStore] = [run_store, subentry_store, *own]
     for store in stores:

@@ -22,6 +22,8 @@ class Field:
 
     selector: Selector[Any]
     default: Any = None
+    applies: Callable[[Any], bool] = lambda _: True
+    """Takes the coordinator, and tells whether that board has a use for an option."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,3 +77,5 @@ class BoardType:
     """Registers its own actions, once."""
     stores: tuple[EntryStore, ...] = ()
     """Its own stores, which are deleted with the entry."""
+    models: Mapping[str | None, BoardType] = field(default_factory=dict)
+    """By an entry's `model`, this type as that model has it, where models differ."""

@@ -37,7 +37,7 @@ from homeassistant.helpers.service_info.ssdp import (
 import probatio
 
 from .board_type import BoardType, Field, Probe, SetupForm
-from .boards import BOARD_OF, BOARDS, FORMS, daenetip3, ed549
+from .boards import BOARD_OF, BOARDS, FORMS, board_type_of, daenetip3, ed549
 from .const import CONF_OTHER_BOARD, DOMAIN, LOGGER
 from .discovery import async_mac_seen_at, async_note_sighting
 from .forms.entry_updates import (
@@ -72,7 +72,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         self._known: Mapping[str, Any] = {}
         self._errors: dict[str, str] = {}
         self._detail = ""
-        self._replacement: tuple[ConfigEntry, dict[str, Any], str] | None = None
+        self._replacement: tuple[ConfigEntry, dict[str, Any], str | None] | None = None
         """The entry, its new data, and the MAC of the board that is offered."""
 
     @staticmethod
@@ -98,7 +98,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         """Offer the subentries that this kind of board has the channels for."""
         if config_entry.source == SOURCE_IGNORE:
             return {}
-        return subentry_flows(BOARD_OF[config_entry.data[CONF_TYPE]].channels)
+        return subentry_flows(board_type_of(config_entry.data).channels)
 
     @override
     async def async_step_user(self, user_input: UserInput = None) -> ConfigFlowResult:
@@ -143,11 +143,11 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
     async def async_step_smartden(
         self, user_input: UserInput = None
     ) -> ConfigFlowResult:
-        """Add a smartDEN IP-PLC."""
+        """Add a board of the smartDEN family, or a DAEnetIP4."""
         return await self._async_add(FORMS["smartden"], user_input)
 
     async def async_step_ed549(self, user_input: UserInput = None) -> ConfigFlowResult:
-        """Add an ED-549, or a module behind its gateway."""
+        """Add an ED board, or a module behind its gateway."""
         return await self._async_add(FORMS["ed549"], user_input)
 
     async def async_step_ipether232(
@@ -169,13 +169,13 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
     async def async_step_ssdp(
         self, discovery_info: SsdpServiceInfo
     ) -> ConfigFlowResult:
-        """Offer an ED-549 that announced itself."""
+        """Offer an ED board that announced itself, unless it is another model."""
         mac = discovery_info.upnp.get(ATTR_UPNP_SERIAL)
         host = urlsplit(discovery_info.ssdp_location or "").hostname
-        model = discovery_info.upnp.get(ATTR_UPNP_MODEL_NAME, ed549.BOARD.name)
-        if not (mac and host and "549" in model):
+        board = ed549.announced_as(discovery_info.upnp.get(ATTR_UPNP_MODEL_NAME))
+        if not (mac and host and board):
             return self.async_abort(reason="not_supported")
-        return await self._async_discovered(ed549.BOARD, format_mac(mac), host)
+        return await self._async_discovered(board, format_mac(mac), host)
 
     async def _async_discovered(
         self, board: BoardType | None, mac: str, host: str
@@ -221,7 +221,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         fields = dict(form.fields)
         if CONF_PASSWORD in fields:
             fields[CONF_PASSWORD] = password_field(None)
-        if not BOARD_OF[form.key].tells_mac:
+        if not board_type_of(entry.data).tells_mac:
             fields[CONF_REPLACEMENT] = Field(BooleanSelector(), False)
         schema = setup_schema(replace(form, fields=fields), self._known)
         return self._show("reconfigure", schema, user_input)
@@ -249,6 +249,10 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Store an entry's new settings, but ask if they lead to another board."""
         mac = await self._async_mac(data, probe, entry)
+        is_other = board_type_of(data) is not board_type_of(entry.data)
+        if mac and mac == entry.unique_id and is_other:
+            # A board's own word for its MAC counts, and an old sighting does not.
+            mac, is_other = probe.mac, not probe.mac
         if mac and async_is_taken(self.hass, entry, mac):
             return self.async_abort(reason="already_configured")
         if data.pop(CONF_REPLACEMENT, False):
@@ -256,7 +260,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
             board = BOARD_OF[entry.data[CONF_TYPE]]
             await async_replace(self.hass, entry, board, data, new_mac)
             return self.async_abort(reason="replace_successful")
-        if mac and entry.unique_id not in (None, mac):
+        if is_other or (mac and entry.unique_id not in (None, mac)):
             self._replacement = entry, data, mac
             return await self.async_step_replace()
         if mac and entry.unique_id is None:
@@ -274,9 +278,10 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         assert self._replacement is not None
         entry, data, mac = self._replacement
         if user_input is None:
+            found = mac or board_type_of(data).name
             return self.async_show_form(
                 step_id="replace",
-                description_placeholders={"board": entry.title, "mac": mac},
+                description_placeholders={"board": entry.title, "found": found},
             )
         return await self._async_finish(
             entry, data | {CONF_REPLACEMENT: True}, Probe(title=entry.title, mac=mac)
@@ -308,7 +313,8 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         # Asked before, so as not to disturb a board that serves one client only, and
         # after, when a detected address is known. But boards may have swapped their
         # addresses, so for Reconfigure it is the MAC that counts, if there is one.
-        by_mac = self.source == SOURCE_RECONFIGURE and BOARD_OF[form.key].tells_mac
+        is_known = self.source == SOURCE_RECONFIGURE
+        by_mac = is_known and board_type_of(self._known).tells_mac
         if not by_mac:
             await self._async_abort_if_taken(meanings[0])
         found = await self._probe(form, meanings)

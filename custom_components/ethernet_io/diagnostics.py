@@ -34,5 +34,6 @@ async def async_get_config_entry_diagnostics(
         "identity": identity and asdict(identity),
         "values": board.data,
         "board": board.diagnostics(),
+        "odd_values": board.link.odd_values.dump(),
         "exchanges": board.link.trace.dump(),
     }

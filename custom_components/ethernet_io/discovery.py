@@ -8,7 +8,7 @@ from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.network import is_ip_address
 
 from .board_type import BoardType
-from .boards import BOARD_OF, FORMS
+from .boards import BOARD_OF, FORMS, board_type_of
 from .const import CONF_GATEWAY_MAC, CONF_OTHER_BOARD, DOMAIN
 from .forms.entry_updates import async_release_mac, async_retry, async_update
 from .hosts import async_resolve
@@ -50,7 +50,7 @@ async def async_note_sighting(hass: HomeAssistant, mac: str, host: str) -> bool:
             continue
         if entry.data.get(CONF_GATEWAY_MAC) == mac:
             async_retry(hass, entry)
-        elif entry.data.get(CONF_MAC) or entry.data.get(CONF_GATEWAY_MAC):
+        elif _tells_mac(entry):
             # It tells its MAC, but over HTTP only after it has carried out a command.
             if entry.state is ConfigEntryState.LOADED:
                 entry.runtime_data.connection.async_invalidate()
@@ -67,6 +67,12 @@ async def async_note_sighting(hass: HomeAssistant, mac: str, host: str) -> bool:
             # The other board has left that address.
             _async_set_other_board(hass, entry, None)
     return bool(owner or here)
+
+
+def _tells_mac(entry: ConfigEntry) -> bool:
+    """Return whether an entry's board, or its gateway, has told a MAC and still can."""
+    has_told = entry.data.get(CONF_MAC) or entry.data.get(CONF_GATEWAY_MAC)
+    return bool(has_told) and board_type_of(entry.data).tells_mac
 
 
 def _may_answer_for(entry: ConfigEntry, mac: str) -> bool:

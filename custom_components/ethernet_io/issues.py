@@ -1,4 +1,6 @@
-"""The repair issue for another board at an entry's address."""
+"""An entry's repair issues: another board at its address, and odd values."""
+
+from collections.abc import Mapping
 
 from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -6,7 +8,10 @@ from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
 
+ODD_VALUES = "odd_values"
 OTHER_BOARD = "other_board"
+
+MAX_LISTED = 20
 
 
 @callback
@@ -38,3 +43,39 @@ def async_offer_other_board(hass: HomeAssistant, entry: ConfigEntry, mac: str) -
 def async_withdraw_other_board(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete the issue, if there is one."""
     ir.async_delete_issue(hass, DOMAIN, f"{OTHER_BOARD}_{entry.entry_id}")
+
+
+@callback
+def async_report_odd_values(
+    hass: HomeAssistant, entry: ConfigEntry, problems: Mapping[str, str]
+) -> None:
+    """List the values that are not understood; with none, delete the issue."""
+    issue_id = f"{ODD_VALUES}_{entry.entry_id}"
+    if not problems:
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
+        return
+    # As code, since a problem may quote the board, and the issue is Markdown.
+    lines = [
+        "- `{}`".format(" ".join(f"{name}: {problem}".replace("`", "'").split()))
+        for name, problem in problems.items()
+    ]
+    if len(lines) > MAX_LISTED:
+        lines[MAX_LISTED:] = ["- …"]
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        issue_id,
+        is_fixable=False,
+        severity=ir.IssueSeverity.WARNING,
+        translation_key=ODD_VALUES,
+        translation_placeholders={"board": entry.title, "values": "\n".join(lines)},
+    )
+
+
+@callback
+def async_withdraw_odd_values(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete the issue, unless a reload would then bring back an ignored one."""
+    issue_id = f"{ODD_VALUES}_{entry.entry_id}"
+    issue = ir.async_get(hass).async_get_issue(DOMAIN, issue_id)
+    if issue and not issue.dismissed_version:
+        ir.async_delete_issue(hass, DOMAIN, issue_id)

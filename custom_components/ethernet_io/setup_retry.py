@@ -1,7 +1,8 @@
 """Setting an entry up as soon as a board that was away answers.
 
 Home Assistant retries a failed set-up too, but ever more rarely: after a while, only
-every ten minutes. A relay may be waiting for its "off".
+every ten minutes. A relay may be waiting for its "off". Only a board that keeps
+failing after it has been identified is tried more rarely, since each try is a reload.
 """
 
 import asyncio
@@ -14,7 +15,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
-from .coordinator import BoardCoordinator
+from .coordinator import BoardConfigEntry, BoardCoordinator
 from .coordinator.poller import retry_period
 from .issues import async_withdraw_other_board
 
@@ -23,6 +24,8 @@ FAILED = (ConfigEntryState.SETUP_RETRY, ConfigEntryState.SETUP_ERROR)
 # A request that a silent board has swallowed must not hold up the next for long.
 # Home Assistant's own retries still wait for the whole time-out.
 MAX_TIMEOUT = 2.0
+# Extra seconds before a try, by the set-ups in a row that failed after identification.
+BACK_OFF = (0, 0, 0, 5, 15, 60)
 
 _DATA_WAITING: HassKey[dict[str, _Waiter]] = HassKey(f"{DOMAIN}_waiting")
 
@@ -30,23 +33,33 @@ _DATA_WAITING: HassKey[dict[str, _Waiter]] = HassKey(f"{DOMAIN}_waiting")
 @callback
 def async_wait_for_board(
     hass: HomeAssistant,
-    entry: ConfigEntry,
+    entry: BoardConfigEntry,
     create: Callable[[], BoardCoordinator],
     duration: float,
+    failures: int,
 ) -> None:
     """Try to identify a board until it answers, for as long as its entry is failed.
 
-    `duration` is how long the set-up took to fail.
+    `duration` is how long the set-up took to fail, and `failures` is the result of
+    `async_stop_waiting` before it.
     """
-    waiting = hass.data.setdefault(_DATA_WAITING, {})
-    waiting[entry.entry_id] = _Waiter(hass, entry, create, duration)
+    is_identified = entry.runtime_data.connection.identity is not None
+    waiter = _Waiter(
+        hass, entry, create, duration, failures + 1 if is_identified else 0
+    )
+    hass.data.setdefault(_DATA_WAITING, {})[entry.entry_id] = waiter
 
 
-async def async_stop_waiting(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Stop trying, and free the connection for a board that takes only one."""
-    if waiter := hass.data.get(_DATA_WAITING, {}).pop(entry.entry_id, None):
-        waiter.async_cancel()
-        await asyncio.wait([waiter.task])
+async def async_stop_waiting(hass: HomeAssistant, entry: ConfigEntry) -> int:
+    """Stop trying, and free the connection for a board that takes only one.
+
+    Returns how many set-ups in a row have failed although the board answered.
+    """
+    if (waiter := hass.data.get(_DATA_WAITING, {}).pop(entry.entry_id, None)) is None:
+        return 0
+    waiter.async_cancel()
+    await asyncio.wait([waiter.task])
+    return waiter.failures
 
 
 class _Waiter:
@@ -58,7 +71,9 @@ class _Waiter:
         entry: ConfigEntry,
         create: Callable[[], BoardCoordinator],
         duration: float,
+        failures: int,
     ) -> None:
+        self.failures = failures
         self._hass, self._entry = hass, entry
         self._is_ending = False
         self.task = hass.async_create_background_task(
@@ -84,6 +99,7 @@ class _Waiter:
         board.link.timeout = min(board.link.timeout, MAX_TIMEOUT)
         unsubscribe = entry.async_on_state_change(self.async_cancel)
         try:
+            await asyncio.sleep(BACK_OFF[min(self.failures, len(BACK_OFF) - 1)])
             await _async_until_identified(board, duration)
         finally:
             self._is_ending = True

@@ -96,7 +96,7 @@ def test_spare_board_is_added_through_the_dialog(page, demo):
     search = page.locator("dialog-add-integration")
     search.get_by_role("textbox").fill("Ethernet I/O")
     button(search, "Ethernet I/O").click()
-    expect(choice := button(page, "Denkovi smartDEN IP-PLC")).to_be_visible()
+    expect(choice := button(page, re.compile("^Denkovi .*IP-16R"))).to_be_visible()
     look_at(page, "boards")
     choice.click()
     host, port = demo.spare
@@ -108,8 +108,8 @@ def test_spare_board_is_added_through_the_dialog(page, demo):
 
     page.goto(INTEGRATION_PAGE)
     button(page, re.compile("^Spare .*entities")).click()
-    row = page.locator("hui-toggle-entity-row", has_text="Relay 3")
-    assert_lights(lamp(page, demo, "spare", 3), row.locator("ha-entity-toggle"))
+    row = page.locator("hui-toggle-entity-row", has_text="Relay 13")
+    assert_lights(lamp(page, demo, "spare", 13), row.locator("ha-entity-toggle"))
 
 
 def test_device_page(page):
@@ -136,6 +136,16 @@ def test_subentry_form(page):
 def test_log_holds_no_warning(demo):
     (log,) = demo.scratch.glob("*/home-assistant.log")
     check_log(log)
+
+
+def test_an_odd_value_is_named_under_repairs(page, demo):
+    quirk = {"find": '"RELAY9", "Value": "0"', "replace": '"RELAY9", "Value": "?"'}
+    quirks = f"{demo.panel.rstrip('/')}/api/boards/spare/quirks"
+    assert page.request.post(quirks, data={"quirks": [quirk]}).ok
+    page.goto("/config/repairs")
+    button(page, re.compile("Spare gives values that are not understood")).click()
+    expect(page.get_by_text("current_state/Output9/Value")).to_be_visible()
+    page.screenshot(path=SCREENSHOTS / "odd_value.png", animations="disabled")
 
 
 def test_ctrl_c_ends_every_process(demo):

@@ -172,11 +172,14 @@ async def act_on_board(hass, entry, action, *, response=False, **data):
 
 
 async def refresh(entry):
-    """Read a board now, with `homeassistant.update_entity` on one of its sensors."""
+    """Read a board now, with `homeassistant.update_entity` on a sensor or a relay."""
     hass = entry.runtime_data.hass
     await async_setup_component(hass, "homeassistant", {})
     entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
-    target = next(x for x in entities if x.domain == "sensor" and not x.disabled)
+    usable = (
+        x for x in entities if x.domain in ("sensor", "switch") and not x.disabled
+    )
+    target = min(usable, key=lambda x: x.domain)
     await hass.services.async_call(
         "homeassistant", "update_entity", {"entity_id": target.entity_id}, True
     )

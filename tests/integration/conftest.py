@@ -5,6 +5,7 @@ from pytest_homeassistant_custom_component.syrupy import HomeAssistantSnapshotEx
 
 from custom_components.ethernet_io.const import DOMAIN
 from custom_components.ethernet_io.coordinator import poller, timed_runs
+from custom_components.ethernet_io.protocol.daenetip3 import Socket, Telnet
 
 
 @pytest.fixture(autouse=True)
@@ -12,6 +13,8 @@ async def _integration(emulator, hass, enable_custom_integrations, monkeypatch):
     """Allow the integration, and unload it while the emulated boards still answer."""
     monkeypatch.setattr(poller, "RETRY_INTERVAL", 0.05)
     monkeypatch.setattr(timed_runs, "RETRY_DELAY", 0.05)
+    monkeypatch.setattr(Socket, "reconnect_delay", 0)
+    monkeypatch.setattr(Telnet, "reconnect_delay", 0)
     yield
     for entry in hass.config_entries.async_loaded_entries(DOMAIN):
         await hass.config_entries.async_unload(entry.entry_id)

@@ -49,7 +49,8 @@ async def start_boards(emulator):
             mac="E8:EA:DA:00:00:02", wifi=True, filters=False, **NAMES[DAEnetIP3]
         ),
         "ed549": ED549(
-            mac="00:0A:4F:00:00:03", modules=[{"model": "ADAM-4017", "address": 2}]
+            mac="00:0A:4F:00:00:03",
+            modules=[{"model": "ADAM-4017", "address": 2, "refuses_missing": True}],
         ),
         "ipether232": IpEther232(has_output=True, greets=True, loopback=True),
     }

@@ -11,6 +11,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from custom_components.ethernet_io.coordinator import poller
 
 from .common import add_smartden, reauths, until
+from .daenetip3.common import add, start
 from .discovery import dhcp
 from .subentries.common import Rig, on_boards
 
@@ -47,6 +48,30 @@ async def test_it_gets_its_pending_off(hass, emulator):
     await back_off(hass, rig.entry)
     await rig.board.plug()
     await until(lambda: rig.moves == [(1, True), (1, False)])
+
+
+async def test_a_board_that_answers_and_fails_its_set_up_is_not_reloaded_for_ever(
+    hass, emulator
+):
+    board = await start(emulator)
+    entry = await add(hass, board, "http")
+    other, _ = await add_smartden(emulator, hass, {"scan_interval": 0.05})
+    tries = []
+
+    def hang_up_after_identification(command):
+        if b"MFV" in command.request:
+            tries.append(command)
+            board.faults.set(dropped_connection=1)
+
+    board.command_watchers.append(hang_up_after_identification)
+    entry.async_on_state_change(board.faults.clear)
+    await hass.config_entries.async_reload(entry.entry_id)
+    await until(lambda: len(tries) >= 5)
+    other.commands.clear()
+    await until(lambda: len(other.commands) > 10)
+
+    assert entry.state is ConfigEntryState.SETUP_RETRY
+    assert len(tries) == 5
 
 
 async def test_discovery_wakes_it(hass, emulator, monkeypatch):

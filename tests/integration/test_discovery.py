@@ -96,6 +96,16 @@ async def test_an_ed549_by_ssdp(hass, ed549):
 
 
 @pytest.mark.parametrize(
+    ("upnp", "name"),
+    [({"modelName": "Brainboxes ED-593"}, "ED-593"), ({}, "Brainboxes ED")],
+)
+async def test_an_ed_board_is_offered_under_its_model(hass, upnp, name):
+    await ssdp(hass, serialNumber="000A4F000001", **upnp)
+    (flow,) = hass.config_entries.flow.async_progress()
+    assert flow["context"]["title_placeholders"] == {"name": f"{name} ({HOST})"}
+
+
+@pytest.mark.parametrize(
     "upnp", [{"serialNumber": "000A4F000001", "modelName": "ED-588"}, {}]
 )
 async def test_other_brainboxes_devices_are_not_offered(hass, upnp):
@@ -131,7 +141,7 @@ async def test_a_name_and_its_address_are_one_board(
 ):
     if form == "module":
         board = await emulator.start(
-            ED549(modules=[{"model": "ADAM-4017", "address": 2}])
+            ED549(modules=[{"address": 2, "refuses_missing": True}])
         )
         step, fields = "ed549", place("ed549", board) | {"address": "02"}
     else:
@@ -299,7 +309,9 @@ async def test_a_chain_moves_only_with_its_bridge(emulator, hass, seen, host):
 
 
 async def test_modules_move_with_their_gateway(emulator, hass):
-    board = await emulator.start(ED549(modules=[{"model": "ADAM-4017", "address": 2}]))
+    board = await emulator.start(
+        ED549(modules=[{"address": 2, "refuses_missing": True}])
+    )
     entries = [
         await add_board(hass, "ed549", **place("ed549", board), address=n) for n in "12"
     ]

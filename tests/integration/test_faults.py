@@ -132,8 +132,8 @@ async def assert_counted(hass, *expected, **changes):
     pytest.fail(f"never counted: {missing}")
 
 
-def toggle_relay_1_too(real, writes):
-    return [*real(writes), "Relay1=2"]
+def toggle_relay_1_too(real, *args):
+    return [*real(*args), "Relay1=2"]
 
 
 async def send_twice(real, board, writes):
@@ -156,19 +156,19 @@ def mix_up_channels(real, state):
     return values | {"analog_1": values["analog_2"]}
 
 
-def drive_the_blind_both_ways(real, writes):
-    return [*real(writes), "Relay7=1", "Relay8=1"]
+def drive_the_blind_both_ways(real, *args):
+    return [*real(*args), "Relay7=1", "Relay8=1"]
 
 
 @pytest.mark.parametrize(
     ("violation", "owner", "name", "fake"),
     [
-        (Violation.UNASKED, smartden, "_parameters", toggle_relay_1_too),
+        (Violation.UNASKED, smartden, "parameters", toggle_relay_1_too),
         (Violation.TWICE, Coordinator, "async_send", send_twice),
         (Violation.FALSE_SUCCESS, Coordinator, "async_write", send_nothing),
         (Violation.FLIP_BACK, Coordinator, "async_write", show_the_old_values_again),
-        (Violation.WRONG_VALUE, smartden, "state_values", mix_up_channels),
-        (Violation.BLIND, smartden, "_parameters", drive_the_blind_both_ways),
+        (Violation.WRONG_VALUE, smartden, "channel_values", mix_up_channels),
+        (Violation.BLIND, smartden, "parameters", drive_the_blind_both_ways),
         (Violation.METER, meter, "pulses_between", lambda real, *a: 2 * real(*a)),
         (Violation.METER, meter, "pulses_between", lambda *_: 0),
         (Violation.TRACEBACK, Coordinator, "validate", lambda *_: 1 / 0),
@@ -203,8 +203,8 @@ def host_timed_pulses_last(seconds):
 
 
 def smartden_pulses_are_scaled(factor):
-    def pulse(real, channel, seconds):
-        return real(channel, factor * seconds)
+    def pulse(real, channel, seconds, model):
+        return real(channel, factor * seconds, model)
 
     return "smartden-json", requests, "pulse", pulse
 
@@ -289,7 +289,7 @@ async def test_a_door_that_is_never_pressed_is_counted(hass, spoil):
 
 
 async def test_a_press_that_nobody_asked_for_is_counted(hass, spoil):
-    spoil(smartden, "_parameters", lambda real, writes: [*real(writes), "Pulse5=1"])
+    spoil(smartden, "parameters", lambda real, *args: [*real(*args), "Pulse5=1"])
     await assert_counted(hass, r"unasked: \S+ \(relay_5\)")
 
 

@@ -173,7 +173,7 @@ async def test_a_board_in_use_replaces_none(hass, emulator, repair):
 
 
 async def test_modules_stay_behind_a_new_gateway(hass, emulator, repair):
-    modules = {"modules": [{"model": "ADAM-4017", "address": 2}]}
+    modules = {"modules": [{"address": 2, "refuses_missing": True}]}
     rig = await Rig.start(hass, emulator, "ed549", QUICK, modules)
     module = await add_board(hass, "ed549", **place("ed549", rig.board), address="02")
     await rig.board.stop()

@@ -15,7 +15,7 @@ from custom_components.ethernet_io.const import DOMAIN
 from custom_components.ethernet_io.subentries.kinds import KINDS
 from ethernet_io_emulator import SmartDEN
 
-from .common import open_form, place
+from .common import add_smartden, open_form, place
 from .house import add_boards, add_subentries, start_boards
 
 ROOT = Path(ethernet_io.__file__).parent
@@ -68,7 +68,8 @@ def placeholders(text):
 
 
 def test_exceptions():
-    raised = {(key, ("board", "error")) for key in reasons("protocol", "boards")}
+    keys = reasons("protocol", "boards") - {"password_needed"}  # Only a form says so.
+    raised = {(key, ("board", "error")) for key in keys}
     for _, call in calls("failure", "invalid"):
         given = tuple(keyword.arg for keyword in call.keywords)
         raised |= {(key, given) for key in strings(call.args[0])}
@@ -142,6 +143,10 @@ def action_fields(fields):
 @pytest.fixture
 async def house(hass, emulator):
     entries = await add_boards(hass, await start_boards(emulator))
+    _, entries["logger"] = await add_smartden(emulator, hass, model="Logger")
+    _, entries["daenetip4"] = await add_smartden(
+        emulator, hass, model="DAEnetIP4", analog_outputs={1: {"name": "Fan"}}
+    )
     return entries, await add_subentries(hass, entries["smartden"])
 
 

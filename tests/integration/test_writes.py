@@ -221,7 +221,7 @@ class TestPulsesThatHomeAssistantTimes:
         relay = board.settings.relays[1]
         board.watchers.append(lambda _: setattr(relay, "mode", "regulator"))
         await act(hass, entry, "relay_1", "ethernet_io.pulse", duration=0.01)
-        await until(lambda: "refuses to switch relay_1 off" in caplog.text)
+        await until(lambda: "does not show relay_1 off" in caplog.text)
 
 
 @pytest.mark.parametrize(

@@ -129,10 +129,10 @@ async def test_a_link_closed_while_it_connects_leaves_no_socket(server):
 async def test_nobody_listens(server):
     link = await server.link()
     link.dialect = Tcp(0)
-    with pytest.raises(UnreachableError, match="cannot connect"):
+    with pytest.raises(UnreachableError, match=r"^nothing listens on that port$"):
         await link.open()
     link.dialect = Tcp(server.port)
-    assert "cannot connect" in link.trace.dump()[-1]["error"]
+    assert "nothing listens" in link.trace.dump()[-1]["error"]
 
 
 async def test_another_dialect_takes_the_connection_and_shows_in_the_session(server):

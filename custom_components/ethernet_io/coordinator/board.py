@@ -18,6 +18,7 @@ from ..const import LOGGER
 from ..descriptions import BoardDescription, Relay
 from ..devices import board_id_of
 from ..errors import failure, invalid, translate
+from ..issues import async_report_odd_values, async_withdraw_odd_values
 from ..options import common_options
 from ..protocol.errors import AuthenticationError, BoardError, NoReplyError
 from ..protocol.link import Link
@@ -52,6 +53,10 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         )
         self.board_id = board_id_of(entry)
         self.link = link
+        link.odd_values.board = entry.title
+        link.odd_values.on_change = lambda: async_report_odd_values(
+            hass, entry, link.odd_values.problems
+        )
         self.storage = SubentryStorage(hass, entry)
         self.claims: dict[str, str] = {}
         """The outputs that belong to a subentry, with its id."""
@@ -135,6 +140,7 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         await self._queue.async_stop()
         await self.timed_runs.async_stop()
         await self.link.close()
+        async_withdraw_odd_values(self.hass, self.config_entry)
 
     @callback
     def _async_on_status(self, status: Status) -> None:

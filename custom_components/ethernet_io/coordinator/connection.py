@@ -130,6 +130,11 @@ class Connection:
             await self._board.async_explain_outage()
             raise
 
+    async def async_recover(self, err: BoardError) -> None:
+        """Identify the board anew after an error. Raises if it no longer answers."""
+        self.async_invalidate(err)
+        await self.async_connect()
+
     async def _async_identify(self) -> None:
         await self._async_check_address()
         self._is_identifying = True

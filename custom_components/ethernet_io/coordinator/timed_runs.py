@@ -31,7 +31,7 @@ STORAGE_VERSION = 2
 FIRST_CHECK = 0.2
 OVERDUE = 1.0
 RETRY_DELAY = 1
-# A board that answers and keeps the relay on this often is asked less often.
+# A board that answers and does not show the relay off this often is asked less often.
 MAX_REFUSALS = 5
 SLOW_RETRY_FACTOR = 10
 
@@ -310,11 +310,12 @@ class TimedRuns:
                 await self._write({key: False})
             except HomeAssistantError as err:
                 LOGGER.debug("Cannot switch %s off yet: %s", key, err)
-                if self._connection.is_verified and not is_uncertain(err):
+                is_odd = self._values.data.get(key) is None
+                if self._connection.is_verified and (is_odd or not is_uncertain(err)):
                     refusals += 1
                     if refusals == MAX_REFUSALS:
                         board = self._entry.title
-                        LOGGER.warning("%s refuses to switch %s off", board, key)
+                        LOGGER.warning("%s does not show %s off", board, key)
             factor = SLOW_RETRY_FACTOR if refusals >= MAX_REFUSALS else 1
             await asyncio.sleep(RETRY_DELAY * factor)
         self._async_forget(key)

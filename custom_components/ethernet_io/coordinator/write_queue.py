@@ -180,7 +180,7 @@ class WriteQueue:
             is_hidden = isinstance(write.value, Pulse) and write.key not in was_off
             if self._confirms(report, write) and not (is_lost and is_hidden):
                 self._finish(write, None)
-            elif not is_lost:
+            elif not (is_lost or report.get(write.key, False) is None):
                 self._finish(write, self._board.explain_refusal(write.key))
 
     async def _async_send(self, batch: list[_Write]) -> bool:

@@ -99,7 +99,7 @@ def options_schema(
     form: SetupForm, board: BoardCoordinator | None, stored: Mapping[str, Any]
 ) -> probatio.Schema:
     """Return the options form. Only a board that has answered has channels to offer."""
-    fields = dict(form.options)
+    fields = {k: v for k, v in form.options.items() if not board or v.applies(board)}
     if board is not None and (inputs := board.values.channels("input")):
         config = SelectSelectorConfig(
             options=sorted({*map(str, inputs), *stored.get(CONF_INVERTED_INPUTS, ())}),

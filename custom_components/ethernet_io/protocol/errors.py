@@ -65,3 +65,9 @@ class WrongBoardError(BoardError):
         """Describe the failure, with the other board's MAC if it is known."""
         super().__init__(message, reason=reason)
         self.mac = mac
+
+
+class UnsupportedError(BoardError):
+    """The board has been recognized, and is not one that can be used."""
+
+    reason = "unsupported"

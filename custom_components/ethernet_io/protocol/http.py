@@ -8,6 +8,7 @@ from yarl import URL
 from .errors import BadReplyError, BoardError, NoReplyError, UnreachableError
 from .line import Line
 from .link import Link
+from .os_errors import in_words
 from .trace import Trace
 
 MAX_REPLY = 16384
@@ -55,6 +56,7 @@ class HttpLink(Link):
     async def get(self, target: str) -> HttpReply:
         """Request a path with its query, which is sent exactly as given."""
         async with self.line.turn():
+            await self._wait_for_gap()
             # The error is raised outside the handlers, so that aiohttp's own, which
             # quotes the URL and with it the password, is not chained to it.
             error: BoardError
@@ -63,7 +65,7 @@ class HttpLink(Link):
             except BadReplyError as err:
                 error = err
             except aiohttp.ClientConnectorError as err:
-                error = UnreachableError(f"cannot connect: {err.strerror}")
+                error = UnreachableError(in_words(err.os_error))
             except TimeoutError:
                 error = NoReplyError(f"no reply within {self.timeout:g} s")
             except aiohttp.ClientResponseError:
@@ -74,6 +76,8 @@ class HttpLink(Link):
                 status = None if reply.status == 200 else f"status {reply.status}"
                 self.trace.record(target.encode(), reply.body, status)
                 return reply
+            finally:
+                self._start_gap()
             self.trace.record(target.encode(), b"", str(error))
             raise error
 

@@ -30,6 +30,8 @@ class Line:
         self.bulk = asyncio.Lock()
         """Held for a long series of commands. Polls get their turns within one such
         series, but two would pass the line back and forth."""
+        self.gap_until = 0.0
+        """When the pause ends that a board needs after its last exchange."""
         self._holder: _Task = None
         self._depth = 0
         self._acquired_at = 0.0

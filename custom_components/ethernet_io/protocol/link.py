@@ -1,9 +1,11 @@
 """The base class of all transports."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Hashable
 from typing import Any
 
 from .line import Line
+from .odd_values import OddValues
 from .trace import Trace
 
 type Pool = dict[Hashable, Any]
@@ -18,6 +20,9 @@ class Link:
         self.line = line
         self.trace = trace
         self.timeout = timeout
+        self.gap = 0.0
+        """Seconds for which the line stays quiet after each exchange."""
+        self.odd_values = OddValues(trace)
         self.verify: Callable[[], Awaitable[None]] | None = None
         """Awaited before each exchange of a poll, if replies name no board."""
 
@@ -30,4 +35,14 @@ class Link:
         """Connect if needed. Nothing else connects, so callers see each reconnect."""
 
     async def close(self) -> None:
-        """Close the link permanently."""
+        """Close the link permanently. Another link may be used at once afterwards."""
+        await self._wait_for_gap()
+
+    def _start_gap(self) -> None:
+        if self.gap:
+            self.line.gap_until = asyncio.get_running_loop().time() + self.gap
+
+    async def _wait_for_gap(self) -> None:
+        if self.line.gap_until:
+            await asyncio.sleep(self.line.gap_until - asyncio.get_running_loop().time())
+            self.line.gap_until = 0

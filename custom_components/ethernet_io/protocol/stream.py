@@ -8,7 +8,7 @@ the caller's `match` takes it; every other frame is dropped.
 A reply that timed out may still come. If no other board on the bus answers, the
 connection is closed, which discards the late reply. Otherwise it stays open, and polls
 use a time-out of a few round trips, so that a dead board does not delay the others. A
-late reply updates the board's round-trip time.
+request that is known to be slow gets a few of its own. A late reply updates both.
 """
 
 from abc import ABC, abstractmethod
@@ -17,16 +17,19 @@ from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from functools import partial
 import re
-from typing import Any, Protocol, override
+from typing import Any, ClassVar, Protocol, override
 
 from .errors import BadReplyError, BoardError, NoReplyError, UnreachableError
 from .line import Line
 from .link import Link, Pool
+from .os_errors import in_words
 from .trace import Trace
 
 MAX_REPLY = 4096
 MIN_PATIENCE = 0.25
 PATIENCE_IN_ROUND_TRIPS = 3
+DECAY = 0.9
+MAX_SLOW_REQUESTS = 512
 # After this many misses in a row a board counts as dead. Dead boards together then get
 # a quarter of the bus's time, but each is asked at least every `MAX_REST` seconds.
 DEAD_AFTER = 3
@@ -56,6 +59,9 @@ class Framer(Protocol):
 class Dialect(ABC):
     """How to connect to a bus and frame its data. Equal dialects share a connection."""
 
+    reconnect_delay: ClassVar[float] = 0
+    """Seconds that the other side needs to listen again after a connection."""
+
     @property
     @abstractmethod
     def address(self) -> Hashable:
@@ -68,6 +74,10 @@ class Dialect(ABC):
     @abstractmethod
     def framer(self) -> Framer:
         """Return a framer that has seen no bytes yet."""
+
+    def readable(self, data: bytes) -> bytes:
+        """Return bytes that came in place of a reply, as the trace should show them."""
+        return data
 
     async def log_in(self, link: StreamLink) -> None:  # noqa: B027
         """Log in on a new connection, if the bus requires it."""
@@ -95,10 +105,10 @@ class _Connection(asyncio.Protocol):
         self.transport: asyncio.WriteTransport | None = None
         self._loop = asyncio.get_running_loop()
         self.closed: asyncio.Future[None] = self._loop.create_future()
-        self.received = b""
+        self.reconnect_at = 0.0
+        self.frames = self.data = b""
+        """What has come since the last request: as frames, and as it was."""
         self.late_handlers: dict[StreamLink, Callable[[bytes], None]] = {}
-        self._size = 0
-        self._is_noisy = False
         self._pending: tuple[Callable[[bytes], Any], asyncio.Future[Any]] | None = None
         self._greeting: bytes | None = b""
         self._timeout = 0.0
@@ -116,8 +126,7 @@ class _Connection(asyncio.Protocol):
         self._timeout, self._deadline = timeout, self._loop.time() + timeout
         if self._timer is None or self._timer.when() > self._deadline:
             self._set_timer()
-        self._pending, self.received, self._size = (match, reply), b"", 0
-        self._is_noisy = False
+        self._pending, self.frames, self.data = (match, reply), b"", b""
         greeting, self._greeting = self._greeting, None
         if request:
             self.send(request)
@@ -138,21 +147,21 @@ class _Connection(asyncio.Protocol):
         if self._greeting is not None:
             self._greeting = (self._greeting + data)[:MAX_REPLY]
             return
-        self._size += len(data)
-        self._is_noisy = self._is_noisy or _BINARY.search(data) is not None
+        if len(self.data) <= MAX_REPLY:
+            self.data += data
         try:
             for frame in self.framer.feed(data):
                 self._on_frame(frame)
         except BoardError as err:
             self.framer = self.dialect.framer()
             self.fail(err)
-        if self._size > MAX_REPLY:
+        if len(self.data) > MAX_REPLY:
             self.fail(BadReplyError(f"no reply in the first {MAX_REPLY} bytes"))
 
     def _on_frame(self, frame: bytes) -> None:
         if self._pending is not None and not self._pending[1].done():
             match, reply = self._pending
-            self.received += frame
+            self.frames += frame
             try:
                 if (result := match(frame)) is not None:
                     reply.set_result(result)
@@ -174,8 +183,8 @@ class _Connection(asyncio.Protocol):
             return
         if deadline < self._deadline:
             self._set_timer()
-        elif self._size:
-            kind = NoiseError if self._is_noisy else BadReplyError
+        elif self.data:
+            kind = NoiseError if _BINARY.search(self.data) else BadReplyError
             self.fail(kind("what came back does not answer the request"))
         else:
             self.fail(NoReplyError(f"no reply within {self._timeout:.3g} s"))
@@ -183,9 +192,10 @@ class _Connection(asyncio.Protocol):
     @override
     def connection_lost(self, exc: Exception | None) -> None:
         self.transport = None
+        self.reconnect_at = self._loop.time() + self.dialect.reconnect_delay
         if self._timer is not None:
             self._timer.cancel()
-        kind = BadReplyError if self._size else ClosedError
+        kind = BadReplyError if self.data else ClosedError
         self.fail(kind("the connection was closed before the reply"))
         if not self.closed.done():
             self.closed.set_result(None)
@@ -201,11 +211,15 @@ class _Bus:
         self.connections = 0
 
     async def disconnect(self, timeout: float) -> None:
+        """Close the connection, and wait until a new one can be made."""
         if (connection := self.connection) and connection.transport is not None:
             if connection.is_open:
                 connection.transport.abort()
             # A serial port can be opened again only once it is really closed.
             await asyncio.wait([connection.closed], timeout=timeout)
+        now = asyncio.get_running_loop().time()
+        if connection and connection.reconnect_at > now:
+            await asyncio.sleep(connection.reconnect_at - now)
 
 
 def dialect_in_use(pool: Pool, address: Hashable) -> Dialect | None:
@@ -234,12 +248,13 @@ class StreamLink(Link):
         super().__init__(self._bus.line, trace, timeout)
         self._bus.links.add(self)
         self._pool = pool
-        self._gap = gap
-        self._gap_until = 0.0
+        self.gap = gap
         self.dialect = dialect
         self.round_trip: float | None = None
         self.answers = True
         """The last request got its reply. If not, the next has a short time-out."""
+        self._slow_requests: dict[bytes, float] = {}
+        """Round trips by request, which quick replies in between must not shorten."""
         self._misses = 0
         self._backoff_until = 0.0
 
@@ -282,7 +297,7 @@ class StreamLink(Link):
                 async with asyncio.timeout(self.timeout):
                     connection.transport = await self.dialect.connect(connection)
             except OSError as err:
-                error = UnreachableError(f"cannot connect: {str(err) or 'timed out'}")
+                error = UnreachableError(in_words(err))
                 self.trace.record(b"", b"", str(error))
                 raise error from err
             self._bus.connection = connection
@@ -307,6 +322,7 @@ class StreamLink(Link):
             self._bus.connection.late_handlers.pop(self, None)
         if not self._bus.links:
             await self._bus.disconnect(self.timeout)
+            await super().close()
         if not self._bus.links and self._pool.get(self.dialect.address) is self._bus:
             del self._pool[self.dialect.address]
 
@@ -343,7 +359,7 @@ class StreamLink(Link):
                 await self.verify()
             connection = await self._ready()
             loop = asyncio.get_running_loop()
-            began, timeout = loop.time(), self._reply_timeout()
+            began, timeout = loop.time(), self._reply_timeout(request)
             if began < self._backoff_until and self.others_answer:
                 raise UnreachableError("it has been silent while the bus is alive")
             connection.late_handlers.pop(self, None)
@@ -359,15 +375,18 @@ class StreamLink(Link):
                 raise
             else:
                 error, self.answers = None, True
-                self.round_trip = max(loop.time() - began, (self.round_trip or 0) * 0.9)
+                self._note_round_trip(request, began)
                 return reply
             finally:
-                self.trace.record(shown or request, connection.received, error)
-                self._gap_until = loop.time() + self._gap
+                received = connection.frames
+                if not (self.answers or shown):
+                    received = self.dialect.readable(connection.data)
+                self.trace.record(shown or request, received, error)
+                self._start_gap()
                 self._misses = 0 if self.answers else self._misses + 1
                 if not self.answers:
                     connection.late_handlers[self] = partial(
-                        self._on_late_frame, match, began
+                        self._on_late_frame, request, match, began
                     )
                     await self._handle_missed_reply(connection, timeout)
 
@@ -383,21 +402,34 @@ class StreamLink(Link):
             self._backoff_until = asyncio.get_running_loop().time() + backoff
 
     def _on_late_frame(
-        self, match: Callable[[bytes], object], began: float, frame: bytes
+        self,
+        request: bytes,
+        match: Callable[[bytes], object],
+        began: float,
+        frame: bytes,
     ) -> None:
         """Update the round-trip time if a frame is the reply that timed out."""
         with suppress(BoardError):
             if match(frame) is not None:
-                self.round_trip = asyncio.get_running_loop().time() - began
+                self._note_round_trip(request, began)
+
+    def _note_round_trip(self, request: bytes, began: float) -> None:
+        """Follow a longer round trip at once, and a shorter one slowly."""
+        took = asyncio.get_running_loop().time() - began
+        self.round_trip = max(took, DECAY * (self.round_trip or 0))
+        own = max(took, DECAY * self._slow_requests.pop(request, 0))
+        if PATIENCE_IN_ROUND_TRIPS * own > MIN_PATIENCE:
+            self._slow_requests[request] = own
+        if len(self._slow_requests) > MAX_SLOW_REQUESTS:
+            del self._slow_requests[next(iter(self._slow_requests))]
 
     async def _ready(self) -> _Connection:
-        if self._gap:
-            await asyncio.sleep(self._gap_until - asyncio.get_running_loop().time())
+        await self._wait_for_gap()
         if (connection := self._connection) is None:
             raise UnreachableError("the connection was lost")
         return connection
 
-    def _reply_timeout(self) -> float:
+    def _reply_timeout(self, request: bytes) -> float:
         """Return the time-out for a reply; shorter if other boards would wait."""
         if (
             len(self._bus.links) == 1
@@ -408,6 +440,7 @@ class StreamLink(Link):
         round_trip = self.round_trip or max(
             link.round_trip or 0 for link in self._bus.links
         )
+        round_trip = max(round_trip, self._slow_requests.get(request, 0))
         return min(
             self.timeout, max(MIN_PATIENCE, PATIENCE_IN_ROUND_TRIPS * round_trip)
         )

@@ -31,7 +31,9 @@ class Trace:
             for spelling in (secret, quote(secret, safe=""))
         }
         hidden = [pattern] if pattern else []
-        hidden += map(re.escape, sorted(spellings, key=len, reverse=True))
+        # A board may echo in another case.
+        longest_first = sorted(spellings, key=len, reverse=True)
+        hidden += (f"(?i:{re.escape(spelling)})" for spelling in longest_first)
         self._hidden = re.compile("|".join(hidden)) if hidden else None
         self._exchanges: deque[tuple[float, bytes, bytes, str | None]] = deque(
             maxlen=LENGTH
@@ -47,6 +49,11 @@ class Trace:
                 self.redact(received[:MAX_BYTES]),
                 f" ({error})" if error else "",
             )
+
+    @property
+    def last(self) -> tuple[bytes, bytes]:
+        """Return the last request and its reply, unredacted."""
+        return self._exchanges[-1][1:3] if self._exchanges else (b"", b"")
 
     def redact(self, data: bytes) -> str:
         """Return bytes from the wire as text that is safe to show."""

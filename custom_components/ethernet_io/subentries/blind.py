@@ -222,6 +222,11 @@ class Travel:
             run.limit = None
         if not (is_on or self._is_up(run)):
             run.unseen = inf if is_on is None else update.gap(key)
+        elif is_on is False and change and not change.may_be_written:
+            power = self._board.power
+            if change.since >= power.up_since:
+                # The board's timer has outlived each silence, so none was a power cut.
+                run.downtime = power.downtime
         run.has_arrived |= self._seconds(run) - self._lost(run) >= self.times[run.end]
 
     @callback

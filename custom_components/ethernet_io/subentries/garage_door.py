@@ -82,7 +82,9 @@ class GarageDoor(SubentryEntity, CoverEntity):
             return None
         hass, goal = self.coordinator.hass, CoverState(stored["goal"])
         began = min(to_loop_time(hass, stored["began"]), hass.loop.time())
-        if goal in self._was_at or hass.loop.time() - began > self._travel_time:
+        # From between its ends, a door may arrive at either.
+        has_arrived = goal in self._was_at or (self._was_at and stored.get("between"))
+        if has_arrived or hass.loop.time() - began > self._travel_time:
             return None
         seen = _OTHER[goal] in self._inputs and not self._was_at
         return _Trip(goal, began, seen, stored["certain"])
@@ -105,9 +107,8 @@ class GarageDoor(SubentryEntity, CoverEntity):
             trip.began + self._travel_time - self.hass.loop.time()
         )
         began = to_system_time(self.hass, trip.began)
-        self.subentry.async_set_record(
-            {"goal": trip.goal, "began": began, "certain": trip.certain}
-        )
+        record = {"goal": trip.goal, "began": began, "certain": trip.certain}
+        self.subentry.async_set_record(record | {"between": not self._was_at})
 
     def _ends(self) -> set[CoverState]:
         """Return the ends whose inputs are on."""

@@ -60,7 +60,7 @@ async def _run(
             f"\nHome Assistant  {front}/{PATH}"
             f"\nLogin           {USERNAME} / {PASSWORD}"
             f"\nEmulator panel  {panel}"
-            f"\nA spare smartDEN to add yourself: {spare['host']}:{spare['port']}"
+            f"\nA spare smartDEN IP-16R to add: {spare['host']}:{spare['port']}"
             "\n\nCtrl-C ends everything.",
             flush=True,
         )

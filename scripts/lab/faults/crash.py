@@ -44,6 +44,13 @@ def _snapshot(recorders: Sequence[Recorder]) -> dict[Path, bytes]:
     return disk
 
 
+async def _unload(recorder: Recorder) -> None:
+    """Unload an entry, which Home Assistant refuses in the middle of a set-up."""
+    async with recorder.entry.setup_lock:
+        pass
+    await recorder.hass.config_entries.async_unload(recorder.entry.entry_id)
+
+
 @asynccontextmanager
 async def crashed(recorders: Sequence[Recorder]) -> AsyncIterator[None]:
     """Crash the units' entries, and set them up again at the end of the block."""
@@ -59,7 +66,7 @@ async def crashed(recorders: Sequence[Recorder]) -> AsyncIterator[None]:
     for recorder in recorders:
         recorder.is_crashed = True
         recorder.crashes += 1
-    await asyncio.gather(*(entries.async_unload(r.entry.entry_id) for r in recorders))
+    await asyncio.gather(*map(_unload, recorders))
     for _ in range(DRAIN_TURNS):
         await asyncio.sleep(DRAIN)
     for faults, (chance, injected) in previous.items():

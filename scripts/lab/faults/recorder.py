@@ -229,7 +229,9 @@ class Recorder:
                 self._pulses += 1
                 unit.counter.pulse()
         signals = [("input", n) for n in unit.inputs]
-        kind, number = random.choice(signals + [("analog", n) for n in unit.analog])
+        if not (signals := signals + [("analog", n) for n in unit.analog]):
+            return
+        kind, number = random.choice(signals)
         history = self.histories[f"{kind}_{number}"]
         value = history.actual[-1].value
         if not (history.shown and history.same(history.shown[-1].value, value)):

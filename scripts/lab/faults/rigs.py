@@ -1,7 +1,7 @@
 """The rigs: how each board and transport is set up, and how its state is read."""
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 import re
 from typing import Any, Literal
@@ -107,18 +107,73 @@ def _numbers(pattern: bytes, command: Command) -> list[int]:
     return [int(digit, 16) for digit in re.findall(pattern, command.request)]
 
 
-async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
-    board = await emulator.start(
-        SmartDEN(password=PASSWORD, program="delay(1000);", run=False)
-    )
+def _smartden_unit(board: SmartDEN, form: str, band: int) -> Unit:
+    """Return what all models have in common."""
 
     def triggered(command: Command) -> list[int]:
-        is_refused = "changed_password" in command.faults
-        return [] if is_refused else _numbers(rb"(?:Pulse|Relay)(\d)=[^0]", command)
+        if "changed_password" in command.faults:
+            return []
+        if bits := re.search(rb"SetAll=(\d+)", command.request):
+            return [n for n in board.outputs if int(bits[1]) >> (n - 1) & 1]
+        # Each board knows one of a pulse's two names.
+        own = rf"(?:{board.settings.pulse_parameter}|Relay)(\d+)=[^0]".encode()
+        return list(map(int, re.findall(own, command.request)))
 
     def pulse() -> None:
         board.set_input(8, True)
         board.set_input(8, False)
+
+    has_relays, has_inputs = bool(board.outputs), bool(board.inputs)
+    return Unit(
+        board=board,
+        form="smartden",
+        fields={"host": HOST, "port": board.ports["http"], "password": PASSWORD},
+        options=_polled(format=form)
+        if has_inputs
+        else {"scan_interval": POLL_INTERVAL, "format": form},
+        relays=dict.fromkeys(board.outputs, "board"),
+        blind=(7, 8) if has_relays else None,
+        door=Door(5, closed_input=6, open_input=7)
+        if has_relays and has_inputs
+        else None,
+        valve=6 if has_relays else None,
+        triggered=triggered,
+        inputs=[n for n in board.inputs if n not in (6, 7, 8)],
+        set_input=board.set_input,
+        analog={n: 100 if n in board.spec.probe_numbers else 10 for n in board.analog},
+        set_analog=board.set_analog,
+        band=band,
+        counter=Counter(8, pulse, lambda: board.counters[8]) if has_inputs else None,
+        swap="request",
+        writes=rb"&[A-Z]",
+        fault_factor=3,
+        save_outputs=partial(setattr, board.settings, "save_outputs"),
+    )
+
+
+async def _sisters(emulator: Emulator) -> list[Unit]:
+    """Start both firmwares of the IP-16R, and an IP-32IN. None tells its uptime."""
+    units = []
+    for model, form in (("IP-16R", "xml"), ("IP-16R-MQ", "json")):
+        board = await emulator.start(SmartDEN(model=model, password=PASSWORD))
+        units.append(_smartden_unit(board, form, 0))
+    # Its volts have one decimal, which is too coarse to tell the bands apart.
+    scaling = {n: {"max": 100, "label": "%"} for n in range(1, 9)}
+    inputs = await emulator.start(
+        SmartDEN(model="IP-32IN", password=PASSWORD, analog_inputs=scaling)
+    )
+    scaled = replace(
+        _smartden_unit(inputs, "json", 2),
+        analog=dict.fromkeys(inputs.analog, 100),
+        set_analog=lambda n, x: inputs.set_analog(n, x / 10 if n in scaling else x),
+    )
+    return [*units, scaled]
+
+
+async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
+    board = await emulator.start(
+        SmartDEN(password=PASSWORD, program="delay(1000);", run=False)
+    )
 
     def variable(name: str) -> float:
         return float(board.program.memory.read[name]())
@@ -138,29 +193,7 @@ async def _smartden(form: str, band: int, emulator: Emulator) -> list[Unit]:
         for kind, fraction in (("i", 0), ("f", 0.5))
         for n in (1, 8)
     }
-    unit = Unit(
-        board=board,
-        form="smartden",
-        fields={"host": HOST, "port": board.ports["http"], "password": PASSWORD},
-        options=_polled(format=form),
-        relays=dict.fromkeys(range(1, 9), "board"),
-        blind=(7, 8),
-        door=Door(5, closed_input=6, open_input=7),
-        valve=6,
-        triggered=triggered,
-        settings=settings,
-        inputs=range(1, 6),
-        set_input=board.set_input,
-        analog={n: 10 if n < 5 else 100 for n in range(1, 9)},
-        set_analog=board.set_analog,
-        band=band,
-        counter=Counter(8, pulse, lambda: board.counters[8]),
-        swap="request",
-        writes=rb"&[A-Z]",
-        fault_factor=3,
-        save_outputs=partial(setattr, board.settings, "save_outputs"),
-    )
-    return [unit]
+    return [replace(_smartden_unit(board, form, band), settings=settings)]
 
 
 async def _daenetip3(
@@ -328,6 +361,7 @@ async def _ipether232_trio(emulator: Emulator) -> list[Unit]:
 RIGS: Mapping[str, Callable[[Emulator], Awaitable[list[Unit]]]] = {
     "smartden-json": partial(_smartden, "json", 0),
     "smartden-xml": partial(_smartden, "xml", 1),
+    "ip16r-ip32in": _sisters,
     "daenetip3-rc4": partial(_daenetip3, "tcp", [0]),
     "daenetip3-tcp": partial(_daenetip3, "tcp", [1], rc4=False),
     "daenetip3-http": partial(_daenetip3, "http", [3]),

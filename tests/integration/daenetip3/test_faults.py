@@ -56,7 +56,7 @@ async def test_of_lost_requests_only_a_harmless_off_is_repeated(hass, emulator):
         await act(hass, entry, "relay_1", "turn_off")
     with raises("outcome_unknown"):
         await act(hass, entry, "relay_4", "turn_on")
-    lose(board, "lost_reply", "AM1", 3)
+    lose(board, "lost_reply", "AM1|MMC", 4)
     with raises("cannot_connect"):
         await act(hass, entry, "relay_1", "turn_off")
 

@@ -6,6 +6,7 @@ from homeassistant.config_entries import ConfigEntryState
 import pytest
 
 from custom_components.ethernet_io.boards.daenetip3 import const
+from custom_components.ethernet_io.protocol.daenetip3 import Socket, Telnet, client
 from tests.integration.common import (
     act,
     add_board,
@@ -16,7 +17,7 @@ from tests.integration.common import (
     until,
 )
 
-from .common import add, place, start
+from .common import add, each_transport, lose, place, start
 
 
 @pytest.fixture
@@ -116,7 +117,10 @@ async def test_busy_and_absent(hass, emulator, tmp_path):
     for transport in ("tcp", "http", "telnet"):
         assert (await error(hass, board, transport))[0] == "cannot_connect"
     reason, told = await error(hass, board, "serial", device=str(tmp_path / "none"))
-    assert (reason, "No such file" in told) == ("cannot_connect", True)
+    assert (reason, told.endswith("none: there is no such device")) == (
+        "cannot_connect",
+        True,
+    )
 
 
 async def test_another_kind_of_device(hass):
@@ -131,6 +135,52 @@ async def test_another_kind_of_device(hass):
         for transport in ("tcp", "http", "telnet"):
             result = await submit(hass, f"daenetip3_{transport}", **where)
             assert result["errors"] == {"base": "bad_reply"}, transport
+
+
+@pytest.mark.parametrize(
+    ("port", "service"), [("http", "a web server"), ("telnet", "a Telnet server")]
+)
+async def test_a_wrong_port_is_not_blamed_on_the_password(
+    hass, emulator, port, service, time_outs
+):
+    board = await start(emulator)
+    for _ in time_outs():
+        reason, told = await error(hass, board, "tcp", port=board.ports[port])
+        if reason == "bad_reply":
+            break
+    assert (reason, told) == (
+        "bad_reply",
+        f"{service} answers on port {board.ports[port]}",
+    )
+
+
+@pytest.mark.parametrize("transport", ["tcp", "telnet"])
+async def test_a_socket_that_listens_again_late(hass, emulator, monkeypatch, transport):
+    for dialect in (Socket, Telnet):
+        monkeypatch.delattr(dialect, "reconnect_delay")
+    monkeypatch.setattr(const, "TIMEOUT", 0.5)
+    board = await start(emulator, rc4=False, faults={"listen_delay": 0.1})
+    entry = await add(hass, board, transport)
+    lose(board, "lost_reply", "AS0=1")
+
+    await act(hass, entry, "relay_0", "turn_on")
+
+    assert moves(board) == [(0, True)]
+
+
+@each_transport
+async def test_a_need_for_a_gap_is_found(hass, emulator, monkeypatch, transport):
+    monkeypatch.setattr(client, "GAPS", (0, 0.012, 0.05))
+    for name in ("TIMEOUT", "HTTP_TIMEOUT"):
+        monkeypatch.setattr(const, name, 0.3)
+    board = await start(emulator, firmware="1.0.0" if transport != "http" else "2.0.0")
+    board.faults.set(min_gap=0.01)
+    entry = await add_board(hass, f"daenetip3_{transport}", **place(board, transport))
+
+    await act(hass, entry, "relay_0", "turn_on")
+
+    assert (entry.data["found_gap"], moves(board)) == (0.012, [(0, True)])
+    assert not entry.runtime_data.link.odd_values.problems
 
 
 async def test_a_board_that_seemed_locked_at_start_up_comes_back_unaided(

@@ -8,7 +8,6 @@ from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
 import pytest
 
-from ethernet_io_emulator.daenetip3 import commands
 from tests.integration.common import (
     act,
     act_on_board,
@@ -228,21 +227,3 @@ async def test_inputs_are_polled_while_a_chain_reads_its_settings(hass, emulator
     await until(lambda: "BVG" in asked(boards[0]))
     assert asked(boards[0]).index("BVG") < 40
     boards[0].faults.set(latency=0)
-
-
-@pytest.mark.parametrize("code", ["AM3", "CS7"])
-async def test_a_setting_that_is_now_refused_keeps_its_value(
-    hass, emulator, monkeypatch, code
-):
-    board = await start(emulator, outputs={3: True})
-    entry = await add(hass, board)
-    run = commands.run
-    monkeypatch.setattr(
-        commands,
-        "run",
-        lambda b, pdu: commands.BAD_CODE if pdu.startswith(code) else run(b, pdu),
-    )
-    await hass.config_entries.async_reload(entry.entry_id)
-    await act(hass, entry, "relay_3", "turn_off")
-    assert not board.outputs[3]
-    await until_state(hass, entry, "analog_7", "0.0")

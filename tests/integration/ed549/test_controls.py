@@ -20,6 +20,7 @@ from tests.integration.common import (
     act,
     act_on_board,
     device_id,
+    enable,
     raises,
     refresh,
     state,
@@ -104,6 +105,30 @@ async def test_a_reset_that_does_not_hold_is_an_error(hass, emulator):
         await press
 
 
+@pytest.mark.parametrize(
+    "settings", [{"address": 0x1C, "baud": 38400, "data_format": "hex"}]
+)
+async def test_mains_filter_and_fast_mode(hass, board):
+    entry = await add(hass, board, "1C")
+    await enable(hass, entry, "mains_filter", "fast_mode")
+    assert state(hass, entry, "mains_filter") == "60_hz"
+    # Changed unknown to us, and the checksum is not in force before a restart.
+    board.own.store(data_format="percent", checksum=True)
+
+    await act(hass, entry, "mains_filter", "select_option", option="50_hz")
+    await act(hass, entry, "fast_mode", "turn_on")
+    await act(hass, entry, "mains_filter", "select_option", option="60_hz")
+    assert state(hass, entry, "fast_mode") == "on"
+    await act(hass, entry, "fast_mode", "turn_off")
+
+    writes = [command for command in sent(board) if command[0] == "%"]
+    assert writes == [f"%1C1C0808{flags}" for flags in ("C1", "E1", "61", "41")]
+    board.configure(filter_50hz=True)
+    for _ in range(10):
+        await refresh(entry)
+    assert state(hass, entry, "mains_filter") == "50_hz"
+
+
 async def test_name_location_and_restart(hass, board, entry):
     await act(hass, entry, "name", "set_value", value="Tank farm")
     await act(hass, entry, "location", "set_value", value="Room1")
@@ -114,8 +139,9 @@ async def test_name_location_and_restart(hass, board, entry):
     assert state(hass, entry, "location") == "Room1"
 
     before = sent(board)
-    with raises("invalid_value"):
-        await act(hass, entry, "name", "set_value", value="x\r$01S1")
+    for name in ("x\r$01S1", "Tank "):
+        with raises("invalid_value"):
+            await act(hass, entry, "name", "set_value", value=name)
     assert sent(board) == before
 
     boots = board.boots

@@ -81,25 +81,43 @@ async def test_default_web_port_may_lead_to_another_board(hass, emulator, monkey
     assert entry.unique_id is None
 
 
+def replies(match, reply):
+    return {"quirks": [{"match": match, "reply": reply}]}
+
+
+ED560 = [{"match": "#01", "reply": ""}, {"match": "M", "reply": "!01ED-560"}]
+
+
 @pytest.mark.parametrize(
-    ("settings", "error"),
+    ("settings", "fields", "error", "cause"),
     [
-        ({"protocol": "modbus"}, "modbus_mode"),
-        ({"missing": ["$AA6"], "refuses_missing": True}, "bad_reply"),
+        ({"protocol": "modbus"}, {}, "modbus_mode", "Modbus"),
+        ({}, {"address": "09"}, "cannot_connect", "nothing replies at bus address 09"),
+        ({}, {"port": "http"}, "cannot_connect", "is the web port; its web page names"),
+        (
+            {"web": "closed"},
+            {"port": "http", "web_port": "tcp"},
+            "cannot_connect",
+            "nothing listens",
+        ),
+        (replies("012", "HTTP/1.1 400 Bad"), {}, "bad_reply", "a web server's"),
+        (replies("012", "Login:"), {}, "bad_reply", "not in the ED-549's ASCII"),
+        ({"quirks": ED560}, {}, "unsupported", "it is an ED-560"),
+        (replies("#01", ""), {}, "bad_reply", "ED-549 gives no analog readings"),
+        (replies("#01", ">" + "+01.000" * 10), {}, "unsupported", "ED-549 has 10"),
     ],
 )
-async def test_each_failure_has_its_message(hass, board, error):
-    result = await submit(hass, "ed549", host=HOST, **place(board))
+async def test_each_failure_names_its_cause(
+    hass, board, monkeypatch, fields, error, cause
+):
+    monkeypatch.setattr(ed549, "DEFAULT_TIMEOUT", 0.1)
+    monkeypatch.setattr(web, "MIN_TIMEOUT", 0.3)
+    fields = {key: board.ports.get(value, value) for key, value in fields.items()}
+
+    result = await submit(hass, "ed549", host=HOST, **place(board) | fields)
 
     assert result["errors"] == {"base": error}
-
-
-async def test_a_wrong_address_gets_no_answer(hass, board, monkeypatch):
-    monkeypatch.setattr(ed549, "DEFAULT_TIMEOUT", 0.05)
-
-    result = await submit(hass, "ed549", host=HOST, address="09", **place(board))
-
-    assert result["errors"] == {"base": "cannot_connect"}
+    assert cause in result["description_placeholders"]["error"]
 
 
 async def test_modbus_mode_explains_a_failed_set_up(hass, board, entry):

@@ -156,11 +156,11 @@ async def test_inverted_input_fires_when_the_pin_falls(hass, add, record):
 
 async def test_unknown_layout_raises_an_issue_and_no_state(hass, add):
     board, entry = await add(layout="opaque", transmit_rate=50, inputs={2: True})
-    (issue,) = issues(hass)
-    assert issue.translation_key == "unreadable_message"
+    (issue,) = await until(lambda: issues(hass))
+    assert issue.translation_key == "odd_values"
     assert state(hass, entry, "input_2") == state(hass, entry, "counter_2") == "unknown"
     diagnostics = await async_get_config_entry_diagnostics(hass, entry)
-    kept = diagnostics["board"]["unreadable_messages"][0]["message"].encode("latin-1")
+    kept = diagnostics["odd_values"][0]["received"].encode("latin-1")
     assert kept in [frame.data for frame in board.log]
     await act(hass, entry, "debounce", "set_value", value=5)
     assert board.settings.debounce == 5
@@ -169,19 +169,19 @@ async def test_unknown_layout_raises_an_issue_and_no_state(hass, add):
 
 
 async def test_garbled_messages_never_become_a_state(hass, add):
-    board, entry = await add(inputs={2: True})
-    board.send_io(b"\xfe\xff")
-    await until(lambda: issues(hass))
-    assert state(hass, entry, "input_2") == "on"
-    for _ in range(3):
-        board.send_io(b"Pattern=000000")
-    await until_state(hass, entry, "input_2", "unknown")
+    board, entry = await add(inputs={2: True}, transmit_rate=0)
+    receive = entry.runtime_data.client.io_received
+    for garbled in (b"\xfe\xff", b"Pattern=000000"):
+        receive(garbled)
+        assert state(hass, entry, "input_2") == "on"
+        assert not issues(hass)
+    receive(b"\xfe\xff")
+    assert state(hass, entry, "input_2") == "unknown"
+    assert issues(hass)
     board.transmit()
     await until_state(hass, entry, "input_2", "on")
     assert state(hass, entry, "input_event_2") == "unknown"
-    assert issues(hass)
-    press(board, 3)
-    await until(lambda: not issues(hass))
+    assert not issues(hass)
 
 
 @pytest.mark.parametrize(("firmware", "operand"), [("12.1", 70), ("11.01", 30)])

@@ -13,7 +13,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.ethernet_io.const import DOMAIN
 from custom_components.ethernet_io.diagnostics import async_get_config_entry_diagnostics
-from ethernet_io_emulator import IpEther232
+from ethernet_io_emulator import IpEther232, Quirk
 from tests.integration.common import (
     HOST,
     act,
@@ -131,9 +131,9 @@ async def test_reloads_leave_no_task_or_socket(hass, add):
 @pytest.mark.parametrize(
     ("others", "password", "typed", "error", "explained"),
     [
-        ([b"Open"] * 4, "", "", "busy", "four clients already"),
-        ([b"OpenEx"], "", "", "busy", "holds it exclusively"),
-        ([], PASSWORD, "", "busy", "wants a password"),
+        ([b"Open"] * 4, "", "", "password_needed", "four clients already"),
+        ([b"OpenEx"], "", "", "password_needed", "holds it exclusively"),
+        ([], PASSWORD, "", "password_needed", "the same answer"),
         ([], PASSWORD, "wrong", "invalid_auth", "four clients already"),
         ([], PASSWORD, "a\nOutput 0 1", "invalid_value", "printable"),
     ],
@@ -158,6 +158,28 @@ async def test_no_answer_and_no_room_for_the_ports(hass, emulator, impatient):
     assert result["errors"] == {"base": "cannot_connect"}
     result = await submit(hass, "ipether232", host=HOST, port=65534)
     assert result["errors"] == {"base": "invalid_value"}
+
+
+async def test_wrong_port_is_named(hass, emulator, impatient):
+    board = await emulator.start(IpEther232())
+    result = await submit(hass, "ipether232", host=HOST, port=board.ports["io"])
+    assert result["errors"] == {"base": "cannot_connect"}
+    assert "the first of" in result["description_placeholders"]["error"]
+
+    with socket.socket(type=socket.SOCK_DGRAM) as sock:
+        sock.bind((HOST, 0))
+        # The port stays ours, and refuses datagrams from anyone else.
+        sock.connect(sock.getsockname())
+        result = await submit(hass, "ipether232", host=HOST, port=sock.getsockname()[1])
+    assert result["errors"] == {"base": "cannot_connect"}
+    assert "nothing listens" in result["description_placeholders"]["error"]
+
+
+@pytest.mark.parametrize("reply", ["hello", "ok"])
+async def test_another_kind_of_device_is_refused(hass, emulator, impatient, reply):
+    board = await emulator.start(IpEther232(quirks=[Quirk(reply=reply)]))
+    result = await submit(hass, "ipether232", host=HOST, port=board.ports["control"])
+    assert result["errors"] == {"base": "bad_reply"}
 
 
 async def test_exclusive_keeps_others_off_but_not_our_own_form(hass, add, other_client):

@@ -1,10 +1,12 @@
 """The smartDEN's DAEL program, from Home Assistant."""
 
+import math
 from pathlib import Path
 
 from homeassistant.helpers import entity_registry as er
 import pytest
 
+from custom_components.ethernet_io.protocol import odd_values
 from ethernet_io_emulator import ManualClock
 from ethernet_io_emulator.smartden.program import ProgramState
 from tests.integration.common import (
@@ -112,15 +114,16 @@ async def test_variables_are_read_only_while_they_are_enabled(emulator, hass):
     assert not registry.async_get(variable).disabled
 
 
-async def test_failures_of_the_program_page_heal(emulator, hass):
+async def test_failures_of_the_program_page_heal(emulator, hass, monkeypatch):
     board, entry = await add_smartden(emulator, hass, program=IDLE)
-    board.faults.next("dropped_connection", 3, match="/program")
+    board.faults.next("dropped_connection", 2, match="/program")
     await refresh(entry)
     assert state(hass, entry, "var_i_1") == "0"
-    await refresh(entry)
+    board.faults.next("dropped_connection", 3, match="/program")
     await refresh(entry)
     assert state(hass, entry, "var_i_1") == "unknown"
     assert state(hass, entry, "program_state") == "running"
+    monkeypatch.setattr(odd_values, "monotonic", lambda: math.inf)
     await refresh(entry)
     assert state(hass, entry, "var_i_1") == "0"
 

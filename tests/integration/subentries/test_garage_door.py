@@ -212,6 +212,17 @@ async def test_a_trip_outlasts_a_reload(rig):
 
 
 @with_relays
+async def test_a_door_that_reached_the_other_end_during_a_restart(rig):
+    door = await add_door(rig, **BOTH)
+    await rig.act(door, "close_cover")
+    assert await pulses(rig) == 1
+    await rig.unload()
+    rig.set_input(OPEN, True)
+    await rig.load()
+    await rig.act(door, "close_cover")
+    assert await pulses(rig) == 2
+
+
 async def test_a_restarted_script_opens_an_opening_door(hass, rig, caplog):
     door = await add_door(rig, CLOSED, **BOTH)
     run_script = await rig.script(door, ("open_cover", {}))

@@ -125,7 +125,7 @@ async def test_a_reboot_and_an_outage_while_the_board_counts(rig):
 async def test_setting_the_counter_keeps_the_pulses_before_it(rig):
     meter = await add_meter(rig, 100)
     pulse(rig, 5)
-    rig.board.faults.next("garbage", match="Count4")
+    rig.board.faults.next("dropped_connection", match="Count4")
     await rig.act("counter_4", "ethernet_io.set_counter", value=200)
     await until_total(rig, meter, 105)
 

@@ -203,10 +203,10 @@ async def test_a_relay_that_is_refused_its_off_gets_it_later(rig, caplog):
     normal = row.mode
     rig.board.watchers.append(take_over)
     await rig.act("relay_1", PULSE, duration=0.1)
-    await until(lambda: "refuses to switch relay_1 off" in caplog.text)
+    await until(lambda: "does not show relay_1 off" in caplog.text)
     row.mode = normal
     await until(lambda: rig.moves == ON_AND_OFF)
-    assert caplog.text.count("refuses") == 1
+    assert caplog.text.count("does not show") == 1
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from functools import partial
 
 from homeassistant.exceptions import HomeAssistantError
 import pytest
@@ -80,8 +81,9 @@ async def test_a_board_that_has_lost_its_timer(stopped_clock, rig, restart):
 @unpolled
 async def test_a_run_in_doubt_is_ended_all_the_same(stopped_clock, rig):
     valve = await rig.add("valve", relay="relay_1", max_run_time=0.1)
-    rig.board.faults.next("garbage", match="Pulse")
-    rig.board.watchers.append(lambda c: c.value and rig.board.faults.next("garbage"))
+    fail = partial(rig.board.faults.next, "dropped_connection")
+    fail(match="Pulse")
+    rig.board.watchers.append(lambda change: change.value and fail())
     with raises("outcome_unknown"):
         await rig.act(valve, "open_valve")
     await until(lambda: rig.moves == ON_AND_OFF)

@@ -76,6 +76,29 @@ def test_noise_that_decrypts_to_a_semicolon_does_not_cut_a_number_short():
     assert framer.feed(short + whole[7:]) == []
 
 
+@given(st.binary(min_size=1, max_size=10), st.sampled_from([b"\r\n", b"\n", b"\0"]))
+def test_a_line_end_after_an_rc4_frame_encrypted_or_not(key, end):
+    framer, frame = Rc4Framer(key), b"00CV0=512;"
+    whole = framer.encode(frame)
+    for data in (whole + end, whole + framer.encode(end), framer.encode(frame + end)):
+        assert framer.feed(data) == [frame]
+        assert framer.feed(data + data) == [frame, frame]
+
+
+@pytest.mark.parametrize(
+    ("pdu", "value"),
+    [
+        ("mmc = e8-ea-da-00-0a-01\0", "E8:EA:DA:00:0A:01"),
+        ("MMC=E8EADA000A01", "E8:EA:DA:00:0A:01"),
+        ("MFV=v2.0.10", "V2.0.10"),
+        (" asg=0f0f ", 0x0F0F),
+        ("WHS=nosignal", None),
+    ],
+)
+def test_other_spellings_of_a_reply(pdu, value):
+    assert Command(pdu.strip()[:3].upper()).answer(pdu) == value
+
+
 @given(cuts)
 def test_telnet_dialogue_of_the_manual_with_options(cuts):
     options = b"\xff\xfb\x01\xff\xfd\x1f\xff\xfa\x18\x01\xff\xf0\xff\xf1\xff\xfc\x03"

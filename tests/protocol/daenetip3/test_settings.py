@@ -57,7 +57,9 @@ async def connect(emulator):
         ("BR0", [True, "TRUE", "on", "Yes", 1], True),
         ("BR0", [False, "off", "0"], False),
         ("CI0", [-19.1, "-19.100"], -19.1),
-        ("AC0", [42, " 42 "], "42"),
+        ("AC0", ["010", " 010 "], "010"),
+        ("BC0", ["Pool pump", "Pool_pump"], "Pool_pump"),
+        ("MSV", ["me@t-online.de"], "me@t-online.de"),
         ("SBR", [9600, "9600"], "9600"),
         ("SAD", [1, "1", "0x01"], "01"),
         ("MIP", ["192.168.000.010"], "192.168.0.10"),
@@ -77,9 +79,10 @@ def test_spellings(code, spellings, value):
     [
         (
             "AC0",
-            ["a;YDF=1", "a&YDF=1", "?", "a b", "ä", "elevenchars", 1.1, True, None],
+            ["a;YDF=1", "a&YDF=1", "?", 8, "ä", "elevenchars", 1.1, True, None],
         ),
         ("MP4", ["", 1234]),
+        ("WSI", ["a b", 8]),
         ("AD0", [100, -1, 1.5, True, "1e1", "nan", "٣"]),
         ("AM0", ["J", "timer_schedule", 10]),
         ("A10", ["24:00:00", 750]),
@@ -179,6 +182,32 @@ async def test_wpa_is_chosen_once_all_else_is_written(connect):
     await settings.apply(client, await settings.plan(client, wanted))
 
     assert {code: board.codes[code] for code in wanted} == wanted | {"WOD": "3"}
+
+
+@pytest.mark.parametrize(
+    ("security", "wanted", "order"),
+    [
+        ("3", {"WSI": "Barn"}, ["WSI", "WOD"]),
+        ("2", {"WEP": "ten.digits"}, ["WEP", "WOD"]),
+        ("3", {"WOD": "wpa2", "WEP": "ten.digits", "MP4": "a"}, ["WEP", "WOD", "MP4"]),
+        ("3", {"WOD": "wpa2", "WSI": "Old"}, []),
+        ("0", {"WSI": "Barn"}, ["WSI"]),
+    ],
+)
+async def test_a_new_network_or_password_needs_a_new_wpa_key(
+    connect, security, wanted, order
+):
+    codes = {"WOD": security, "WSI": "Old"}
+    _, client = await connect(wifi=True, wpa_seconds=0, codes=codes)
+    assert list(await settings.plan(client, wanted)) == order
+
+
+async def test_a_new_network_is_refused_while_the_security_is_unknown(connect):
+    _, client = await connect(wifi=True, quirks=[{"match": "WOD", "reply": "WOD=7"}])
+    with pytest.raises(InvalidValueError, match=r"WOD .* cannot be read"):
+        await settings.plan(client, {"WSI": "Barn"})
+    wanted = {"WSI": "Barn", "WOD": "wpa"}
+    assert await settings.plan(client, wanted) == wanted
 
 
 async def test_a_lost_reply_is_read_back_and_a_lost_request_reported(connect):

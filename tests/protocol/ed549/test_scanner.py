@@ -1,11 +1,12 @@
 """Readings stay right, and cheap, whatever is set on the board."""
 
+import asyncio
 from itertools import combinations, product
 
 import pytest
 
 from custom_components.ethernet_io.protocol.ed549 import Feature, Scanner, commands
-from custom_components.ethernet_io.protocol.errors import BadReplyError, NoReplyError
+from custom_components.ethernet_io.protocol.errors import NoReplyError
 from ethernet_io_emulator import ED549
 
 FORMATS = ("engineering", "percent", "hex")
@@ -239,12 +240,15 @@ async def test_a_failed_audit_is_made_up_for_before_the_next_value(board, scan):
     assert scanner.scan.layout.ranges[0].unit == "mA"
 
 
-async def test_readings_that_never_fit_are_an_error(emulator, connect):
+async def test_a_reading_that_never_fits_is_odd(emulator, connect):
     board = await emulator.start(ED549(ranges={1: "09"}))
-    scanner = Scanner(await connect(board), features=())
+    client = await connect(board)
+    scanner = Scanner(client, features=())
 
-    with pytest.raises(BadReplyError, match="does not fit"):
-        await scanner.load()
+    await scanner.load()
+
+    assert values(scanner) == [0, None, 0, 0, 0, 0, 0, 0]
+    assert "does not fit" in client.link.odd_values.problems["#01 channel 1"]
 
 
 async def test_a_sample_is_read_once(board, connect):
@@ -256,3 +260,12 @@ async def test_a_sample_is_read_once(board, connect):
     assert (await scanner.sample()).readings[2].value == pytest.approx(3, abs=0.001)
     with pytest.raises(NoReplyError, match="missed"):
         await scanner.sample()
+
+
+async def test_a_reading_under_check_does_not_replace_a_later_one(board, scan):
+    scanner = await scan(board)
+    # Zero may be a disabled channel's, so the settings are checked before it is shown.
+    board.set_analog(0, 0)
+    board.quirks.watchers.append(lambda *_: board.set_analog(0, 1))
+    await asyncio.gather(scanner.read(), scanner.read())
+    assert values(scanner)[0] == 1

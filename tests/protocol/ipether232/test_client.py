@@ -50,7 +50,7 @@ async def test_closed_link_stays_closed(connect):
 
 async def test_host_without_an_ipv4_address():
     link = Client(UdpLink("::1", timeout=1)).link
-    with pytest.raises(UnreachableError, match="no route"):
+    with pytest.raises(UnreachableError, match="no usable address"):
         await link.open()
 
 

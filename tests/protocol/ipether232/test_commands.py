@@ -69,6 +69,7 @@ def test_value_out_of_range(encode, arguments):
         (b"Version: 12.1", "12.1"),
         (b"Open OpenEx Close Help SampleRate 10", ""),
         (b"error", ""),
+        (b"V11.0\xb01 Open OpenEx Close Help SampleRate 10", ""),
         (b"Mode 9600,8,n,1", None),
     ],
 )

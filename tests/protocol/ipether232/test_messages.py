@@ -1,12 +1,18 @@
 """The I/O message, in layouts that the reference's field list allows."""
 
+from contextlib import suppress
+from dataclasses import replace
+import re
+
 from hypothesis import given, strategies as st
 import pytest
 
 from custom_components.ethernet_io.protocol.errors import BadReplyError
+from custom_components.ethernet_io.protocol.ipether232.fields import read_fields
 from custom_components.ethernet_io.protocol.ipether232.messages import (
     MAX_MESSAGE,
     decode_message,
+    read_message,
 )
 
 HEAD = (
@@ -93,6 +99,77 @@ def test_counters_and_events_may_be_switched_off():
 def test_what_is_not_certain_is_refused(datagram, problem):
     with pytest.raises(BadReplyError, match=problem):
         decode_message(datagram)
+
+
+def counters(*values, key=b"Counter%d", first=0):
+    return b"".join(key % n + b"=%s\n" % v for n, v in enumerate(values, first))
+
+
+SIX = (b"0", b"1", b"2", b"30", b"40", b"50")
+_ = None
+
+
+@pytest.mark.parametrize(
+    ("lines", "counts", "odd"),
+    [
+        (counters(*SIX[:5], b"many"), (0, 1, 2, 30, 40, _), {"Counter5"}),
+        (counters(*SIX[:5]), (0, 1, 2, 30, 40, _), {"Counters"}),
+        (counters(*SIX) + b"Counter1=7\n", (0, _, 2, 30, 40, 50), {"Counters"}),
+        (counters(*SIX) + b"Pin1=1\n", (0, 1, 2, 30, 40, 50), {"Counters"}),
+        (counters(*SIX) + b"CounterSum=9\n", (0, 1, 2, 30, 40, 50), {"Lines"}),
+        (counters(*SIX[:4])[:-2], (0, 1, 2, _, _, _), {"Counters"}),
+        (counters(*SIX, first=1), (_,) * 6, {"Counters"}),
+        (counters(*SIX[:2], key=b"%d"), (_,) * 6, {"Counters"}),
+        (b"Counters=0,1,30,40,50\n", (_,) * 6, {"Counters"}),
+        (b"Counters=0,1,?,30,40,50\n", (0, 1, _, 30, 40, 50), {"Counter2"}),
+        (b"Counters=0,1,2,1A,10,0x10\n", (0, 1, 2, _, _, 16), {"Counter3", "Counter4"}),
+    ],
+)
+def test_each_counter_stands_alone(lines, counts, odd):
+    message = read_message(HEAD + b"Event=1,5,1\n" + lines)
+    assert (message.counters, set(message.problems)) == (counts, odd)
+    assert message.levels == (True, False, False, False, False, True)
+    assert len(message.events) == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "odd", "lost"),
+    [
+        (b"Version=1", b"Version=2", "Version", {}),
+        (b"0x001A", b"1A of 99", "Number", {"number": None}),
+        (b"100001", b"0x21", "Pattern", {"levels": (None,) * 6}),
+        (b"Pin=5", b"Source=5", "Events", {"events": None}),
+        (b"State=0", b"State=falling", "Events", {"events": None}),
+        (b"RX=0x7000", b"words", "Lines", {}),
+    ],
+)
+def test_each_other_part_stands_alone(old, new, odd, lost):
+    message = read_message(LAYOUTS[0].replace(old, new))
+    assert message == replace(decode_message(LAYOUTS[0]), **lost)
+    assert list(message.problems) == [odd]
+
+
+@given(st.sampled_from(LAYOUTS), st.data())
+def test_noise_or_a_cut_never_changes_a_value(datagram, data):
+    cut = data.draw(st.integers(0, len(datagram)))
+    noise = bytes(data.draw(st.lists(st.integers(0x80, 0xFF), min_size=1, max_size=3)))
+    whole = decode_message(datagram)
+    garbled = datagram[:cut] + noise + datagram[cut:]
+    # Nothing tells of a cut in the last counter, if the pattern came before it.
+    for bad in (garbled, re.split(rb"50|0x0\r", datagram)[0][:cut]):
+        with suppress(BadReplyError):
+            message = read_message(bad)
+            assert message.number in (None, whole.number) or bad is not garbled
+            assert message.levels in ((None,) * 6, whole.levels)
+            for pin, count in enumerate(message.counters or ()):
+                assert count in (None, whole.counters[pin])
+
+
+def test_fields_are_read_all_or_none():
+    meanings = [field.meaning for field in read_fields("Pin3=7\nUptime=5")]
+    assert meanings == ["counter", "unused"]
+    with pytest.raises(BadReplyError, match="unknown key"):
+        read_fields("Z0=1")
 
 
 @st.composite

@@ -1,5 +1,8 @@
 """Each change once and in order, whatever the network does to the messages."""
 
+from collections import Counter
+from dataclasses import replace
+
 from hypothesis import given, strategies as st
 import pytest
 
@@ -60,8 +63,57 @@ def test_repeated_events_give_every_edge_in_order(batches, style, data):
 def test_counters_give_each_pins_edges(batches, style, history, data):
     sent, edges = messages(batches, history=history, **style)
     seen = follow(Tracker(), shuffled(data, sent))
-    by_pin = {"key": lambda edge: edge[0]}
-    assert sorted(seen, **by_pin) == sorted(edges, **by_pin)
+    assert by_pin(seen) == by_pin(edges)
+
+
+def by_pin(edges):
+    return sorted(edges, key=lambda edge: edge[0])
+
+
+@given(BATCHES, STYLE, st.integers(0, 20), st.data())
+def test_unread_events_lose_and_double_no_edge(batches, style, history, data):
+    sent, edges = messages(batches, history=history, **style)
+    sent = [replace(m, events=None) if data.draw(st.booleans()) else m for m in sent]
+    assert by_pin(follow(Tracker(), shuffled(data, sent))) == by_pin(edges)
+
+
+@given(BATCHES, st.integers(0, 20), st.data())
+def test_without_counters_unread_events_add_no_edge(batches, history, data):
+    sent, edges = messages(batches, history=history)
+    sent = [replace(m, events=None) if data.draw(st.booleans()) else m for m in sent]
+    seen = follow(Tracker(), [replace(m, counters=(None,) * 6) for m in sent])
+    assert not Counter(seen) - Counter(edges)
+    assert [dict(seen).get(pin, False) for pin in range(6)] == list(sent[-1].levels)
+
+
+@given(BATCHES, st.sampled_from([{}, {"events": None}]), st.data())
+def test_late_message_without_a_number_adds_no_edge(batches, unread, data):
+    sent, edges = messages(batches, history=20)
+    sent = [replace(message, number=None, **unread) for message in sent]
+    arrivals = []
+    for n, message in enumerate(sent, 1):
+        arrivals += [message, data.draw(st.sampled_from(sent[:n]))]
+    assert by_pin(follow(Tracker(), arrivals)) == by_pin(edges)
+
+
+def test_late_message_without_number_or_counters_is_told_by_its_events():
+    sent, edges = messages([[0], [1], [0]], history=20)
+    sent = [replace(message, number=None, counters=None) for message in sent]
+    assert follow(Tracker(), [*sent, sent[1]]) == edges
+
+
+def test_restart_without_message_numbers_is_believed_the_second_time():
+    tracker = Tracker()
+    first, later = (replace(m, number=None) for m in messages([[0]])[0])
+    tracker.feed(later)
+    assert tracker.feed(first) is None
+    assert tracker.feed(first).is_first
+
+
+def test_unread_pattern_gives_no_edge_then_or_later():
+    sent, _ = messages([[0], [1], [2]], history=20)
+    sent[1] = replace(sent[1], levels=(None,) * 6)
+    assert follow(Tracker(), sent) == [(2, True)]
 
 
 def test_losses_are_counted_across_the_wraps():

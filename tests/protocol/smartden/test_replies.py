@@ -1,7 +1,8 @@
 """The smartDEN's pages, as the manual prints them and as sister boards send them."""
 
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import partial
 
 from hypothesis import given, strategies as st
 import pytest
@@ -11,6 +12,7 @@ from custom_components.ethernet_io.protocol.errors import (
     BadReplyError,
 )
 from custom_components.ethernet_io.protocol.smartden import Format, ProgramState
+from custom_components.ethernet_io.protocol.smartden.family import IP_PLC
 from custom_components.ethernet_io.protocol.smartden.models import (
     AnalogInput,
     Device,
@@ -65,6 +67,8 @@ def test_figure_11_2(relays):
     }
     assert program.relays == (False, True, *[False] * 6)
     assert program.device.uptime == timedelta(minutes=19)
+    assert program.clock == datetime(2018, 1, 20, 15, 13)
+    assert not program.problems
 
 
 def test_a_float_that_is_no_number_is_unknown():
@@ -81,6 +85,14 @@ def test_a_float_that_is_no_number_is_unknown():
         ("--- C", None, "C"),
         ("-273.1 degC", None, "degC"),
         ("", None, ""),
+        ("21,9 degC", 21.9, "degC"),
+        (" +21,95DEGF ", 21.95, "DEGF"),
+        ("21.9°C", 21.9, "°C"),
+        ("70 ℉", 70, "℉"),
+        ("21.9", None, ""),
+        ("295.1 K", None, ""),
+        ("21.9 degR", None, ""),
+        ("999.9 degC", None, ""),
     ],
 )
 def test_temperatures(measure, value, label):
@@ -91,8 +103,9 @@ def test_temperatures(measure, value, label):
 @pytest.mark.parametrize("noise", [b"\x8f", b"\xa0", b"\xc2\xb3"])
 @pytest.mark.parametrize("measure", [b"2%b4.7 degC", b"4%b.7 C", b"24.7 de%bgC"])
 def test_noise_in_a_measure_is_no_value(measure, noise):
-    with pytest.raises(BadReplyError):
-        state_with(b"---", measure % noise)
+    state = state_with(b"---", measure % noise)
+    assert state.analog_inputs[4] == AnalogInput("TIN1", 838, None, "")
+    assert list(state.problems) == ["AnalogInput5/Measure"]
 
 
 def test_relays_may_be_called_outputs():
@@ -118,22 +131,24 @@ def test_login_key(parse, body, form):
 
 
 @pytest.mark.parametrize(
-    ("old", "new"),
+    ("old", "new", "cause"),
     [
-        (b'"Value": "0"', b'"Value": "2"'),
-        (b'"Count": "0"', b'"Count": "4294967296"'),
-        (b'"Count": "0"', b'"Count": null'),
-        (b"0.0 Unit", b"Unit"),
-        (b"E8:EA", b"E8EA"),
-        (b'"ProgramState": "3"', b'"ProgramState": "7"'),
-        (b'{"Name": "REL4", "Value": "0"},', b""),
-        (b"CurrentState", b"Program"),
-        (b"{", b"[" * 16000),
+        (b"CurrentState", b"Program", "another device"),
+        (b"{", b"[" * 16000, "another device"),
+        (b"{", b"{" * 16000, "cut short"),
+        (STATE_JSON, b"<html>Router</html>", "another device"),
+        (STATE_JSON, b"\r\n", "empty"),
+        (STATE_JSON, b'{"CurrentState": {"Pump": [{"Value": "0"}]}}', "no known"),
+        (
+            STATE_JSON,
+            b'{"CurrentState": {"Device": {"ProgramState": "0"}}}',
+            "no known",
+        ),
     ],
-    ids=lambda value: value[:20].decode(),
+    ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_nonsense_is_no_value(old, new):
-    with pytest.raises(BadReplyError):
+def test_what_is_not_the_boards_page(old, new, cause):
+    with pytest.raises(BadReplyError, match=cause):
         state_with(old, new)
 
 
@@ -149,6 +164,7 @@ def test_any_damage_gives_a_page_or_our_error(parse, page, form, data):
     start = data.draw(st.integers(0, len(page)))
     end = start + data.draw(st.sampled_from([0, 1, 3, 40, len(page)]))
     noise = data.draw(st.binary() | st.text('"{}[]<>/:,.-0123456789e').map(str.encode))
+    parse = partial(parse, model=IP_PLC) if parse is parse_state else parse
     with suppress(BadReplyError):
         assert len(parse(page[:start] + noise + page[end:], form).relays) == 8
 

@@ -26,16 +26,20 @@ from .wire import create_wire
 
 _PASSWORD = {CONF_PASSWORD: password_field("admin")}
 _ADDRESS = {CONF_ADDRESS: address_field("00")}
-_STREAM_OPTIONS = timing_options(0.25, const.TIMEOUT) | {
-    const.CONF_ANALOG_INTERVAL: seconds_field(1, 0.05, 3600),
-    const.CONF_GAP: seconds_field(0, 0, 1),
-}
+_GAP = {const.CONF_GAP: seconds_field(0, 0, 1)}
+_HTTP_OPTIONS = timing_options(1, const.HTTP_TIMEOUT) | _GAP
+_STREAM_OPTIONS = (
+    timing_options(0.25, const.TIMEOUT)
+    | {const.CONF_ANALOG_INTERVAL: seconds_field(1, 0.05, 3600)}
+    | _GAP
+)
 
 
 def _create(
     hass: HomeAssistant, entry: BoardConfigEntry, options: Mapping[str, Any]
 ) -> DAEnetIP3Coordinator:
     client = DAEnetIP3(create_wire(hass, {**entry.data, **options}))
+    client.link.gap = options[const.CONF_GAP] or entry.data.get(const.CONF_FOUND_GAP, 0)
     return DAEnetIP3Coordinator(hass, entry, client, options)
 
 
@@ -46,7 +50,7 @@ def _form(key: str, port: int | None, fields: Mapping[str, Field]) -> SetupForm:
         port=port,
         is_web=is_web,
         fields=fields,
-        options=timing_options(1, const.HTTP_TIMEOUT) if is_web else _STREAM_OPTIONS,
+        options=_HTTP_OPTIONS if is_web else _STREAM_OPTIONS,
         probe=async_probe,
         create=_create,
     )

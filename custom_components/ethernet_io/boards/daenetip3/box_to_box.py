@@ -65,8 +65,9 @@ async def _sender(
     source: DAEnetIP3Coordinator, target: DAEnetIP3Coordinator, data: Mapping[str, Any]
 ) -> Settings:
     """Return the settings of the board with the input."""
-    theirs = await _read(target, ["MPL", "MIP", "MWM", "WIP"])
-    address = theirs["WIP" if theirs.get("MWM") == "wifi" else "MIP"]
+    theirs = await _read(target, ["MPL", "MWM"])
+    code = "WIP" if theirs.get("MWM") == "wifi" else "MIP"
+    address = (await _read(target, [code]))[code]
     ours = await _read(source, ["MSR", "MPR", *codes_of("BR", "CR")])
     port, channel = _PORT_OF[data["trigger"]], data["input"]
 

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext, suppress
-from typing import Any, override
+from typing import Any, cast, override
 
 from homeassistant.const import CONF_HOST
 from homeassistant.core import HomeAssistant
@@ -15,7 +15,8 @@ from ...descriptions import BoardDescription
 from ...errors import invalid
 from ...protocol.daenetip3 import BusWire, DAEnetIP3, HttpWire, settings
 from ...protocol.daenetip3.codes import BEHAVIOURS, OUTPUTS, code_of
-from ...protocol.errors import BoardError, NoReplyError, UnreachableError
+from ...protocol.daenetip3.models import UNKNOWN_MODE
+from ...protocol.errors import NoReplyError, UnreachableError
 from ...values import Identity, Output, Pulse, Repeat, Reply, Report, Value, Writes
 from . import entities
 from .const import MODEL
@@ -66,12 +67,8 @@ class DAEnetIP3Coordinator(BoardCoordinator):
             read_and_publish=self.poller.async_read,
             outputs_are_in_use=lambda: bool(self.claims or self.timed_runs),
         )
-        client.reconnect = self._async_reconnect
+        client.reconnect = self.connection.async_recover
         client.check_mac = self.connection.check_mac
-
-    async def _async_reconnect(self, err: BoardError) -> None:
-        self.connection.async_invalidate(err)
-        await self.connection.async_connect()
 
     @override
     async def async_identify(self) -> Identity:
@@ -93,7 +90,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         return Identity(
             model=MODEL,
             mac=client.known["MMC"],
-            firmware=client.info.firmware,
+            firmware=client.info.firmware or None,
             url=await self._async_url(),
         )
 
@@ -104,7 +101,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         if (host := self.config_entry.data.get(CONF_HOST)) is None:
             return None
         if "MPH" not in client.known:
-            await client.read(["MPH"])
+            await client.read_fact("MPH")
         return str(URL.build(scheme="http", host=host, port=client.known["MPH"]))
 
     @override
@@ -113,7 +110,9 @@ class DAEnetIP3Coordinator(BoardCoordinator):
 
     @override
     def describe(self) -> Iterable[BoardDescription]:
-        return entities.describe(self.client.info, self.client.known)
+        return entities.describe(
+            self.client.info, self.client.known, self._reader.scales
+        )
 
     @override
     def polls(self) -> Sequence[Poll]:
@@ -162,12 +161,15 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         if key not in _CHANNELS:
             return
         output = self._reader.output_settings(_CHANNELS[key])
-        if not output.is_manual or (
-            output.mode == "timer"
-            and isinstance(value, Pulse)
-            and output.timer != value.seconds
-        ):
+        if not output.is_manual:
             raise self.explain_refusal(key)
+        if isinstance(value, Pulse) and output.mode in ("timer", UNKNOWN_MODE):
+            # Without its mode or its delay, it is not known how to end the pulse.
+            if output.timer is None:
+                what = self.values.name_of(key)
+                raise invalid("mode_unknown", board=self.name, what=what)
+            if output.timer != value.seconds:
+                raise self.explain_refusal(key)
 
     @override
     def can_batch(self, writes: Writes) -> bool:
@@ -175,7 +177,11 @@ class DAEnetIP3Coordinator(BoardCoordinator):
 
     def _is_whole_port(self, writes: Writes) -> bool:
         """Return whether `ASG` can carry these writes: all outputs, all On/Off."""
-        return len(writes) == len(OUTPUTS) and all(map(self._is_plain, OUTPUTS))
+        return (
+            len(writes) == len(OUTPUTS)
+            and "ASG" not in self.link.odd_values
+            and all(map(self._is_plain, OUTPUTS))
+        )
 
     def _is_plain(self, channel: int) -> bool:
         """Return whether an output is known to simply follow a write."""
@@ -197,10 +203,12 @@ class DAEnetIP3Coordinator(BoardCoordinator):
             self.validate(key, value)
             output = self._reader.output_settings(_CHANNELS[key])
             run = self.timed_runs.planned.get(key)
+            if run and output.timer is None:
+                self._check_mode(key, Pulse(run.seconds))
             if run and output.timer != (run.seconds if run.on_board else None):
                 what = self.values.name_of(key)
                 raise invalid("mode_changed", board=self.name, what=what)
-            level = output.level_for(bool(value), bool(report.get(key)))
+            level = output.level_for(bool(value), cast("bool | None", report.get(key)))
             if level is not None:
                 levels[_CHANNELS[key]] = level
         if len(levels) == len(OUTPUTS) and not self.client.wire.takes_many:
@@ -218,18 +226,19 @@ class DAEnetIP3Coordinator(BoardCoordinator):
 
     async def _async_switch(self, levels: Mapping[int, bool]) -> Report:
         """Write levels, and report as much as the board's reply proves."""
-        more = ("ASG",) if self.client.wire.takes_many else ()
+        has_port = "ASG" not in self.link.odd_values
+        more = ("ASG",) if self.client.wire.takes_many and has_port else ()
         reply = await self.client.switch(levels, more)
         echoed = [n for n in levels if code_of("AS", n) in reply]
         # A train that was running already may be in a pause, and has obeyed even so.
         output = self._reader.output_settings
         trains = [n for n in echoed if levels[n] and output(n).mode == "pulses"]
-        if trains and not more:
+        if trains and has_port and not more:
             with suppress(UnreachableError):
                 reply |= await self.client.read(["ASG"])
         report: dict[str, Value | Reply] = {}
         if "ASG" in reply:
-            report |= entities.relay_values(reply["ASG"])
+            report |= entities.port_values(entities.RELAY_KEYS, reply["ASG"])
         for n in echoed:
             key = entities.RELAY_KEYS[n]
             if n in trains:
@@ -242,7 +251,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
     def _trusts_echo(self, channel: int, level: bool) -> bool:
         """Return whether the echo of a write will do for the output's new level."""
         if not self._is_plain(channel):
-            return not level
+            return not level and self._reader.output_settings(channel).mode == "pulses"
         # The mode may be out of date, and the end of a timed run must not go astray.
         return level or entities.RELAY_KEYS[channel] not in self.timed_runs
 
@@ -258,7 +267,8 @@ class DAEnetIP3Coordinator(BoardCoordinator):
 
     async def _async_read_outputs(self, channels: Sequence[int]) -> dict[str, Value]:
         reply = await self._reader.read_modes(channels, "ASG")
-        return entities.relay_values(reply["ASG"]) | entities.setting_values(reply)
+        levels = await self._reader.port_values("ASG", reply, channels)
+        return levels | entities.setting_values(reply)
 
     @override
     async def async_read_back(self, keys: Sequence[str]) -> Report:
@@ -267,7 +277,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         report = await self._async_read_outputs([_CHANNELS[key] for key in keys])
         for key in keys:
             # A train of pulses is low half of the time, so low does not mean stopped.
-            if self.output(key).blinks and not report[key]:
+            if self.output(key).blinks and report[key] is False:
                 del report[key]
         return report
 

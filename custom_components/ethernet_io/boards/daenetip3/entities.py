@@ -1,6 +1,6 @@
 """The DAEnetIP3's entities, and their values in the board's replies."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -26,6 +26,8 @@ from ...protocol.daenetip3.models import FACTORY_LABEL
 from ...values import Sample, Value
 
 type Known = Mapping[str, Any]
+type Scales = Sequence[Scale | None]
+"""By analog input. None if its scaling is odd."""
 
 FULL_SIGNAL = 256
 # What the clock starts from, and so the last sync of a board that has had none.
@@ -33,7 +35,7 @@ EPOCH = datetime(2000, 1, 1)  # noqa: DTZ001
 
 _THRESHOLDS = {"low_threshold": "CL", "high_threshold": "CH"}
 RELAY_KEYS = [f"relay_{n}" for n in OUTPUTS]
-_INPUT_KEYS = [f"input_{n}" for n in INPUTS]
+INPUT_KEYS = [f"input_{n}" for n in INPUTS]
 
 MODE_CODES = {f"output_mode_{n}": code_of("AM", n) for n in OUTPUTS}
 THRESHOLD_CODES = {
@@ -94,7 +96,7 @@ _BUTTONS = (
 )
 
 
-def describe(info: Info, known: Known) -> Iterator[BoardDescription]:
+def describe(info: Info, known: Known, scales: Scales) -> Iterator[BoardDescription]:
     """List the board's entities."""
     for n in OUTPUTS:
         label = _own(known[code_of("AC", n)], f"DO{n}")
@@ -110,16 +112,16 @@ def describe(info: Info, known: Known) -> Iterator[BoardDescription]:
     for n in INPUTS:
         yield from digital_input(n, _own(known[code_of("BC", n)], f"DI{n}"))
     for n in INPUTS:
-        yield from _analog(
-            n, Scale.of(known, n), _own(known[code_of("CC", n)], f"AI{n}")
-        )
+        yield from _analog(n, scales[n], _own(known[code_of("CC", n)], f"AI{n}"))
     yield from (item for item in _DIAGNOSTICS if info.has(DIAGNOSTIC_CODES[item.key]))
     yield from _BUTTONS
 
 
-def _analog(n: int, scale: Scale, label: str | None) -> Iterator[BoardDescription]:
-    unit = None if scale.label == FACTORY_LABEL else scale.label
-    yield analog(n, unit, scale.decimals, label)
+def _analog(
+    n: int, scale: Scale | None, label: str | None
+) -> Iterator[BoardDescription]:
+    unit = scale.label if scale and scale.label != FACTORY_LABEL else None
+    yield analog(n, unit, scale.decimals if scale else 0, label)
     yield Sensor(
         key=f"analog_raw_{n}",
         translation_key="analog_raw",
@@ -142,28 +144,28 @@ def _analog(n: int, scale: Scale, label: str | None) -> Iterator[BoardDescriptio
         )
 
 
-def _own(name: str, factory_name: str) -> str | None:
+def _own(name: str | None, factory_name: str) -> str | None:
     """Return a channel's name if the user chose it. The board allows no space in it."""
-    return None if name == factory_name else name.replace("_", " ").strip() or None
+    if name is None or name.upper() == factory_name:
+        return None
+    return name.replace("_", " ").strip() or None
 
 
-def relay_values(outputs: int) -> dict[str, Value]:
-    """Return the values in an answer to `ASG`."""
-    return {key: bool(outputs >> n & 1) for n, key in enumerate(RELAY_KEYS)}
+def port_values(keys: Sequence[str], bits: int) -> dict[str, Value]:
+    """Return the values in an answer to `ASG` or `BVG`."""
+    return {key: bool(bits >> n & 1) for n, key in enumerate(keys)}
 
 
-def input_values(inputs: int) -> dict[str, Value]:
-    """Return the values in an answer to `BVG`."""
-    return {key: bool(inputs >> n & 1) for n, key in enumerate(_INPUT_KEYS)}
-
-
-def analog_values(reply: Known, scales: list[Scale]) -> dict[str, Value | Sample]:
+def analog_values(reply: Known, scales: Scales) -> dict[str, Value | Sample]:
     """Return the values in whatever answers to `CV` there are."""
     values: dict[str, Value | Sample] = {}
     for n, scale in enumerate(scales):
-        if (raw := reply.get(f"CV{n}")) is not None:
-            values[f"analog_{n}"] = Sample(scale.value(raw), raw)
-            values[f"analog_raw_{n}"] = Sample(raw, raw)
+        if (code := f"CV{n}") in reply:
+            raw = reply[code]
+            values[f"analog_raw_{n}"] = None if raw is None else Sample(raw, raw)
+            values[f"analog_{n}"] = (
+                None if raw is None or scale is None else Sample(scale.value(raw), raw)
+            )
     return values
 
 

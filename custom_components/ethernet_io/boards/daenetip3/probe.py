@@ -37,7 +37,7 @@ def _guesses(hass: HomeAssistant, data: Mapping[str, Any]) -> list[dict[str, Any
 
 
 async def async_probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
-    """Find the board, whether it encrypts, and its address if that is given as FF."""
+    """Find the board, its encryption and gap, and its address if that is FF."""
     async with AsyncExitStack() as stack:
         guesses = {}
         for guess in _guesses(hass, data):
@@ -47,9 +47,10 @@ async def async_probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
         # An entry with the old password would take the connection in between.
         async with wire.link.line.turn():
             wire, client = await find(list(guesses))
-            names = await client.read(filter(client.info.has, ["MNA"]))
+            names = await client.read_optional(filter(client.info.has, ["MNA"]))
 
     title, detected = names.get("MNA") or const.MODEL, guesses[wire]
+    detected[const.CONF_FOUND_GAP] = wire.link.gap
     if isinstance(wire, BusWire):
         detected[CONF_ADDRESS] = wire.address
         if title == const.MODEL and wire.address:

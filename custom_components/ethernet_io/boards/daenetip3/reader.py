@@ -3,10 +3,12 @@
 A socket or serial port takes one code at a time, so reading all settings is slow. After
 an outage, relays and inputs are therefore read first. The settings that were known
 count as unconfirmed, and are read again before a value or a write depends on them.
+
+Every code but the MAC is optional: one that is odd reads as None. If that is a whole
+port, its channels are read one by one.
 """
 
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from math import inf
 import time
 from typing import Any
@@ -20,7 +22,6 @@ from ...coordinator.poller import Read
 from ...protocol.daenetip3 import DAEnetIP3, Output, Scale
 from ...protocol.daenetip3.client import ATTEMPTS
 from ...protocol.daenetip3.codes import INPUTS, OUTPUTS, code_of, codes_of
-from ...protocol.errors import RejectedError
 from ...values import Report, Value
 from . import entities
 from .const import CONF_ANALOG_INTERVAL
@@ -36,6 +37,7 @@ OUTPUTS_RATIO = 4
 
 _MODE_CODES = codes_of("AM")
 _OTHER_CODES = (*NAME_CODES, *entities.THRESHOLD_CODES.values())
+_PORT_KEYS = {"ASG": entities.RELAY_KEYS, "BVG": entities.INPUT_KEYS}
 _ANALOG_KEYS = {code_of("CV", n): (f"analog_{n}", f"analog_raw_{n}") for n in INPUTS}
 _KEYS_READ_LATER = (
     *(key for keys in _ANALOG_KEYS.values() for key in keys),
@@ -62,12 +64,12 @@ class DAEnetIP3Reader:
         """Read nothing yet."""
         self.echoed: set[int] = set()
         """The outputs whose last write only an echo has confirmed, until a poll."""
+        self.scales: entities.Scales = []
         self._client, self._connection, self._values = client, connection, values
         self._cache, self._read_and_publish = cache, read_and_publish
         self._outputs_are_in_use = outputs_are_in_use
         self._entry = entry
         self._unconfirmed: set[str] = set()
-        self._scales: list[Scale] = []
         self._outputs_interval = OUTPUTS_INTERVAL
         self._outputs_read_at = -inf
         self._moved: dict[int, bool] = {}
@@ -129,18 +131,24 @@ class DAEnetIP3Reader:
     async def apply_settings(self) -> Report:
         """Put the settings that were read or written to use. Returns their values."""
         await self._cache.async_save()
-        known, before = self._client.known, self._scales
-        self._scales = [Scale.of(known, n) for n in INPUTS]
+        before, self.scales = self.scales, [self._scale(n) for n in INPUTS]
         self._values.invalidate_descriptions()
         # As bare numbers, or the deadband might keep a value on the old scale.
         rescaled = {
-            key: new.value(known[f"CV{n}"])
-            for n, (old, new) in enumerate(zip(before, self._scales, strict=False))
+            key: None if new is None else new.value(raw)
+            for n, (old, new) in enumerate(zip(before, self.scales, strict=False))
             if new != old
-            and f"CV{n}" in known
+            and (raw := self._client.known.get(f"CV{n}")) is not None
             and (key := f"analog_{n}") not in self._values.unread
         }
         return self._setting_values() | rescaled
+
+    def _scale(self, channel: int) -> Scale | None:
+        client, codes = self._client, SCALE_CODES[channel :: len(INPUTS)]
+        if not client.info.firmware and client.refused.issuperset(codes):
+            return Scale.of({}, channel)
+        is_odd = any(client.known.get(code, "") is None for code in codes)
+        return None if is_odd else Scale.of(client.known, channel)
 
     def _setting_values(self) -> dict[str, Value]:
         known = self._client.known
@@ -152,18 +160,14 @@ class DAEnetIP3Reader:
         """Read those of some settings that nobody has read since the outage."""
         for code in codes:
             if code in self._unconfirmed:
-                # If it is refused, the last known value has to do.
-                with suppress(RejectedError):
-                    await self._client.read([code], ATTEMPTS)
+                await self._read_codes([code], ATTEMPTS)
                 self._unconfirmed.discard(code)
 
     async def confirm_modes(self, channels: Iterable[int]) -> None:
         """Read those of some outputs' modes that nobody has read since the outage."""
         for channel in channels:
             if not self.is_confirmed(channel):
-                with suppress(RejectedError):
-                    await self.read_modes([channel])
-                self._unconfirmed.discard(_MODE_CODES[channel])
+                await self.read_modes([channel])
 
     async def _read_unconfirmed(self) -> Report:
         if not self._unconfirmed:
@@ -177,7 +181,7 @@ class DAEnetIP3Reader:
     ) -> dict[str, Any]:
         """Read some outputs' modes and timers. Returns the modes, and `also`."""
         codes = [_MODE_CODES[n] for n in channels]
-        reply = await self._client.read([*codes, *also], attempts)
+        reply = await self._read_codes([*codes, *also], attempts)
         await self.read_delays(
             n for n in channels if self.output_settings(n).mode == "timer"
         )
@@ -190,10 +194,20 @@ class DAEnetIP3Reader:
         await self._read_codes(codes, ATTEMPTS)
 
     async def _poll_modes(self) -> Report:
-        if self._is_online:
+        """Read the modes, and the odd settings that are due to be asked for again."""
+        if not self._is_online:
+            return self._setting_values()
+        await self.read_modes(OUTPUTS, attempts=1)
+        client, odd = self._client, self._client.link.odd_values
+        if not client.wire.takes_many:
             # On a bus, another board may take this one's place with no reply lost.
-            await self.read_modes(OUTPUTS, "MMC", attempts=1)
-            await self._cache.async_save()
+            await client.read(["MMC"])
+        if due := [
+            c for c in (*SCALE_CODES, *_OTHER_CODES) if c in odd and odd.is_due(c)
+        ]:
+            await self._read_codes(due)
+            return await self.apply_settings()
+        await self._cache.async_save()
         return self._setting_values()
 
     async def _poll_ports(self) -> Report:
@@ -221,22 +235,33 @@ class DAEnetIP3Reader:
         return await self._read_modes_of_moved()
 
     async def _read_inputs(self) -> Report:
-        return entities.input_values((await self._client.read(["BVG"]))["BVG"])
+        return await self.port_values("BVG", await self._client.read_optional(["BVG"]))
 
     async def _read_outputs(self) -> Report:
-        return self._relay_values((await self._client.read(["ASG"]))["ASG"])
+        return await self._relay_values(await self._client.read_optional(["ASG"]))
 
     async def _read_channels(self) -> Report:
-        reply = await self._client.read(["ASG", "BVG", *self._analog_codes()])
+        reply = await self._client.read_optional(["ASG", "BVG", *self._analog_codes()])
         return (
-            entities.analog_values(reply, self._scales)
-            | self._relay_values(reply["ASG"])
-            | entities.input_values(reply["BVG"])
+            entities.analog_values(reply, self.scales)
+            | await self.port_values("BVG", reply)
+            | await self._relay_values(reply)
         )
 
-    def _relay_values(self, outputs: int) -> dict[str, Value]:
+    async def port_values(
+        self, code: str, reply: entities.Known, channels: Iterable[int] | None = None
+    ) -> dict[str, Value]:
+        """Return a port's levels in a reply, or else read those of some channels."""
+        keys = _PORT_KEYS[code]
+        if reply[code] is not None:
+            return entities.port_values(keys, reply[code])
+        wanted = {code_of(code[:2], n): keys[n] for n in channels or range(len(keys))}
+        levels = await self._client.read_optional(wanted)
+        return {key: levels[single] for single, key in wanted.items()}
+
+    async def _relay_values(self, reply: entities.Known) -> dict[str, Value]:
         """Return the relays' values, and note the On/Off outputs that have moved."""
-        values, echoed = entities.relay_values(outputs), self.echoed
+        values, echoed = await self.port_values("ASG", reply), self.echoed
         self.echoed = set()
         self._moved = {
             n: n in echoed
@@ -267,8 +292,8 @@ class DAEnetIP3Reader:
         if "analog_0" in self._values.unread:
             await self._confirm(SCALE_CODES)
             await self._read_and_publish(self.apply_settings)
-        reply = await self._client.read(self._analog_codes())
-        return entities.analog_values(reply, self._scales)
+        reply = await self._client.read_optional(self._analog_codes())
+        return entities.analog_values(reply, self.scales)
 
     async def read_diagnostics(self) -> Report:
         """Read the Wi-Fi signal and the clock."""
@@ -284,4 +309,5 @@ class DAEnetIP3Reader:
 
     async def _read_codes(self, codes: list[str], attempts: int = 1) -> dict[str, Any]:
         """Read those of some codes that this board has."""
-        return await self._client.read(filter(self._client.info.has, codes), attempts)
+        client = self._client
+        return await client.read_optional(filter(client.info.has, codes), attempts)

@@ -17,18 +17,19 @@ STORAGE_VERSION = 1
 SCALE_CODES = codes_of("CI", "CA", "CS")
 NAME_CODES = codes_of("AC", "BC", "CC")
 _CACHED = (*codes_of("AM"), *NAME_CODES, *SCALE_CODES)
+_TEXT = probatio.Any(str, None)
 _SCHEMA = probatio.Schema(
     {
         "mac": str,
         "firmware": str,
         "has_wifi": bool,
         "codes": {
-            **dict.fromkeys(codes_of("AM"), probatio.In(OUTPUT_MODES)),
-            **dict.fromkeys(NAME_CODES, str),
+            **dict.fromkeys(codes_of("AM"), probatio.In([*OUTPUT_MODES, None])),
+            **dict.fromkeys(NAME_CODES, _TEXT),
             # Firmware 1.x has no scaling.
-            **{probatio.Optional(code): str for code in codes_of("CS")},
+            **{probatio.Optional(code): _TEXT for code in codes_of("CS")},
             **{
-                probatio.Optional(code): probatio.Any(int, float)
+                probatio.Optional(code): probatio.Any(int, float, None)
                 for code in codes_of("CI", "CA")
             },
         },
@@ -59,9 +60,8 @@ class SettingsCache:
         except (HomeAssistantError, probatio.Invalid) as err:
             LOGGER.debug("No usable settings in %s: %s", self._store.key, err)
             return False
-        if (
-            stored["mac"] != await client.mac()
-            or stored["firmware"] != (await client.read(["MFV"]))["MFV"]
+        if stored["mac"] != await client.mac() or stored["firmware"] != (
+            await client.read_fact("MFV") or ""
         ):
             return False
         client.info = Info(stored["mac"], stored["firmware"], stored["has_wifi"])

@@ -38,7 +38,7 @@ def create_wire(hass: HomeAssistant, data: Mapping[str, Any]) -> Wire:
     """Return the wire for an entry's data and options."""
     kind, pool = data[CONF_TYPE], async_get_pool(hass)
     usual = const.HTTP_TIMEOUT if kind == const.HTTP else const.TIMEOUT
-    timeout, gap = data.get(CONF_TIMEOUT, usual), data.get(const.CONF_GAP, 0)
+    timeout = data.get(CONF_TIMEOUT, usual)
     if kind == const.SERIAL:
         port = SerialPort(
             data[CONF_DEVICE],
@@ -47,14 +47,12 @@ def create_wire(hass: HomeAssistant, data: Mapping[str, Any]) -> Wire:
             int(data[const.CONF_DATA_BITS]),
         )
         timeout += EXCHANGE_BITS / port.baud_rate
-        return BusWire(pool, port, data[CONF_ADDRESS], timeout=timeout, gap=gap)
+        return BusWire(pool, port, data[CONF_ADDRESS], timeout=timeout)
     if kind == const.TCP:
-        return BusWire(
-            pool, create_socket(data), data[CONF_ADDRESS], timeout=timeout, gap=gap
-        )
+        return BusWire(pool, create_socket(data), data[CONF_ADDRESS], timeout=timeout)
     login = data[CONF_HOST], data[CONF_PORT], data[CONF_PASSWORD]
     if kind == const.TELNET:
-        return TelnetWire(pool, Telnet(*login), timeout=timeout, gap=gap)
+        return TelnetWire(pool, Telnet(*login), timeout=timeout)
     return HttpWire(async_get_clientsession(hass), *login, timeout=timeout)
 
 

@@ -1,25 +1,36 @@
-"""The Brainboxes ED-549, and the analog modules behind its RS-485 gateway."""
+"""Brainboxes' ED-549, ED-593 and ED-582, and analog modules behind their gateway."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from homeassistant.const import CONF_ADDRESS, CONF_HOST, CONF_PORT, CONF_TIMEOUT
+from homeassistant.const import (
+    CONF_ADDRESS,
+    CONF_HOST,
+    CONF_MODEL,
+    CONF_PORT,
+    CONF_TIMEOUT,
+)
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers.device_registry import format_mac
 
 from ...board_type import BoardType, Probe, SetupForm
 from ...const import CONF_GATEWAY_MAC, CONF_WEB_PORT
 from ...coordinator import BoardConfigEntry, async_get_pool
 from ...forms.fields import address_field, port_field, timing_options
-from ...protocol.ed549 import ED549, Feature, Scanner, commands
+from ...protocol.ed549 import ED549, MODELS, Feature, commands
 from ...protocol.ed549.client import MODEL
+from ...protocol.ed549.family import model_in
 from ...protocol.errors import (
     BadReplyError,
+    BoardError,
     NoReplyError,
     RejectedError,
     UnreachableError,
 )
+from ...protocol.stream import ClosedError
 from .actions import async_setup_actions
-from .coordinator import ED549Coordinator
+from .coordinator import UNNAMED_MODULE, ED549Coordinator
 from .web import DEFAULT_WEB_PORT, WebPage
 
 CONF_CHECKSUM = "checksum"
@@ -38,30 +49,57 @@ def _client(hass: HomeAssistant, data: Mapping[str, Any], timeout: float) -> ED5
     )
 
 
+def _in_words(err: BoardError, client: ED549) -> BoardError:
+    """Say why a port does not answer the first command."""
+    if isinstance(err, UnreachableError | ClosedError):
+        return err
+    if isinstance(err, BadReplyError | RejectedError):
+        is_web = client.link.trace.last[1].startswith(b"HTTP/")
+        return BadReplyError(
+            "that port is a web server's, and not the ASCII port"
+            if is_web
+            else f"its reply is not in the {MODEL}'s ASCII protocol"
+        )
+    return NoReplyError(
+        f"the port is open, but nothing replies at bus address {client.address:02X}"
+    )
+
+
+async def _greet(client: ED549, web: WebPage) -> None:
+    try:
+        await client.detect_checksum()
+    except BoardError as err:
+        error = _in_words(err, client)
+        await web.async_explain_port()
+        raise error from None
+
+
 async def _probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
     client = _client(hass, data, DEFAULT_TIMEOUT)
     web = WebPage(hass, data, client.link)
     try:
-        await client.detect_checksum()
-        features = await client.detect_features()
-        await Scanner(client, features).load()
-        name = (await client.ask(commands.NAME)).strip()
-    except RejectedError as err:
-        raise BadReplyError(f"it is no analog input module: {err}") from err
-    except NoReplyError, UnreachableError:
-        await web.async_raise_if_modbus()
-        raise
+        await _greet(client, web)
+        info = await web.async_info()
+        page_model = info.model if info else None
+        # Before the features: the slowest reply shows how long to wait for theirs.
+        await client.check_inputs(page_model)
+        features = await client.detect_features(page_model)
+        name = await client.try_command(commands.NAME)
     finally:
         await client.link.close()
-    mac = await web.async_mac()
-    is_gateway = Feature.ED549 in features
+    model, mac = client.model, format_mac(info.mac) if info else None
+    is_gateway = Feature.ED549 in features or (
+        model is not None and model_in(page_model) in (None, model)
+    )
+    name = name or (model.name if model else UNNAMED_MODULE)
     return Probe(
-        title=(name or MODEL) if is_gateway else f"{name} at {client.address:02X}",
+        title=name if is_gateway else f"{name} at {client.address:02X}",
         mac=mac if is_gateway else None,
         is_host=is_gateway,
         detected={
             CONF_CHECKSUM: client.checksum,
             CONF_FEATURES: sorted(feature.value for feature in features),
+            CONF_MODEL: model and model.name,
             CONF_GATEWAY_MAC: None if is_gateway else mac,
             CONF_WEB_PORT: int(data[CONF_WEB_PORT]),
         },
@@ -78,7 +116,7 @@ def _create(
 
 BOARD = BoardType(
     key="ed549",
-    name=MODEL,
+    name="Brainboxes ED",
     channels=("analog",),
     mac_prefix="00:0a:4f",
     setup=async_setup_actions,
@@ -96,3 +134,11 @@ BOARD = BoardType(
         ),
     ),
 )
+
+
+def announced_as(model: str | None) -> BoardType | None:
+    """Return the board that announces itself with this model name, if it is ours."""
+    if model is None:
+        return BOARD
+    name = next((name for name in MODELS if name.removeprefix("ED-") in model), None)
+    return replace(BOARD, name=name) if name else None

@@ -81,10 +81,10 @@ def _response(scan: Scan) -> JsonObjectType:
     return {
         f"analog_{n}": {
             "value": reading.value,
-            "unit": scale.unit if (scale := scan.layout.ranges[n]) else None,
+            "unit": scan.layout.unit(n),
             "fault": reading.fault,
         }
-        for n, reading in enumerate(scan.readings)
+        for n, reading in zip(scan.layout.channels, scan.readings, strict=False)
     }
 
 

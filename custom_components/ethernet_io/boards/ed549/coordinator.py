@@ -1,30 +1,38 @@
-"""Polling and configuring an ED-549 or a module behind it."""
+"""Polling and configuring an ED board, or a module behind it."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 from dataclasses import asdict
 from typing import Any, override
 
-from homeassistant.const import CONF_SCAN_INTERVAL
+from homeassistant.const import CONF_MODEL, CONF_SCAN_INTERVAL, Platform
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
 
-from ...const import CONF_GATEWAY_MAC
+from ...const import CONF_GATEWAY_MAC, DOMAIN
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll, Status
 from ...descriptions import BoardDescription
 from ...errors import failure
-from ...protocol.ed549 import CHANNELS, ED549, Feature, Scan, Scanner, commands
-from ...protocol.ed549.client import MODEL
-from ...protocol.errors import (
-    BoardError,
-    RejectedError,
-    WrongBoardError,
+from ...protocol.ed549 import (
+    CHANNELS,
+    ED549,
+    MODELS,
+    Feature,
+    Model,
+    Scan,
+    Scanner,
+    commands,
 )
+from ...protocol.ed549.client import MODEL
+from ...protocol.ed549.family import model_in
+from ...protocol.errors import BoardError, InvalidValueError, WrongBoardError
 from ...values import Identity, Output, Pulse, Repeat, Report, Value, Writes
-from .entities import RANGE_BY_NAME, describe, scan_values
+from .entities import FLAGS, RANGE_BY_NAME, describe, scan_values
 from .watchdog import HostWatchdog
 from .web import WebPage
 
 WATCHDOG_POLL_RATIO = 5
+UNNAMED_MODULE = "Analog module"
 
 # The commands that read and write each text.
 _TEXTS = {
@@ -55,17 +63,36 @@ class ED549Coordinator(BoardCoordinator):
         """Take over the client."""
         super().__init__(hass, entry, client.link)
         self.client = client
-        self.features = features
-        self.manufacturer = "Brainboxes" if Feature.ED549 in features else None
-        self.scanner = Scanner(client, features)
+        self.features = set(features)
+        name = MODEL if Feature.ED549 in features else entry.data.get(CONF_MODEL, "")
+        self._use_model(MODELS.get(name))
         self.watchdog = HostWatchdog(hass, entry, self.connection, client)
         self.on_stop += [self._async_lock_calibration, self.watchdog.async_stop]
-        self._web = WebPage(hass, entry.data, client.link)
+        self._is_gateway = bool(self._model and not entry.data[CONF_GATEWAY_MAC])
+        self._web = WebPage(hass, entry.data, client.link, is_own=self._is_gateway)
         self._interval: float = options[CONF_SCAN_INTERVAL]
-        self._scan: Scan = self.scanner.scan
-        self._report: Report = scan_values(self._scan, features)
         self._mac = entry.data[CONF_GATEWAY_MAC] or entry.unique_id
         self._has_answered = False
+
+    def _use_model(self, model: Model | None) -> None:
+        """Read the channels as this model's; with None, as another maker's module's."""
+        self._model, self.manufacturer = model, "Brainboxes" if model else None
+        self.scanner = Scanner(self.client, self.features, model)
+        self._scan: Scan = self.scanner.scan
+        self._report: Report = scan_values(self._scan, self.features)
+
+    def _become_thermometer(self, model: Model) -> None:
+        """Serve an entry that has a thermometer down as a module with ranges."""
+        self.features.discard(Feature.RANGES)
+        self._use_model(model)
+        self.values.invalidate_descriptions()
+        registry = er.async_get(self.hass)
+        for key in ("range", *(f"range_{n}" for n in CHANNELS)):
+            unique_id = f"{self.board_id}_{key}"
+            if select := registry.async_get_entity_id(
+                Platform.SELECT, DOMAIN, unique_id
+            ):
+                registry.async_remove(select)
 
     @override
     async def async_explain_outage(self) -> None:
@@ -74,22 +101,36 @@ class ED549Coordinator(BoardCoordinator):
 
     @override
     async def async_identify(self) -> Identity:
+        client, model = self.client, None
         await self._ping()
-        await self._web.async_check_mac(self._mac)
-        has_model = Feature.MODEL in self.features
-        try:
-            model = await self.client.ask(
-                commands.MODEL if has_model else commands.NAME
-            )
-        except RejectedError as err:
-            raise WrongBoardError("it does not tell its model") from err
-        firmware = await self.client.ask(commands.FIRMWARE)
-        if Feature.ED549 not in self.features:
-            return Identity(model=model, firmware=firmware)
-        if not model.startswith(MODEL):
-            raise WrongBoardError(f"found {model}, expected {MODEL}")
-        await self.client.lock_calibration()
-        return Identity(model=model, firmware=firmware, url=self._web.url)
+        session = self.link.session
+        await self._check_mac()
+        if Feature.MODEL in self.features:
+            model = await client.ask_optional(commands.MODEL)
+        if self._model:
+            if await client.find_model(model, self._model.name) is not self._model:
+                expected = self._model.name
+                raise WrongBoardError(
+                    f"found {model or 'a module'}, expected {expected}"
+                )
+        elif (found := model_in(model)) and found.is_thermometer:
+            self._become_thermometer(found)
+        else:
+            model = model or await client.ask_optional(commands.NAME)
+        firmware = await client.ask_optional(commands.FIRMWARE)
+        if self.link.session != session:
+            # An unanswered command has cost the connection.
+            await self._check_mac()
+        await client.lock_calibration()
+        return Identity(
+            model=self._model.name if self._model else model or UNNAMED_MODULE,
+            firmware=firmware or None,
+            url=self._web.url if self._is_gateway else None,
+        )
+
+    async def _check_mac(self) -> None:
+        if self._mac:
+            await self._web.async_check_mac(self._mac)
 
     async def _ping(self) -> None:
         """Drain late replies, and follow a checksum that was switched on the board."""
@@ -156,7 +197,8 @@ class ED549Coordinator(BoardCoordinator):
     def _channels(self) -> Report:
         """Return the values of the latest scan, to be published at once."""
         if (scan := self.scanner.scan) is not self._scan:
-            if scan.layout.ranges != self._scan.layout.ranges:
+            old, new = self._scan.layout, scan.layout
+            if (old.ranges, old.unit(0)) != (new.ranges, new.unit(0)):
                 self.values.invalidate_descriptions()
             self._scan, self._report = scan, scan_values(scan, self.features)
         return self._report
@@ -164,7 +206,10 @@ class ED549Coordinator(BoardCoordinator):
     async def _read_texts(self) -> Report:
         if Feature.ED549 not in self.features:
             return {}
-        return {key: await self.client.ask(read) for key, (read, _) in _TEXTS.items()}
+        return {
+            key: await self.client.ask_optional(read)
+            for key, (read, _) in _TEXTS.items()
+        }
 
     @override
     def output(self, key: str) -> Output:
@@ -173,7 +218,10 @@ class ED549Coordinator(BoardCoordinator):
     @override
     def validate(self, key: str, value: Value | Pulse) -> None:
         if key in _TEXTS:
-            _TEXTS[key][1](str(value))
+            _TEXTS[key][1](text := str(value))
+            # Read back, such a space would be taken for padding.
+            if text != text.strip():
+                raise InvalidValueError("the text must not begin or end with a space")
 
     @override
     async def async_send(self, writes: Writes) -> Report:
@@ -182,6 +230,9 @@ class ED549Coordinator(BoardCoordinator):
             await self.client.run(_TEXTS[key][1](str(value)))
         elif key in _WATCHDOG_FIELDS:
             await self.client.change_watchdog(**{_WATCHDOG_FIELDS[key]: value})
+        elif key in FLAGS:
+            flag, _, when_set = FLAGS[key]
+            await self.client.set_flag(flag, on=value == when_set)
         elif key in _CHANNEL_SWITCHES:
             await self.client.enable(
                 {_CHANNEL_SWITCHES[key]: bool(on) for key, on in writes.items()}
@@ -206,6 +257,8 @@ class ED549Coordinator(BoardCoordinator):
         """Clear the host watchdog's status."""
         report = await self.watchdog.async_reset()
         self.values.publish(report)
+        if report["watchdog_expired"] is None:
+            raise failure("outcome_unknown", board=self.name, what="the watchdog")
         if report["watchdog_expired"]:
             raise failure("watchdog_still_expired", board=self.name)
 
@@ -216,4 +269,7 @@ class ED549Coordinator(BoardCoordinator):
 
     @override
     def diagnostics(self) -> dict[str, Any]:
-        return {"checksum": self.client.checksum, "layout": asdict(self._scan.layout)}
+        layout = asdict(self._scan.layout) | {
+            "channels": len(self._scan.layout.channels)
+        }
+        return {"checksum": self.client.checksum, "layout": layout}

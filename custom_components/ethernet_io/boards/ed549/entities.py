@@ -1,6 +1,7 @@
-"""The ED-549's entities, and their values in a scan."""
+"""An ED board's entities, and their values in a scan."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from homeassistant.components.binary_sensor import BinarySensorDeviceClass
 from homeassistant.components.button import ButtonDeviceClass
@@ -17,12 +18,18 @@ from ...descriptions import (
     Text,
     analog,
 )
-from ...protocol.ed549 import CHANNELS, RANGES, Feature, Layout, Scan
+from ...protocol.ed549 import CHANNELS, RANGES, Feature, Flag, Layout, Scan
 from ...protocol.ed549.commands import MAX_WATCHDOG, MIN_WATCHDOG
+from ...protocol.ed549.thermometer import ThermometerLayout
 from ...values import Sample, Value
 
 RANGE_BY_NAME = {scale.name: scale for scale in RANGES}
 UNKNOWN_RANGE_DECIMALS = 3
+# By key, a flag and its entity's values when it is clear and when it is set.
+FLAGS: dict[str, tuple[Flag, Value, Value]] = {
+    "mains_filter": (Flag.FILTER_50_HZ, "60_hz", "50_hz"),
+    "fast_mode": (Flag.FAST_MODE, False, True),
+}
 
 _BY_FEATURE: dict[Feature, tuple[BoardDescription, ...]] = {
     Feature.WATCHDOG: (
@@ -66,6 +73,19 @@ _BY_FEATURE: dict[Feature, tuple[BoardDescription, ...]] = {
             translation_key="module_location",
             entity_category=EntityCategory.CONFIG,
         ),
+        Select(
+            key="mains_filter",
+            translation_key="mains_filter",
+            entity_category=EntityCategory.CONFIG,
+            entity_registry_enabled_default=False,
+            options=["50_hz", "60_hz"],
+        ),
+        Switch(
+            key="fast_mode",
+            translation_key="fast_mode",
+            entity_category=EntityCategory.CONFIG,
+            entity_registry_enabled_default=False,
+        ),
         Button(
             key="restart",
             entity_category=EntityCategory.CONFIG,
@@ -80,8 +100,11 @@ def describe(
     layout: Layout, features: Collection[Feature]
 ) -> Iterator[BoardDescription]:
     """List the entities of a module with these features."""
-    for n, scale in enumerate(layout.ranges):
-        if scale is None:
+    is_thermometer = isinstance(layout, ThermometerLayout)
+    for n in layout.channels:
+        if is_thermometer:
+            yield replace(analog(n, layout.unit(n), 1), translation_key="temperature")
+        elif (scale := layout.ranges[n]) is None:
             yield analog(n, None, UNKNOWN_RANGE_DECIMALS)
         else:
             yield analog(n, scale.unit, scale.decimals)
@@ -98,7 +121,8 @@ def describe(
             channel=n,
             entity_category=EntityCategory.CONFIG,
         )
-    for channel in CHANNELS if Feature.RANGES in features else (None,):
+    selects = CHANNELS if Feature.RANGES in features else (None,)
+    for channel in () if is_thermometer else selects:
         yield Select(
             key="range" if channel is None else f"range_{channel}",
             translation_key="common_range" if channel is None else "analog_range",
@@ -112,15 +136,19 @@ def describe(
 
 
 def scan_values(scan: Scan, features: Collection[Feature]) -> dict[str, Value | Sample]:
-    """Return the values of the channels' entities."""
+    """Return the values of the channels' entities, and of the flags."""
     values: dict[str, Value | Sample] = {}
+    has_mask = scan.layout.enabled is not None
     for n, (value, fault) in enumerate(scan.readings):
         scale = scan.layout.ranges[n]
         values[f"analog_{n}"] = (
             value if value is None or not scale else Sample(value, scale.step(value))
         )
         values[f"fault_{n}"] = fault
-        values[f"enabled_{n}"] = scan.layout.is_enabled(n)
+        values[f"enabled_{n}"] = scan.layout.is_enabled(n) if has_mask else None
         key = f"range_{n}" if Feature.RANGES in features else "range"
         values[key] = scale.name if scale else None
+    if Feature.ED549 in features:
+        for key, (flag, when_clear, when_set) in FLAGS.items():
+            values[key] = when_set if scan.layout.flags & flag else when_clear
     return values

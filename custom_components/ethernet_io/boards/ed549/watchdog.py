@@ -33,15 +33,18 @@ class HostWatchdog:
         self._timer = IntervalTimer(hass, entry, self._feed)
 
     async def async_read(self) -> Report:
-        """Read settings and status, and feed accordingly."""
-        settings = await self._client.ask(commands.WATCHDOG)
-        if settings != self._settings:
+        """Read settings and status. Odd settings leave the feeding as it is."""
+        settings = await self._client.ask_optional(commands.WATCHDOG)
+        if settings and settings != self._settings:
             self._settings = settings
             self._timer.async_run_in(0)
+        expired = await self._client.ask_optional(commands.WATCHDOG_EXPIRED)
         return {
-            "watchdog": settings.enabled,
-            "watchdog_timeout": settings.timeout or None,
-            "watchdog_expired": await self._client.ask(commands.WATCHDOG_EXPIRED),
+            "watchdog": settings.enabled if settings else None,
+            "watchdog_timeout": settings.timeout
+            if settings and settings.timeout
+            else None,
+            "watchdog_expired": expired,
         }
 
     async def async_reset(self) -> Report:

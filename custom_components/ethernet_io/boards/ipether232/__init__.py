@@ -10,7 +10,10 @@ from homeassistant.helpers.selector import BooleanSelector
 from ...board_type import BoardType, Field, Probe, SetupForm
 from ...coordinator import BoardConfigEntry
 from ...forms.fields import password_field, timing_options
+from ...protocol.errors import BadReplyError, BusyError, NoReplyError, UnreachableError
 from ...protocol.ipether232 import DEFAULT_PORT, Client, UdpLink
+from ...protocol.ipether232.link import ATTEMPTS, OCCUPIED
+from ...protocol.ipether232.silence import explain_silence
 from .actions import async_setup_actions
 from .coordinator import MODEL, IpEther232Coordinator
 from .serial_ports import async_loaded_boards, async_setup_serial_ports
@@ -32,6 +35,25 @@ def _client(data: Mapping[str, Any]) -> Client:
     )
 
 
+async def _open(link: UdpLink, port: int) -> None:
+    """Open a link, or raise the cause that is likeliest for what was just typed."""
+    try:
+        await link.open()
+    except BusyError as err:
+        raise BusyError(
+            f"it gives the same answer when {OCCUPIED}", reason="password_needed"
+        ) from err
+    except BadReplyError:
+        raise
+    except NoReplyError as err:
+        cause = await explain_silence(link.host, port, link.timeout / ATTEMPTS)
+        raise UnreachableError(
+            cause
+            or f"nothing answers on UDP port {port}; the control port is the first of"
+            f" the board's three, {DEFAULT_PORT} from the factory"
+        ) from err
+
+
 async def _probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
     settings = (data[CONF_HOST], data[CONF_PORT], data.get(CONF_PASSWORD, ""))
     # An entry's own connection is proof enough, and may leave no room for another.
@@ -40,7 +62,7 @@ async def _probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
     ):
         client = _client(data)
         try:
-            await client.link.open()
+            await _open(client.link, data[CONF_PORT])
             await client.check()
         finally:
             await client.link.close()

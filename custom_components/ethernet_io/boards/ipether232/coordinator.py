@@ -8,7 +8,8 @@ from homeassistant.core import HomeAssistant, callback
 
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
 from ...descriptions import BoardDescription
-from ...protocol.ipether232 import OUTPUTS, PINS, PULSE_MS, Client, Setting, Update
+from ...protocol.errors import InvalidValueError
+from ...protocol.ipether232 import ODD, OUTPUTS, PINS, PULSE_MS, Client, Setting, Update
 from ...values import Identity, Output, Pulse, Repeat, Reply, Report, Value, Writes
 from .entities import (
     MODE_KEYS,
@@ -19,7 +20,6 @@ from .entities import (
     setting_values,
     tally_values,
 )
-from .issues import UnreadableIssue
 from .rs232 import Rs232
 from .transmit_rate import StoredRate
 
@@ -49,7 +49,6 @@ class IpEther232Coordinator(BoardCoordinator):
         super().__init__(hass, entry, client.link)
         self.client = client
         self.rs232 = Rs232(entry, self.connection, self.values, client)
-        self._unreadable = UnreadableIssue(hass, entry, client)
         self._stored_rate = StoredRate(hass, entry.entry_id, client)
         self._message_session: int | None = None
         """The link's session in which the last message came."""
@@ -58,7 +57,6 @@ class IpEther232Coordinator(BoardCoordinator):
         client.feed.on_update = self._async_on_message
         self.on_start.append(self.rs232.async_offer)
         self.on_stop.append(self.rs232.async_withdraw)
-        entry.async_on_unload(self._unreadable.async_clear)
 
     @override
     async def async_identify(self) -> Identity:
@@ -94,7 +92,7 @@ class IpEther232Coordinator(BoardCoordinator):
     async def _read_pins(self) -> Report:
         """Also wait for a message, if one comes soon or a change may be missing."""
         await self.client.keep_alive()
-        is_quick = 0 < self.client.settings[Setting.TRANSMIT_RATE] <= QUICK_CYCLE
+        is_quick = 0 < (self.client.known(Setting.TRANSMIT_RATE) or 0) <= QUICK_CYCLE
         if is_quick or not self._has_every_change:
             await self._async_next_message()
         return setting_values(self.client) | tally_values(self.client)
@@ -104,7 +102,7 @@ class IpEther232Coordinator(BoardCoordinator):
         """Return whether each change of a pin should have brought a message by now."""
         client = self.client
         return (
-            bool(client.settings[Setting.ON_CHANGE])
+            bool(client.known(Setting.ON_CHANGE))
             and self._message_session == self.link.session
             and not (client.feed.is_change_due or client.link.is_shaky)
         )
@@ -133,7 +131,6 @@ class IpEther232Coordinator(BoardCoordinator):
         for edge in update.edges:
             self.values.publish(pin_values(*edge))
         self.values.publish(values)
-        self._unreadable.async_review()
 
     @override
     def output(self, key: str) -> Output:
@@ -152,14 +149,22 @@ class IpEther232Coordinator(BoardCoordinator):
         if key in _COUNTER_PINS:
             await self.client.set_counter(_COUNTER_PINS[key], cast("int", value))
             return {key: Reply.ACCEPTED}
-        if key in MODE_KEYS:
-            # The board takes only a whole mode, whose other parts may have changed.
-            mode = changed_mode(await self.client.read_mode(), key, value)
-            await self.client.write_mode(mode)
-        else:
+        try:
+            await self._async_set(key, value)
+        except ODD:
+            # Only reading it back has failed, so the board may have taken it.
+            return {}
+        return setting_values(self.client)
+
+    async def _async_set(self, key: str, value: Value | Pulse) -> None:
+        if key in SETTING_KEYS:
             await self.client.write(SETTING_KEYS[key], cast("float", value))
             self.values.invalidate_descriptions()
-        return setting_values(self.client)
+        # The board takes only a whole mode, whose other parts may have changed.
+        elif mode := await self.client.ask_mode():
+            await self.client.write_mode(changed_mode(mode, key, value))
+        else:
+            raise InvalidValueError("the other parts of its RS232 mode are unknown")
 
     async def _async_switch(self, pin: int, value: Value | Pulse) -> bool | Reply:
         if isinstance(value, Pulse):
@@ -172,9 +177,9 @@ class IpEther232Coordinator(BoardCoordinator):
     async def async_read_back(self, keys: Sequence[str]) -> Report:
         (key,) = keys
         if key in MODE_KEYS:
-            await self.client.read_mode()
+            await self.client.ask_mode()
         elif key in SETTING_KEYS:
-            await self.client.read(SETTING_KEYS[key])
+            await self.client.ask(SETTING_KEYS[key])
             self.values.invalidate_descriptions()
         else:
             await self._async_next_message()
@@ -187,5 +192,4 @@ class IpEther232Coordinator(BoardCoordinator):
             "connected": self.client.link.is_open,
             "shaky_network": self.client.link.is_shaky,
             "serial_port_in_use": self.rs232.is_lent,
-            "unreadable_messages": self._unreadable.dump(),
         }

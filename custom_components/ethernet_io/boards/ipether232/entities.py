@@ -120,26 +120,39 @@ _BOARD_ENTITIES = (
 )
 
 
+def _settings(client: Client) -> list[Setting]:
+    """List the settings that the firmware has."""
+    return [s for s in Setting if s is not Setting.HAS_OUTPUT or client.knows_outputs]
+
+
 def describe(client: Client) -> Iterator[BoardDescription]:
-    """List the board's entities. The output module takes over the first two pins."""
+    """List the board's entities. The output module takes over the first two pins.
+
+    While the board has never told whether one is fitted, those pins are both.
+    """
+    is_fitted = client.settings.get(Setting.HAS_OUTPUT) if client.knows_outputs else 0
     for pin in PINS:
-        if pin in OUTPUTS and client.settings.get(Setting.HAS_OUTPUT):
+        if pin in OUTPUTS and is_fitted != 0:
             yield relay(pin)
-        else:
+        if pin not in OUTPUTS or not is_fitted:
             yield from digital_input(pin)
         yield counter(pin)
-    yield from (_SETTINGS[setting] for setting in client.settings)
+    yield from (_SETTINGS[setting] for setting in _settings(client))
     yield from _BOARD_ENTITIES
 
 
 def setting_values(client: Client) -> dict[str, Value]:
-    """Return the settings as they were last read."""
-    mode = client.port.mode
-    values: dict[str, Value] = {"baud_rate": mode.baud_rate}
-    for part, choices in _FRAMING.items():
-        values[part] = next(k for k, v in choices.items() if v == getattr(mode, part))
-    for setting, value in client.settings.items():
-        values[setting.name.lower()] = bool(value) if _is_switch(setting) else value
+    """Return the settings as they were last read. Odd ones are unknown."""
+    values: dict[str, Value] = dict.fromkeys(MODE_KEYS)
+    if mode := client.known_mode:
+        values["baud_rate"] = mode.baud_rate
+        for part, choices in _FRAMING.items():
+            wire = getattr(mode, part)
+            values[part] = next(k for k, v in choices.items() if v == wire)
+    for setting in _settings(client):
+        value = client.known(setting)
+        is_flag = value is not None and _is_switch(setting)
+        values[setting.name.lower()] = bool(value) if is_flag else value
     return values
 
 

@@ -62,7 +62,8 @@ class Rs232:
 
     async def async_restore_mode(self) -> None:
         """Give the port's user its speed and framing back, as after a restart."""
-        if (lease := self._lender.lease) and lease.mode != self._client.port.mode:
+        lease = self._lender.lease
+        if lease and self._client.known_mode not in (None, lease.mode):
             await self._client.write_mode(lease.mode)
 
     @callback

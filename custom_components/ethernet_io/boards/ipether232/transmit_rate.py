@@ -33,6 +33,7 @@ class StoredRate:
     async def async_restore(self) -> None:
         """Put back the rate that an earlier set-up left changed, if any."""
         if not self._is_restored:
-            if stored := await self._store.async_load():
-                await self._client.restore_rate(stored["rate"])
-            self._is_restored = True
+            stored = await self._store.async_load()
+            self._is_restored = not stored or await self._client.restore_rate(
+                stored["rate"]
+            )

@@ -1,4 +1,4 @@
-"""The smartDEN's own action."""
+"""The IP-PLC's own action."""
 
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv
@@ -9,7 +9,7 @@ from ...const import DOMAIN
 from ...errors import invalid
 from ...targets import DEVICE_FIELD, board_of
 from .coordinator import SmartDENCoordinator
-from .entities import VARIABLE_KEYS
+from .program import VARIABLE_KEYS
 
 # `var_f_1`, as the entities have it, is as good as `VAR_F1`.
 _NAMES = {name.replace("_", ""): name for name in VARIABLE_KEYS}
@@ -42,4 +42,6 @@ async def _set_variables(call: ServiceCall) -> None:
             raise invalid("no_such_variable", name=typed)
         values[name] = value
     board = board_of(call, SmartDENCoordinator)
+    if not board.model.has_program:
+        raise invalid("wrong_kind_of_board", board=board.name, action=call.service)
     await board.async_set_variables(values, call.data["start"])

@@ -1,85 +1,69 @@
-"""Polling and writing a smartDEN IP-PLC."""
+"""Polling and writing a board of the smartDEN family."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, override
 
-from homeassistant.const import CONF_SCAN_INTERVAL
+from homeassistant.components.sensor import SensorDeviceClass
+from homeassistant.const import (
+    CONF_SCAN_INTERVAL,
+    CONF_TEMPERATURE_UNIT,
+    EntityCategory,
+)
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.device_registry import format_mac
 from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from ...const import CONF_COUNTER_EDGE
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll, Status
-from ...descriptions import BoardDescription, Edge
+from ...descriptions import BoardDescription, Edge, LocalSwitch, Sensor
 from ...errors import failure, invalid
-from ...protocol.smartden import Program, ProgramState, SmartDEN, State, requests
-from ...protocol.smartden.models import CHANNELS
+from ...protocol.errors import WrongBoardError
+from ...protocol.smartden import Model, Program, ProgramState, SmartDEN, State, requests
+from ...protocol.smartden.family import product_named
 from ...protocol.smartden.requests import Exec
-from ...values import (
-    Identity,
-    Output,
-    Pulse,
-    Repeat,
-    Reply,
-    Report,
-    Sample,
-    Value,
-    Writes,
-)
-from .entities import (
-    UNITS_PER_VOLT,
+from ...values import Identity, Output, Pulse, Reply, Report, Sample, Value, Writes
+from .channels import Layout, channel_values, describe_channels
+from .program import (
     VARIABLE_KEYS,
-    Layout,
-    describe,
+    clock_drift,
+    describe_program,
+    program_state_values,
     program_values,
-    state_values,
     variable_values,
 )
+from .writes import (
+    PROGRAM_PAGE,
+    STATE_PAGE,
+    output_of,
+    parameter,
+    parameters,
+    split_key,
+    was_set,
+)
 
-MODEL = "smartDEN IP-PLC"
 PAUSE = timedelta(minutes=15)
 # The board tells its uptime in whole minutes, by a clock that drifts.
 BOOT_TOLERANCE = timedelta(minutes=3)
+# Not whole minutes, so that readings fall on different seconds of the board's minute.
+CLOCK_INTERVAL = 623.0
 
 _VARIABLES = tuple(VARIABLE_KEYS.values())
-_STATE_PAGE, _PROGRAM_PAGE = "current_state", "program"
-# By a key without its number: how it is written, and the request's parameter. A value
-# may be off by a converter step, or in its last decimal.
-_OUTPUTS: dict[str, tuple[Output, Callable[[Any, Any], str]]] = {
-    "relay": (
-        Output(
-            group=_STATE_PAGE, pulse_range=(0, requests.MAX_PULSE), repeat=Repeat.OFF
-        ),
-        lambda n, v: (
-            requests.pulse(n, v.seconds)
-            if isinstance(v, Pulse)
-            else requests.relay(n, v)
-        ),
-    ),
-    "counter": (Output(group=_STATE_PAGE), requests.counter),
-    "analog_output": (
-        Output(group=_STATE_PAGE, tolerance=0.0101),
-        lambda n, volts: requests.analog_output(n, round(volts * UNITS_PER_VOLT)),
-    ),
-    "var_i": (
-        Output(group=_PROGRAM_PAGE),
-        lambda n, value: requests.variable(f"VAR_I{n}", value),
-    ),
-    "var_f": (
-        Output(group=_PROGRAM_PAGE, tolerance=0.1),
-        lambda n, value: requests.variable(f"VAR_F{n}", value),
-    ),
-    "program": (
-        Output(group=_PROGRAM_PAGE),
-        lambda _, on: requests.execute(Exec.START if on else Exec.STOP),
-    ),
-}
-# The kind and the channel of each key that can be written.
-_KEYS: dict[str, tuple[str, int | None]] = {"program": ("program", None)} | {
-    f"{kind}_{n}": (kind, n) for kind in _OUTPUTS.keys() - {"program"} for n in CHANNELS
-}
+_LAST_BOOT = Sensor(
+    key="last_boot",
+    translation_key="last_boot",
+    device_class=SensorDeviceClass.TIMESTAMP,
+    entity_category=EntityCategory.DIAGNOSTIC,
+)
+_PAUSE_POLLING = LocalSwitch(
+    key="pause_polling",
+    translation_key="pause_polling",
+    entity_category=EntityCategory.CONFIG,
+    set_fn=lambda board, paused: board.async_pause(paused),
+)
 
 
 class SmartDENCoordinator(BoardCoordinator):
@@ -99,20 +83,38 @@ class SmartDENCoordinator(BoardCoordinator):
         self._client = client
         self._interval: float = options[CONF_SCAN_INTERVAL]
         self._edge = Edge(options[CONF_COUNTER_EDGE])
+        self._temperature_unit: str | None = options[CONF_TEMPERATURE_UNIT]
+        self._is_program_defined = False
         self._state: State | None = None
         self._report: dict[str, Value | Sample] = {}
         self._layout: Layout | None = None
         self._boot: datetime | None = None
-        self.power.uptime_step = 60
+        registered = er.async_entries_for_config_entry(
+            er.async_get(hass), entry.entry_id
+        )
+        self._enabled = {
+            item.unique_id.removeprefix(f"{self.board_id}_")
+            for item in registered
+            if not item.disabled
+        }
         self._cancel_resume: CALLBACK_TYPE = lambda: None
         entry.async_on_unload(lambda: self._cancel_resume())  # noqa: PLW0108
+
+    @property
+    def model(self) -> Model:
+        """Return the board's model, with the channels that its page has."""
+        assert self._client.model is not None
+        return self._client.model
 
     @override
     async def async_identify(self) -> Identity:
         await self._read_state()
         assert self._state is not None
+        device = self._state.device
         return Identity(
-            model=MODEL, mac=self._state.device.mac, url=str(self._client.link.url)
+            model=product_named(self.model, device.name or "") or self.model.name,
+            mac=device.mac,
+            url=str(self._client.link.url),
         )
 
     @override
@@ -120,47 +122,101 @@ class SmartDENCoordinator(BoardCoordinator):
         return {"pause_polling": self.poller.paused}
 
     @override
-    def describe(self) -> Iterable[BoardDescription]:
+    def describe(self) -> Iterator[BoardDescription]:
         assert self._layout is not None
-        return describe(self._layout, self._edge)
+        yield from describe_channels(self._layout, self._edge, self._temperature_unit)
+        yield _PAUSE_POLLING
+        if "sysUpTime" not in self.model.lacks:
+            yield _LAST_BOOT
+        if self.model.has_program:
+            yield from describe_program(self._is_program_defined)
 
     @override
     def polls(self) -> Sequence[Poll]:
+        heartbeat = Poll(read=self._read_state, interval=self._interval)
+        if not self.model.has_program:
+            return (heartbeat,)
         return (
-            Poll(read=self._read_state, interval=self._interval),
+            heartbeat,
             Poll(read=self._read_variables, interval=self._interval, keys=_VARIABLES),
+            Poll(read=self._read_clock, interval=CLOCK_INTERVAL, keys=["clock_drift"]),
         )
 
     async def _read_state(self, parameters: Sequence[str] = ()) -> Report:
         state = await self._client.state(parameters)
         if state is not self._state:
-            self.connection.check_mac(state.device.mac)
-            if (layout := Layout.of(state, self._layout)) != self._layout:
-                self._layout = layout
-                self.values.invalidate_descriptions()
-            self._state, self._report = state, state_values(state)
+            self._check_board(state)
+            self._note_layout(state)
+            self._state, self._report = state, channel_values(state)
+            self._report |= program_state_values(state.program_state)
+        self.link.odd_values.review(f"{STATE_PAGE}/", state.problems)
         self._note_uptime(state.device.uptime)
         self._report["last_boot"] = self._boot
         return self._report
 
+    def _check_board(self, state: State) -> None:
+        """Raise if a page is another board's. Short of a MAC, its arrays may tell."""
+        self.connection.check_mac(mac := state.device.mac)
+        tells_mac = "MAC" not in state.model.lacks
+        if state.other_model and not (
+            mac and tells_mac and self.config_entry.unique_id
+        ):
+            raise WrongBoardError(
+                f"found a {state.other_model.name}, expected a {state.model.name}",
+                mac=mac and format_mac(mac),
+            )
+
+    def _note_layout(self, state: State) -> None:
+        before = self._layout, self._is_program_defined
+        self._layout = Layout.of(state, self._layout)
+        if (program := state.program_state) is not None:
+            self._is_program_defined = program is not ProgramState.NOT_DEFINED
+        if before != (self._layout, self._is_program_defined):
+            self.values.invalidate_descriptions()
+
     async def _read_program(self, parameters: Sequence[str] = ()) -> Program:
         program = await self._client.program(parameters)
         self.connection.check_mac(program.device.mac)
-        self._note_uptime(program.device.uptime)
+        self.link.odd_values.clear(PROGRAM_PAGE)
+        self.link.odd_values.review(f"{PROGRAM_PAGE}/", program.problems)
+        # The other page decides whether the uptime is known.
+        if self._boot and program.device.uptime is not None:
+            self._note_uptime(program.device.uptime)
         return program
 
+    async def _ask_program(self) -> Report:
+        """Read what only the `program` page has. The board works without that page."""
+        program = await self.link.odd_values.ask(
+            PROGRAM_PAGE, self._read_program, self.connection.async_recover
+        )
+        if program is None:
+            return dict.fromkeys((*_VARIABLES, "clock_drift"))
+        drift = clock_drift(program.clock, dt_util.now(), self.data.get("clock_drift"))
+        return variable_values(program) | {"clock_drift": drift}
+
+    def _is_wanted(self, *keys: str) -> bool:
+        """Return whether any of these values is in use, or will be after the set-up."""
+        return self.values.is_wanted(*keys) or not self._enabled.isdisjoint(keys)
+
     async def _read_variables(self) -> Report:
-        assert self._layout is not None
-        # At set-up there is no entity yet that could want them.
-        is_first = self._layout.has_program and "var_i_1" not in self.data
-        if not (is_first or self.values.is_wanted(*_VARIABLES)):
-            return {}
-        return variable_values(await self._read_program())
+        # A program enables their entities, which at first are not even registered.
+        is_first = self._is_program_defined and "var_i_1" not in self.data
+        if is_first or self._is_wanted(*_VARIABLES):
+            return await self._ask_program()
+        return {}
+
+    async def _read_clock(self) -> Report:
+        """Read the clock, unless it comes with the variables anyway."""
+        if self._is_wanted("clock_drift") and not self._is_wanted(*_VARIABLES):
+            return await self._ask_program()
+        return {}
 
     def _note_uptime(self, uptime: timedelta | None) -> None:
         """Notice a restart, and move the time of the last boot only then."""
         if uptime is None:
+            self._boot, self.power.uptime, self.power.uptime_step = None, 0, 0
             return
+        self.power.uptime_step = 60
         before, self.power.uptime = self.power.uptime, uptime.total_seconds()
         has_restarted = self.power.uptime < before
         if (
@@ -182,41 +238,53 @@ class SmartDENCoordinator(BoardCoordinator):
 
     @override
     def output(self, key: str) -> Output:
-        return _OUTPUTS[_KEYS[key][0]][0]
+        return output_of(key)
 
     @override
     def validate(self, key: str, value: Value | Pulse) -> None:
         if not isinstance(value, Pulse):
-            _parameter(key, value)
+            parameter(self.model, key, value)
 
     @override
     def can_batch(self, writes: Writes) -> bool:
-        return self._client.fits(_parameters(writes))
+        return self._client.fits(parameters(self.model, writes))
 
     @override
     async def async_send(self, writes: Writes) -> Report:
-        if self.output(next(iter(writes))).group == _STATE_PAGE:
-            report = await self._read_state(_parameters(writes))
-            # A counter cannot refuse, but may have counted on before the reply.
+        if self.output(next(iter(writes))).group == STATE_PAGE:
+            report = await self._read_state(parameters(self.model, writes))
+            counters = [
+                key
+                for key, value in writes.items()
+                if split_key(key)[0] == "counter"
+                and was_set(self.data[key], value, report[key])
+            ]
             self.values.publish(report, written=writes)
-            counters = [key for key in writes if _KEYS[key][0] == "counter"]
             return {**report, **dict.fromkeys(counters, Reply.ACCEPTED)}
         if "program" in writes and (
-            writes["program"] == self.data["program"] or not self.poller.is_polled
+            self.data["program"] in (writes["program"], None)
+            or not self.poller.is_polled
         ):
             # Starting a running program may restart it, and stopping a stopped one
             # may drop the relays. So first see how it is now.
             others = {key: writes[key] for key in writes if key != "program"}
-            values = program_values(await self._read_program(_parameters(others)))
+            values: Report = program_values(
+                await self._read_program(parameters(self.model, others))
+            )
+            if "program" not in values:
+                values = {**values, **await self._read_state()}
             if values["program"] == writes["program"]:
                 return values
-        return program_values(await self._read_program(_parameters(writes)))
+        return program_values(await self._read_program(parameters(self.model, writes)))
 
     @override
     async def async_read_back(self, keys: Sequence[str]) -> Report:
-        if self.output(keys[0]).group == _STATE_PAGE:
-            return await self._read_state()
-        return program_values(await self._read_program())
+        report: dict[str, Value | Sample | Reply] = {}
+        if any(key in _VARIABLES for key in keys):
+            report |= await self._ask_program()
+        if any(key not in _VARIABLES for key in keys):
+            report |= await self._read_state()
+        return report
 
     @override
     def explain_refusal(self, key: str) -> HomeAssistantError:
@@ -224,11 +292,13 @@ class SmartDENCoordinator(BoardCoordinator):
             state = str(self.data["program_state"]).replace("_", " ")
             return failure("program_not_obeyed", board=self.name, state=state)
         what = self.values.name_of(key)
-        if self.output(key).group == _PROGRAM_PAGE:
+        if self.output(key).group == PROGRAM_PAGE:
             return failure("variable_overwritten", board=self.name, what=what)
         if self.data["program"]:
             return failure("locked_by_program", board=self.name, what=what)
-        return failure("regulator_mode", board=self.name, what=what)
+        if self.model.has_regulator_mode and split_key(key)[0] != "counter":
+            return failure("regulator_mode", board=self.name, what=what)
+        return super().explain_refusal(key)
 
     async def async_set_variables(
         self, values: Mapping[str, float], start: bool
@@ -246,6 +316,8 @@ class SmartDENCoordinator(BoardCoordinator):
         """Start the program anew, with its variables at zero."""
         program = await self._read_program([requests.execute(Exec.START_CLEARED)])
         self.values.publish(program_values(program))
+        if program.program_state is None:
+            raise failure("outcome_unknown", board=self.name, what="restart program")
         if program.program_state is not ProgramState.RUNNING:
             raise self.explain_refusal("program")
 
@@ -260,12 +332,3 @@ class SmartDENCoordinator(BoardCoordinator):
 
     async def _async_resume(self, _: datetime) -> None:
         await self.async_pause(False)
-
-
-def _parameter(key: str, value: Value | Pulse) -> str:
-    kind, channel = _KEYS[key]
-    return _OUTPUTS[kind][1](channel, value)
-
-
-def _parameters(writes: Writes) -> list[str]:
-    return [_parameter(key, value) for key, value in writes.items()]

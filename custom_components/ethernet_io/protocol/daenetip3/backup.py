@@ -12,16 +12,16 @@ from typing import Any, NamedTuple
 import yaml
 
 from ..errors import InvalidValueError
-from .codes import Trait, accept
+from .codes import accept_saved
 from .models import Info
-from .settings import Settings
+from .settings import Settings, backup_codes
 
 VERSION = 1
 BOARD = "daenetip3"
 MAX_SIZE = 65536
 """Bytes or characters. A whole backup takes 6 kB, and 12 kB as UTF-16."""
 
-_FACTS = ("FIRMWARE", "MAC")
+_FACTS = ("FIRMWARE", "MAC", "UNREAD")
 
 
 class _Entry(NamedTuple):
@@ -30,12 +30,14 @@ class _Entry(NamedTuple):
 
 
 def make(info: Info, settings: Settings) -> dict[str, Any]:
-    """Return the backup of a board's settings."""
+    """Return the backup of a board's settings. It names those that are missing."""
+    unread = [code for code in backup_codes(info) if code not in settings]
     return {
         "version": VERSION,
         "board": BOARD,
         "firmware": info.firmware,
         "mac": info.mac,
+        **({"unread": unread} if unread else {}),
         "settings": settings,
     }
 
@@ -59,7 +61,7 @@ def load(backup: object) -> Settings:
         if isinstance(value, yaml.Node) and value.tag.startswith("!"):
             raise InvalidValueError(f"{where}tags such as !secret do not work here")
         try:
-            checked[code] = accept(code, _plain(value), Trait.SETTING)
+            checked[code] = accept_saved(code, _plain(value))
         except InvalidValueError as err:
             raise InvalidValueError(f"{where}{err}") from None
     return checked

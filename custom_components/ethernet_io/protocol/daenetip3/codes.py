@@ -1,5 +1,7 @@
 """Every function code of the board (manual, 17.8), with its type, range and access."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Flag, auto
 
@@ -59,9 +61,10 @@ _CUTS, _V2, _WIFI = Trait.CONNECTION, Trait.FIRMWARE_2, Trait.WIFI
 _FLAG, _PIN, _IP = kinds.Flag(), kinds.Pin(), kinds.IpAddress()
 _TIME, _MOMENT, _FIXED = kinds.TimeOfDay(), kinds.Moment(), kinds.Fixed()
 _SPAN, _PORT = Whole(0, 99), Whole(1, 65535)
-_LABEL, _MAIL = Text(10), Text(30, marks="_.@")
+_LABEL, _MAIL = kinds.Description(), Text(30, marks="_.@-")
 _PASSWORD = Text(10, secret=True)
-_MAC = kinds.Pattern(r"[\dA-F]{2}(:[\dA-F]{2}){5}")
+_MAC = kinds.Mac()
+_VERSION = kinds.Pattern(r"V?\d{1,3}(\.\d{1,3}){1,3}[ -]?[A-Z]{0,8}")
 _REGION = Choice(("fcc", "eu", "japan", "other"))
 _SECURITY = Choice(("wep64", "wep128", "wpa", "wpa2"))
 _GO = kinds.Pattern("1|OK")
@@ -105,7 +108,7 @@ _ROWS: tuple[tuple[range | None, tuple[tuple[str, str, Kind, Trait], ...]], ...]
         ("ASG", "outputs", kinds.Bits(4), _READ | _WRITE),
         ("BVG", "inputs", kinds.Bits(2), _READ),
         ("MMC", "MAC", _MAC, _READ),
-        ("MFV", "firmware", kinds.Pattern(r"\d\.\d\.\d"), _READ),
+        ("MFV", "firmware", _VERSION, _READ),
         ("MNA", "module name", Text(15), _KEPT | _V2),
         ("YRT", "restart", _GO, _WRITE),
         ("YDF", "factory reset", _GO, _WRITE),
@@ -196,12 +199,24 @@ def named(*codes: str) -> str:
 
 def accept(code: str, typed: object, trait: Trait = Trait.WRITE) -> Value:
     """Return what a person typed for a code, checked. The error never quotes it."""
+    with _checking(code, trait) as kind:
+        return kind.accept(typed)
+
+
+def accept_saved(code: str, saved: object) -> Value:
+    """Return a setting in a backup, which may hold any text that a board can store."""
+    with _checking(code, Trait.SETTING) as kind:
+        return kind.accept_saved(saved)
+
+
+@contextmanager
+def _checking(code: str, trait: Trait) -> Iterator[Kind]:
     if (function := CODES.get(code)) is None:
         raise InvalidValueError(f"{code} is not a function code")
     if trait not in function.traits:
         raise InvalidValueError(f"{named(code)} is not a setting")
     try:
-        return function.kind.accept(typed)
+        yield function.kind
     except ValueError:
         raise InvalidValueError(
             f"{named(code)} must be {function.kind.expects}"

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import override
+from typing import ClassVar, override
 
 import serialx
 
@@ -14,10 +14,18 @@ from ..errors import (
     NoReplyError,
     UnreachableError,
 )
+from ..os_errors import in_words
 from ..serial_url import SerialUrl
 from ..stream import ClosedError, Dialect, Framer, StreamLink, connect_tcp
 from ..trace import REDACTED
-from .frames import PASSWORD_PROMPT, WELCOME, PlainFramer, Rc4Framer, TelnetFramer
+from .frames import (
+    MAX_FRAME,
+    PASSWORD_PROMPT,
+    WELCOME,
+    PlainFramer,
+    Rc4Framer,
+    TelnetFramer,
+)
 
 MAX_PASSWORD = 10
 
@@ -37,6 +45,8 @@ def turned_away() -> BusyError:
 class _Network(Dialect):
     host: str
     port: int
+    # A board with a single socket has to set it up again for each connection.
+    reconnect_delay: ClassVar[float] = 0.25
 
     @property
     @override
@@ -62,6 +72,10 @@ class Socket(_Network):
     @override
     def framer(self) -> Framer:
         return Rc4Framer(self.password.encode()) if self.password else PlainFramer()
+
+    @override
+    def readable(self, data: bytes) -> bytes:
+        return self.framer().encode(data[:MAX_FRAME]) if self.password else data
 
 
 @dataclass(frozen=True)
@@ -132,6 +146,6 @@ class SerialPort(Dialect):
         except Exception as err:  # noqa: BLE001
             # Each of serialx's back ends has errors of its own, termios among them.
             # They quote the URL, so they stay out of the traceback.
-            cause = url.redact(str(err) or type(err).__name__)
-            raise UnreachableError(f"cannot open the serial port: {cause}") from None
+            cause = url.redact(in_words(err))
+            raise UnreachableError(f"cannot open {url}: {cause}") from None
         return transport

@@ -20,6 +20,10 @@ class ChecksumError(BadReplyError):
     """
 
 
+class UnreadableError(BadReplyError, ValueError):
+    """The reply has the right code, and data that is not of that code's type."""
+
+
 class CutShortError(BoardError):
     """Some settings were written, and the rest were not."""
 

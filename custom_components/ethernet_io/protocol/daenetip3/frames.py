@@ -13,8 +13,8 @@ from Crypto.Cipher import ARC4
 
 from ..errors import BadReplyError, BoardError
 from .codes import CODES
-from .errors import board_error
-from .kinds import Value
+from .errors import UnreadableError, board_error
+from .kinds import Text, Value
 
 MAX_FRAME = 128
 """Twice the longest frame. Whatever runs longer without an end is dropped."""
@@ -24,10 +24,17 @@ type Answer = Value | BoardError
 
 _crc16 = crcmod.predefined.mkCrcFun("modbus")
 
-_PDU = rb"(?:[0-9A-Z]{3} ?=[ -:<-~]*|E[123](?:[0-9A-F]{4})?);"
-_FRAME = re.compile(rb"[0-9A-F]{2}" + _PDU)
+_PADDING = " \t\r\n\0"
+# Only a text may hold bytes that are not ASCII. Anywhere else they are noise.
+_TEXT_CODES = "|".join(c for c, f in CODES.items() if isinstance(f.kind, Text)).encode()
+_BODY_OF_PDU = rb"(?:(?:%b) *=[^;\r\n]*|[0-9A-Z]{3} *=[ -:<-~\0]*)" % _TEXT_CODES
+_PDU = rb"(?i:%b|E[123][ \0]*(?:[0-9A-F]{4})?);" % _BODY_OF_PDU
+_ADDRESS = rb"[0-9A-Fa-f]{2} *"
+_FRAME = re.compile(_ADDRESS + _PDU)
 _FRAME_AFTER_NOISE = re.compile(rb"(?<![!-~])" + _FRAME.pattern + rb"\Z")
-_FRAME_START = re.compile(rb"[0-9A-F]{0,2}|[0-9A-F]{2}[0-9A-Z][ -:<-~]*")
+_FRAME_START = re.compile(
+    rb"(?i)[0-9A-F]?|%b(?:%b|[0-9A-Z][ -:<-~]*)?" % (_ADDRESS, _BODY_OF_PDU)
+)
 _TELNET_REPLY = re.compile(rb"(?:[\w.]: +|^[\s\0>-]*)(" + _PDU + rb")\Z")
 _TELNET_OPTION = re.compile(
     rb"\xff(?:([\xfb-\xfe])(.)|\xfa.*?\xff\xf0|[\xf0-\xf9])", re.DOTALL
@@ -59,17 +66,22 @@ class Command(NamedTuple):
         The manual has `AS0` in reply to a write to any output. That ends the wait, but
         its value is None: it may as well be a late reply about output 0.
         """
-        if pdu in ("E1", "E2", "E3"):
-            return board_error(pdu, self.code)
-        code, equals, data = pdu.partition("=")
-        code = code.rstrip()
+        code, equals, data = (part.strip(_PADDING) for part in pdu.partition("="))
+        code = code.upper()
+        if code in ("E1", "E2", "E3") and not equals:
+            return board_error(code, self.code)
         if not equals or data == "?":
             raise ValueError
         if code == "AS0" != self.code and self.code[:2] == "AS" and self.data != "?":
             return None
         if code not in (self.code, _MISPRINTS.get(self.code)):
             raise ValueError
-        return CODES[self.code].kind.parse(data.strip())
+        try:
+            return CODES[self.code].kind.parse(data)
+        except ValueError:
+            if code != self.code:
+                raise
+            raise UnreadableError(f"the value of {code} is not understood") from None
 
 
 def checksum(data: bytes) -> bytes:
@@ -133,13 +145,23 @@ class Rc4Framer:
             elif len(text) < MAX_FRAME and _FRAME_START.fullmatch(text):
                 break
             else:
-                if follows_frame:
+                if follows_frame and not self._is_line_end(data[start:], frames[-1]):
                     # Its `;` may be noise as well, which would cut a number short.
                     frames.pop()
                 start += 1
             follows_frame = found is not None
         self._rest = data[start:]
         return frames
+
+    def _is_line_end(self, data: bytes, frame: bytes) -> bool:
+        """Return whether only a line end follows a frame, encrypted or not."""
+        return any(
+            not text.strip(_PADDING.encode())
+            for size in (1, 2, 3)
+            if size == len(data) or _FRAME.match(self.encode(data[size:MAX_FRAME]))
+            for end in [data[:size]]
+            for text in (end, self.encode(end), self.encode(frame + end)[len(frame) :])
+        )
 
 
 class TelnetFramer:
@@ -194,7 +216,7 @@ def page_text(page: bytes) -> str:
     """Return what is in the body of a page of the HTTP API."""
     if (body := _BODY.search(page)) is None:
         raise BadReplyError("the reply is not a page of the HTTP API")
-    return body[1].decode("latin-1").strip()
+    return body[1].decode("latin-1").strip(_PADDING)
 
 
 def page_answers(page: bytes, commands: Sequence[Command]) -> list[Answer]:
@@ -203,7 +225,7 @@ def page_answers(page: bytes, commands: Sequence[Command]) -> list[Answer]:
     try:
         if not rest:
             pairs = zip(commands, pdus, strict=True)
-            return [command.answer(pdu.strip()) for command, pdu in pairs]
+            return [command.answer(pdu) for command, pdu in pairs]
     except ValueError:
         pass
     raise BadReplyError("the page does not answer the commands")

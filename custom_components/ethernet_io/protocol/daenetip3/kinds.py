@@ -7,12 +7,15 @@ characters, because the board's web page can store what its commands would refus
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, time
 from functools import cache
 import re
 from typing import Any, override
 
 type Value = bool | int | float | str | datetime | None
+
+_STORED_TEXT = r"[^\x00-\x1f\x7f;\ufffd]{0,40}"
 
 
 @cache
@@ -45,6 +48,10 @@ class Kind(ABC):
     def accept(self, typed: object) -> Value:
         """Read what a person typed."""
         return self.parse(str(typed).strip())
+
+    def accept_saved(self, saved: object) -> Value:
+        """Read a value in a backup, which may be one that no command can write."""
+        return self.accept(saved)
 
     def format(self, value: Any) -> str:
         """Write an accepted value for the board."""
@@ -193,14 +200,36 @@ class Text(Kind):
 
     @override
     def parse(self, text: str) -> str:
-        return _match(r"[ -~]{0,30}", text)[0]
+        """Read Latin-1 text, whose bytes may be UTF-8."""
+        with suppress(UnicodeError):
+            text = text.encode("latin-1").decode()
+        return _match(_STORED_TEXT, text)[0]
 
     @override
     def accept(self, typed: object) -> str:
-        # YAML reads 1.10, on and 0123 as other values, which cannot be turned back.
-        if not (isinstance(typed, str) or (type(typed) is int and not self._secret)):
+        # YAML reads 1.10, on and 010 as other values, which cannot be turned back.
+        if not isinstance(typed, str):
             raise ValueError
-        return _match(self._pattern, str(typed).strip())[0]
+        return _match(self._pattern, typed.strip())[0]
+
+    @override
+    def accept_saved(self, saved: object) -> str:
+        if self._secret or not isinstance(saved, str):
+            return self.accept(saved)
+        return _match(_STORED_TEXT, saved.strip())[0]
+
+
+class Description(Text):
+    """A channel's name. It is shown with a space for each `_`, and may be typed so."""
+
+    def __init__(self) -> None:
+        """Take ten characters."""
+        super().__init__(10, marks="_. ")
+        self.expects = f"{self.expects.rstrip()} and spaces"
+
+    @override
+    def accept(self, typed: object) -> str:
+        return super().accept(typed).replace(" ", "_")
 
 
 class BusAddress(Kind):
@@ -285,7 +314,7 @@ class Signal(Kind):
 
     @override
     def parse(self, text: str) -> int | None:
-        return None if text == "NOSIGNAL" else Whole(0, 256).parse(text)
+        return None if text.upper() == "NOSIGNAL" else Whole(0, 256).parse(text)
 
 
 class Measure(Kind):
@@ -296,8 +325,17 @@ class Measure(Kind):
         return float(_match(r"(-?\d+(?:\.\d+)?) ?(?:\[.*\]|[\w.]*)", text)[1])
 
 
+class Mac(Kind):
+    """A MAC, with any of the usual separators or none."""
+
+    @override
+    def parse(self, text: str) -> str:
+        found = _match("[-:. ]?".join([r"([\dA-F]{2})"] * 6), text)
+        return ":".join(found.groups()).upper()
+
+
 class Pattern(Kind):
-    """A fixed form of text, such as a MAC."""
+    """A fixed form of text, such as a version."""
 
     def __init__(self, pattern: str) -> None:
         """Take what the regular expression matches."""

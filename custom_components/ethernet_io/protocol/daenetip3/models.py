@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+import re
 from typing import Any, Self
 
 from .codes import BEHAVIOURS, CODES, Trait, code_of
@@ -10,6 +11,9 @@ STEPS = 1024
 REFERENCE_VOLTS = 2.048
 FACTORY_LABEL = "Units"
 
+UNKNOWN_MODE = "unknown"
+
+_FIRMWARE_1 = re.compile(r"V?0*[01]\.")
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 
 
@@ -19,13 +23,14 @@ class Info:
 
     mac: str
     firmware: str
+    """Empty if the board does not tell. It may then have any code."""
     has_wifi: bool
 
     def has(self, code: str) -> bool:
         """Return whether this model and firmware know a function code."""
         traits = CODES[code].traits
-        return (self.has_wifi or Trait.WIFI not in traits) and (
-            self.firmware >= "2" or Trait.FIRMWARE_2 not in traits
+        return (self.has_wifi or Trait.WIFI not in traits) and not (
+            Trait.FIRMWARE_2 in traits and _FIRMWARE_1.match(self.firmware)
         )
 
 
@@ -40,20 +45,27 @@ class Output:
     @classmethod
     def of(cls, known: Mapping[str, Any], channel: int) -> Self:
         """Read an output's settings. Firmware 1.x counts in seconds."""
-        mode, delay = known[code_of("AM", channel)], known.get(code_of("AD", channel))
-        if mode != "timer" or delay is None:
+        mode = known.get(code_of("AM", channel)) or UNKNOWN_MODE
+        if mode != "timer":
             return cls(mode, None)
-        return cls(mode, delay * _SECONDS[known.get(code_of("AT", channel), "seconds")])
+        delay = known.get(code_of("AD", channel))
+        unit = known.get(code_of("AT", channel), "seconds")
+        return cls(
+            mode, None if delay is None or unit is None else delay * _SECONDS[unit]
+        )
 
     @property
     def is_manual(self) -> bool:
-        """Return whether it follows commands, and not the board's own logic."""
-        return self.mode in BEHAVIOURS
+        """Return whether it may follow commands, and not the board's own logic."""
+        return self.mode in BEHAVIOURS or self.mode == UNKNOWN_MODE
 
-    def level_for(self, wanted: bool, is_on: bool) -> bool | None:
+    def level_for(self, wanted: bool, is_on: bool | None) -> bool | None:
         """Return the level to write for a wanted state; None if no write would help."""
         if self.mode == "inverting":
-            return None if wanted == is_on else True
+            return None if is_on in (wanted, None) else True
+        if self.mode == UNKNOWN_MODE and wanted:
+            # It may be inverting.
+            return is_on is False or None
         if self.mode == "timer":
             return wanted or None
         return wanted

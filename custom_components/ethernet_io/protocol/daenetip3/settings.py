@@ -1,18 +1,20 @@
 """Changing many settings: all are checked first, and written in a harmless order."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..errors import BoardError, InvalidValueError, NoReplyError, RejectedError
 from .client import ATTEMPTS, DAEnetIP3
-from .codes import CODES, INPUTS, Trait, accept, code_of, named
+from .codes import CODES, INPUTS, Trait, accept, accept_saved, code_of, named
 from .errors import CutShortError
 from .kinds import Value
+from .models import Info
 
 type Settings = dict[str, Value]
 
 _LIMITS = ("CL", "CO", "CH", "CG")
 _WEP_LENGTHS = {"wep64": 5, "wep128": 13}
+_WPA_KEY_SOURCES = {"WSI", "WEP"}
 _ORDER = {code: index for index, code in enumerate(CODES)}
 
 
@@ -21,38 +23,68 @@ def cuts_connection(code: str) -> bool:
     return Trait.CONNECTION in CODES[code].traits
 
 
+def backup_codes(info: Info) -> list[str]:
+    """Return the codes of all settings that a board has, but for the secret ones."""
+    return [c for c, f in CODES.items() if Trait.BACKUP in f.traits and info.has(c)]
+
+
 async def read_all(client: DAEnetIP3) -> Settings:
-    """Return every setting of a board that is not secret."""
-    codes = [
-        code
-        for code, function in CODES.items()
-        if Trait.BACKUP in function.traits and client.info.has(code)
-    ]
-    return await client.read(codes, ATTEMPTS)
+    """Return every setting of a board that is neither secret nor odd."""
+    values = await client.read_optional(backup_codes(client.info), ATTEMPTS)
+    return {code: value for code, value in values.items() if value is not None}
 
 
 async def plan(client: DAEnetIP3, typed: Mapping[str, object]) -> Settings:
     """Check settings, and return those that differ, in the order to write them."""
-    wanted = {code: accept(code, v, Trait.SETTING) for code, v in typed.items()}
-    if lacking := [code for code in wanted if not client.info.has(code)]:
-        raise InvalidValueError(f"this model or firmware lacks {named(*lacking)}")
-    limited = [n for n in INPUTS if any(code_of(p, n) in wanted for p in _LIMITS)]
+    saved = {code: accept_saved(code, value) for code, value in typed.items()}
+    _check_known(code for code in saved if not client.info.has(code))
+    limited = [n for n in INPUTS if any(code_of(p, n) in saved for p in _LIMITS)]
     related = [code_of(prefix, n) for n in limited for prefix in _LIMITS]
-    if wanted.keys() & {"WEP", "WOD"}:
+    if saved.keys() & _WPA_KEY_SOURCES:
         related.append("WOD")
-    current = await client.read(dict.fromkeys((*wanted, *related)), ATTEMPTS)
+    current = await client.read_optional(dict.fromkeys((*saved, *related)), ATTEMPTS)
+    _check_known(code for code in saved if code in client.refused)
 
+    wanted = {c: _writable(c, v) for c, v in saved.items() if v != current[c]}
+    changed = {code for code in wanted if wanted[code] != current[code]}
     after: dict[str, Any] = current | wanted
     for channel in limited:
-        _check_limits(channel, *(after[code_of(p, channel)] for p in _LIMITS))
-    if "WEP" in wanted:
+        codes = [code_of(prefix, channel) for prefix in _LIMITS]
+        if changed.intersection(codes) and None not in (
+            limits := [after[c] for c in codes]
+        ):
+            _check_limits(channel, *limits)
+    if changed & _WPA_KEY_SOURCES and _needs_new_key(after):
+        changed.add("WOD")
+    if "WEP" in saved:
         _check_wifi_password(after["WOD"], after["WEP"])
-    changed = [code for code in wanted if wanted[code] != current[code]]
-    # A backup may hold an empty text, but the manual has no command without data.
-    if emptied := [code for code in changed if wanted[code] == ""]:
-        raise InvalidValueError(f"{named(*emptied)} cannot be made empty")
-    changed.sort(key=lambda c: (_stage(c, current, after, client.wire.keys), _ORDER[c]))
-    return {code: wanted[code] for code in changed}
+    order = sorted(
+        changed, key=lambda c: (_stage(c, current, after, client.wire.keys), _ORDER[c])
+    )
+    return {code: after[code] for code in order}
+
+
+def _check_known(lacking: Iterable[str]) -> None:
+    if codes := named(*lacking):
+        raise InvalidValueError(f"this model or firmware lacks {codes}")
+
+
+def _writable(code: str, value: Value) -> Value:
+    """Return a value that is to be written. The web page can store more than that."""
+    # The manual has no command without data.
+    if value == "":
+        raise InvalidValueError(f"{named(code)} cannot be made empty")
+    try:
+        return accept(code, value)
+    except InvalidValueError as err:
+        raise InvalidValueError(f"{err}; enter any other on the web page") from None
+
+
+def _needs_new_key(after: Mapping[str, Any]) -> bool:
+    """Return whether the board uses a WPA key, which only `WOD` makes (17.8.7)."""
+    if after["WOD"] is None:
+        raise InvalidValueError(f"{named('WOD')} cannot be read, so give it too")
+    return after["WOD"] not in _WEP_LENGTHS
 
 
 def _check_limits(
@@ -97,9 +129,9 @@ def _stage(
             return 0
         return 7 if prefix == "AM" else 6
     if prefix in ("CO", "CG"):
-        return 1 if after[code] < current[code] else 5
+        return 1 if after[code] < (current[code] or 0) else 5
     if prefix == "CH":
-        return 2 if after[code] > current[code] else 4
+        return 2 if after[code] > (current[code] or 0) else 4
     if code in keys:
         return 9
     return 8 if cuts_connection(code) else 3

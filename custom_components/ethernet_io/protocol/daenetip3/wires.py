@@ -19,11 +19,12 @@ from ..errors import (
 )
 from ..http import HttpLink
 from ..link import Link, Pool
+from ..port_check import raise_if_other_service
 from ..stream import ClosedError, NoiseError, StreamLink
 from ..trace import REDACTED, Trace
 from .codes import SECRETS
 from .dialects import SerialPort, Socket, Telnet, check_password, turned_away
-from .errors import ChecksumError
+from .errors import ChecksumError, UnreadableError
 from .frames import BROADCAST, Answer, Command, checksum, is_frame, page_answers
 
 MAX_QUERY = 245
@@ -61,6 +62,11 @@ class Wire(ABC):
     keys: tuple[str, ...] = ()
     """The settings whose change may break this connection at once."""
 
+    @property
+    def has_answered(self) -> bool:
+        """Return whether anything has ever answered on this wire."""
+        return False
+
     def batches(self, commands: Sequence[Command]) -> Iterator[Sequence[Command]]:
         """Divide commands into requests."""
         return ((command,) for command in commands)
@@ -72,6 +78,9 @@ class Wire(ABC):
     async def explain(self, silence: BoardError) -> BoardError:
         """Return the likely reason why a board did not identify itself."""
         return silence
+
+    async def check_port(self) -> None:  # noqa: B027
+        """Raise if another service listens where the board was looked for in vain."""
 
 
 class _StreamWire(Wire):
@@ -96,12 +105,17 @@ class _StreamWire(Wire):
         self.link = StreamLink(pool, dialect, trace=trace, timeout=timeout, gap=gap)
         self.echo: int | None = None
 
+    @property
+    @override
+    def has_answered(self) -> bool:
+        return self.link.round_trip is not None
+
     def _encode(self, command: Command) -> bytes:
         return f"{command};".encode()
 
     def _decode(self, command: Command, frame: bytes) -> Answer:
         """Return the answer in a frame. Raises `ValueError` if it holds none."""
-        return command.answer(frame[:-1].decode("ascii"))
+        return command.answer(frame[:-1].decode("latin-1"))
 
     @override
     async def exchange(self, batch: Sequence[Command]) -> Sequence[Answer]:
@@ -119,6 +133,8 @@ class _StreamWire(Wire):
             received.append(frame)
             try:
                 return None if is_echo else (self._decode(command, frame),)
+            except UnreadableError as err:
+                return (err,)
             except ValueError:
                 return None
 
@@ -176,9 +192,10 @@ class BusWire(_StreamWire):
         sender = int(frame[:2], 16) if is_frame(frame) else None
         if sender is None or self.address not in (sender, BROADCAST):
             raise ValueError
-        pdu = frame[2:-1].decode()
-        is_checked = len(pdu) >= 6 and checksum(frame[:-5]) == frame[-5:-1]
-        if self._is_serial and is_checked != self.crc and (self.crc or pdu[:2] == "E3"):
+        pdu = frame[2:-1].decode("latin-1")
+        is_checked = len(pdu) >= 6 and checksum(frame[:-5]) == frame[-5:-1].upper()
+        is_e3 = pdu.lstrip().upper().startswith("E3")
+        if self._is_serial and is_checked != self.crc and (self.crc or is_e3):
             self.crc = is_checked
             return ChecksumError(
                 f"the checksum of {command.code} or its reply was wrong"
@@ -218,6 +235,15 @@ class BusWire(_StreamWire):
             f"no board at address {address:02X}, but one at {found:02X}"
         )
 
+    @override
+    async def check_port(self) -> None:
+        link = self.link
+        if isinstance(link.dialect, Socket) and not link.others_answer:
+            await link.hang_up()
+            await raise_if_other_service(
+                link.dialect.host, link.dialect.port, link.timeout
+            )
+
     async def _explain_no_answer(
         self, err: BoardError, silence: BoardError
     ) -> BoardError:
@@ -245,8 +271,8 @@ class BusWire(_StreamWire):
 
 def _wrong_rc4_password() -> AuthenticationError:
     return AuthenticationError(
-        "it takes the connection and gives no readable reply, "
-        "as with a wrong RC4 password"
+        "it takes the connection and gives no readable reply, as with a wrong RC4 "
+        "password, or a port that is not the User Socket Port"
     )
 
 
@@ -273,6 +299,12 @@ class HttpWire(Wire):
         )
         self._login = f"P={quote(password, safe='')}&"
         self._pages = ["command.html", "Command.html"]
+        self._has_answered = False
+
+    @property
+    @override
+    def has_answered(self) -> bool:
+        return self._has_answered
 
     @override
     def batches(self, commands: Sequence[Command]) -> Iterator[Sequence[Command]]:
@@ -292,6 +324,7 @@ class HttpWire(Wire):
     async def exchange(self, batch: Sequence[Command]) -> Sequence[Answer]:
         query = self._login + "".join(f"{command}&" for command in batch)
         reply = await self.link.get(f"/{self._pages[0]}?{query}")
+        self._has_answered = True
         if reply.status == HTTPStatus.NOT_FOUND:
             self._pages.reverse()
             reply = await self.link.get(f"/{self._pages[0]}?{query}")

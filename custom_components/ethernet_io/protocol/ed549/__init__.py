@@ -1,8 +1,9 @@
-"""The Brainboxes ED-549, and the analog modules behind its RS-485 gateway."""
+"""Brainboxes' ED-549, ED-593 and ED-582, and analog modules behind their gateway."""
 
 from .client import ED549, Feature
-from .commands import Calibration, Configuration, Watchdog
+from .commands import Calibration, Configuration, Flag, Watchdog
 from .devinfo import DeviceInfo, read_device_info
+from .family import MODELS, Model
 from .ranges import RANGES, Format, Range
 from .readings import CHANNELS, Layout, Reading
 from .scanner import Scan, Scanner
@@ -10,13 +11,16 @@ from .scanner import Scan, Scanner
 __all__ = [
     "CHANNELS",
     "ED549",
+    "MODELS",
     "RANGES",
     "Calibration",
     "Configuration",
     "DeviceInfo",
     "Feature",
+    "Flag",
     "Format",
     "Layout",
+    "Model",
     "Range",
     "Reading",
     "Scan",

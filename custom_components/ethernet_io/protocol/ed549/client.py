@@ -1,24 +1,30 @@
-"""The client for an ED-549, or for an analog module behind it."""
+"""The client for an ED-549, ED-593 or ED-582, or for an analog module behind one."""
 
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
 from enum import StrEnum
+from functools import partial
 from typing import Any
 
 from ..errors import (
+    BadReplyError,
     BoardError,
     InvalidValueError,
     NoReplyError,
     RejectedError,
     UnreachableError,
+    UnsupportedError,
 )
 from . import commands
-from .commands import Calibration, Command
+from .commands import ANYTHING, Calibration, Command, Flag
+from .family import MODELS, WITHOUT_INPUTS, Model, model_in, other_board
 from .ranges import Range
+from .readings import CHANNELS, LayoutError, split
 from .station import Station
 
 MODEL = "ED-549"
+FACTORY_ADDRESS = 1
 LOCK_ATTEMPTS = 3
 CALIBRATION_TIMEOUTS = 4
 # Modules do not answer a command that they lack, so its time-out is short.
@@ -37,31 +43,44 @@ class Feature(StrEnum):
     """It is the ED-549 itself: with name, location, restart and calibration."""
 
 
-_TESTS: dict[Feature, Command[Any]] = {
-    Feature.RANGES: commands.type_code(0),
-    Feature.FAULTS: commands.FAULTS,
-    Feature.WATCHDOG: commands.WATCHDOG,
+# A module has a feature if it answers one of these, however oddly. One channel's range
+# is not enough to go by: the module's own type code would be taken for all channels.
+_TESTS: dict[Feature, tuple[Command[Any], ...]] = {
+    Feature.RANGES: (commands.type_code(0), commands.type_code(1)),
+    Feature.FAULTS: (commands.FAULTS,),
+    Feature.WATCHDOG: (commands.WATCHDOG,),
 }
+
+READ_ANYTHING = replace(commands.READ_ALL, shape=ANYTHING)
 
 
 class ED549(Station):
     """The operations that take more than one command. `ask` and `run` do the rest."""
 
+    model: Model | None = None
+    """What `detect_features` has found. None for another maker's module."""
     may_be_unlocked = False
     """A calibration began, and the board has not confirmed that it is locked again."""
     _try_other_checksum = False
+    _last_query_was_missed = False
 
     async def detect_checksum(self) -> None:
         """Connect, and find the checksum setting under which the module answers."""
-        expected = self.checksum
+        # A poll gives a silent module little time while others use the bus.
+        query = self._query_patiently
+        if self.link.line.is_polling:
+            query = self._connect_and_query
+        expected, last_query = self.checksum, self._connect_and_query
         for checksum in (expected, not expected):
             self.checksum = checksum
-            with suppress(NoReplyError):
-                await self._connect_and_query()
-                return
-        # The first reply may just have been lost.
+            try:
+                return await query()
+            except NoReplyError as err:
+                if isinstance(err, BadReplyError):
+                    last_query = self._query_patiently
+        # The first reply may have been lost or, if something came, only slow.
         self.checksum = expected
-        await self._connect_and_query()
+        return await last_query()
 
     async def find_again(self) -> None:
         """Try once to reach a lost module, whose checksum may have been switched.
@@ -97,27 +116,144 @@ class ED549(Station):
             await self.link.open()
             await self.ask(commands.CONFIGURATION)
 
-    async def detect_features(self) -> set[Feature]:
-        """Find out which of the optional commands the module has."""
-        model = await self._ask_optional(commands.MODEL)
-        if model is not None and model.startswith(MODEL):
-            return set(Feature)
-        found = set() if model is None else {Feature.MODEL}
-        return found | {
-            f for f in _TESTS if await self._ask_optional(_TESTS[f]) is not None
-        }
+    async def _query_patiently(self) -> None:
+        """Query with the whole time-out, even in a poll on a bus that others use.
 
-    async def _ask_optional[T](self, command: Command[T]) -> T | None:
-        """Send a query that the module may lack; None if rejected or twice ignored."""
+        After an unanswered command, the gateway takes no other until its own time-out.
+        """
+        async with self.link.line.turn():
+            usual, self.link.round_trip = self.link.round_trip, self.link.timeout
+            try:
+                await self._connect_and_query()
+            finally:
+                self.link.round_trip = usual
+
+    async def check_inputs(self, page_model: str | None = None) -> None:
+        """Raise unless the module gives readings, of eight channels at most.
+
+        A digital board that has been renamed tells its model only on its web page.
+        """
+        settings = await self.ask(commands.CONFIGURATION)
+        if kind := WITHOUT_INPUTS.get(settings.type_code):
+            name = await self.try_command(commands.NAME)
+            told = other_board(page_model) or other_board(name)
+            told = told or other_board(await self.try_command(commands.MODEL))
+            raise UnsupportedError(
+                f"it is an {told}, for {kind}"
+                if told
+                else f"{name or 'it'} is for {kind}, and has no analog inputs"
+            )
         for _ in range(2):
             try:
-                async with self._with_timeout(self._short_timeout):
-                    return await self.ask(command)
-            except RejectedError:
-                break
-            except NoReplyError:
-                await self._connect_and_query()
+                fields = split(await self.run(READ_ANYTHING), settings.format)
+            except LayoutError:
+                return
+            except NoReplyError, RejectedError:
+                await self._query_patiently()
+                continue
+            if len(fields) <= len(CHANNELS):
+                return
+            name = await self.try_command(commands.NAME)
+            raise UnsupportedError(
+                f"{name or 'it'} has {len(fields)} channels, not {len(CHANNELS)}"
+            )
+        name = await self._ask_model() or await self.try_command(commands.NAME)
+        raise BadReplyError(f"{name or 'it'} gives no analog readings")
+
+    async def _ask_model(self) -> str | None:
+        """Return the model that a module tells. Raises for an unknown ED board."""
+        if name := other_board(told := await self.try_command(commands.MODEL)):
+            raise UnsupportedError(f"it is an {name}")
+        return told
+
+    async def detect_features(self, page_model: str | None = None) -> set[Feature]:
+        """Find out the module's model, and which of the optional commands it has."""
+        told = await self._ask_model()
+        self.model = await self.find_model(told, page_model)
+        if self.model is MODELS[MODEL]:
+            return set(Feature)
+        found = {Feature.MODEL} if told else set()
+        if self.model:
+            found.add(Feature.FAULTS)
+        # A thermometer's ranges are sensor types, whose codes are not known.
+        for feature in [Feature.WATCHDOG] if self.model else _TESTS:
+            for test in _TESTS[feature]:
+                if await self.try_command(replace(test, shape=ANYTHING, parse=str)):
+                    found.add(feature)
+                    break
+        return found
+
+    async def find_model(
+        self, told: str | None, page_model: str | None
+    ) -> Model | None:
+        """Return which ED board this is, going by the model that it told, if any.
+
+        Else its factory name shows it, or its type code with a location, which other
+        makers' modules lack. A thermometer may lack it too, so its web page counts.
+        """
+        if other_board(told):
+            return None
+        if model := model_in(told) or model_in(await self.try_command(commands.NAME)):
+            return model
+        code = (await self.ask(commands.CONFIGURATION)).type_code
+        model = next((x for x in MODELS.values() if code in x.type_codes), None)
+        if model is None:
+            return None
+        is_on_page = self.address == FACTORY_ADDRESS and model is model_in(page_model)
+        if model.is_thermometer and is_on_page:
+            return model
+        return None if await self.try_command(commands.LOCATION) is None else model
+
+    async def try_command[T](self, command: Command[T]) -> T | None:
+        """Send a query that the module may lack; None if rejected or twice ignored."""
+        async with self.link.line.turn():
+            for _ in range(2):
+                try:
+                    async with self._with_timeout(self._short_timeout):
+                        return await self.ask(command)
+                except RejectedError:
+                    return None
+                except NoReplyError:
+                    await self._query_patiently()
+        self._expect_no_reply(command)
         return None
+
+    async def ask_optional[T](self, command: Command[T]) -> T | None:
+        """Send a query that the module should have, and can do without.
+
+        Returns None while the reply is among the link's odd values.
+        """
+        name = commands.frame(command.text, self.address).decode()
+        if not self.link.odd_values.is_due(name):
+            return None
+        # Nothing else may get between a missed reply and the query that follows it.
+        async with self.link.line.turn():
+            read = partial(self._ask_warily, command)
+            value = await self.link.odd_values.ask(name, read, self._recover)
+        if value is None:
+            self._expect_no_reply(command)
+        return value
+
+    async def _ask_warily[T](self, command: Command[T]) -> T:
+        """Wait the whole time-out for only the first of a run of missed replies."""
+        if not self._last_query_was_missed:
+            return await self.ask(command)
+        async with self._with_timeout(self._short_timeout):
+            value = await self.ask(command)
+        self._last_query_was_missed = False
+        return value
+
+    async def _recover(self, _: BoardError) -> None:
+        """Raise unless the same module still answers, on a new connection or not."""
+        await self._query_patiently()
+        if self.link.verify is not None:
+            await self.link.verify()
+        self._last_query_was_missed = True
+
+    async def _ask_before_change[T](self, command: Command[T], what: str) -> T:
+        if (value := await self.ask_optional(command)) is None:
+            raise RejectedError(f"its {what} cannot be read, so nothing was changed")
+        return value
 
     async def configure(self, address: int, settings: commands.Configuration) -> None:
         """Change address and settings. Baud rate and checksum need a restart."""
@@ -132,10 +268,17 @@ class ED549(Station):
                 self.address, replace(settings, type_code=scale.codes[0])
             )
 
+    async def set_flag(self, flag: Flag, *, on: bool) -> None:
+        """Change one flag, and leave all other settings as the board has them."""
+        async with self.link.line.turn():
+            settings = await self.ask(commands.CONFIGURATION)
+            flags = settings.flags & ~flag.value | flag.value * on
+            await self.configure(self.address, replace(settings, flags=flags))
+
     async def enable(self, channels: Mapping[int, bool]) -> None:
         """Enable or disable channels, and leave the others as the module has them."""
         async with self.link.line.turn():
-            mask = await self.ask(commands.ENABLED)
+            mask = await self._ask_before_change(commands.ENABLED, "channel mask")
             for channel, enabled in channels.items():
                 mask = mask & ~(1 << channel) | enabled << channel
             await self.run(commands.set_enabled(mask))
@@ -143,7 +286,7 @@ class ED549(Station):
     async def change_watchdog(self, **changes: Any) -> None:
         """Change fields of `Watchdog`, and leave the other as the module has it."""
         async with self.link.line.turn():
-            now = await self.ask(commands.WATCHDOG)
+            now = await self._ask_before_change(commands.WATCHDOG, "watchdog")
             now = replace(now, timeout=now.timeout or commands.MAX_WATCHDOG)
             await self.run(commands.set_watchdog(replace(now, **changes)))
 
@@ -158,8 +301,10 @@ class ED549(Station):
         command = commands.calibrate(channel, point)
         async with self.link.line.turn():
             # Other modules have zero and span the other way round.
-            if not (await self._ask_optional(commands.MODEL) or "").startswith(MODEL):
-                raise InvalidValueError(f"only an {MODEL} can be calibrated")
+            if MODEL not in (await self.try_command(commands.MODEL) or "").upper():
+                raise InvalidValueError(
+                    f"only an {MODEL} that tells its model can be calibrated"
+                )
             self.may_be_unlocked = True
             try:
                 await self.run(commands.UNLOCK_CALIBRATION)

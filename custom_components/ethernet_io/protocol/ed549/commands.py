@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 from functools import lru_cache
 import re
 from typing import Self
 
 from ..errors import InvalidValueError, RejectedError
+from .framing import PADDING
 from .ranges import Format
 from .readings import CHANNELS
 
@@ -20,9 +21,12 @@ SAMPLE_ALL = "#**"
 HOST_OK = "~**"
 RESTART = "$aaRS"
 
+ANYTHING = "(?s:.*)"
+
 _BYTE = "[0-9A-F]{2}"
+_BAUD = "0[3-9A]"
 _DATA = r"[0-9A-F+\-. ]*"
-_TEXT = r"[^\x00-\x1f\x7f]*"
+_TEXT = r"[^\x00-\x1f\x7f-\x9f]*"
 _DELIMITERS = "#%$@~"
 _FORMAT_BITS = 0x03
 _WATCHDOG_EXPIRED = 0x04
@@ -33,6 +37,13 @@ class Calibration(IntEnum):
 
     ZERO = 0
     SPAN = 1
+
+
+class Flag(IntFlag):
+    """The bits of an ED-549's flags that leave its protocol as it is (7.2)."""
+
+    FILTER_50_HZ = 0x80
+    FAST_MODE = 0x20
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,20 +96,31 @@ class Command[T]:
     """As the manual writes it, but with `aa` for the address, since `AA` is one."""
     parse: Callable[[str], T]
     shape: str = ""
-    """A regular expression for the reply's data."""
+    """A regular expression for the reply's data, in any case and without padding."""
     lead: str = "!aa"
     """What the reply has before its data."""
 
     def data(self, address: int, reply: bytes) -> str | None:
         """Return the data in a reply, or None if it does not answer this command."""
-        if reply == frame("?aa", address):
+        reply = reply.strip(PADDING)
+        if reply.upper() == frame("?aa", address):
             request = frame(self.text, address).decode()
             raise RejectedError(f"it calls {request} invalid")
         lead = frame(self.lead, address)
-        if not reply.startswith(lead):
+        if not reply.upper().startswith(lead):
             return None
-        data = reply[len(lead) :].decode(errors="replace")
-        return data if re.fullmatch(self.shape, data) else None
+        data = _decode(reply[len(lead) :].lstrip(PADDING))
+        return (
+            data if re.fullmatch(self.shape, data, re.IGNORECASE | re.ASCII) else None
+        )
+
+
+def _decode(data: bytes) -> str:
+    """Read UTF-8, or else Latin-1, in which the vendor's library writes names."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
 
 
 def _without_data(text: str, lead: str = "!aa") -> Command[None]:
@@ -107,6 +129,11 @@ def _without_data(text: str, lead: str = "!aa") -> Command[None]:
 
 def _hex(data: str) -> int:
     return int(data, 16)
+
+
+def _mask(data: str) -> int:
+    """Read two digits, or four of which either pair is `00`."""
+    return max(bytes.fromhex(data))
 
 
 def _words(data: str) -> tuple[int, ...]:
@@ -119,9 +146,11 @@ READ_ALL = Command("#aa", str, _DATA, ">")
 READ_ALL_HEX = Command("$aaA", _words, "([0-9A-F]{4}){0,8}|([0-9A-F]{8}){5,8}", ">")
 READ_SAMPLE = Command("$aa4", lambda d: (d[0] == "1", d[1:]), f"[01]{_DATA}", ">aa")
 """Gives whether this is the first read of the sample, and its readings."""
-CONFIGURATION = Command("$aa2", Configuration.parse, f"({_BYTE}){{3,4}}")
-ENABLED = Command("$aa6", lambda data: _hex(data[-2:]), f"({_BYTE}){{1,2}}")
-FAULTS = Command("$aaB", lambda data: _hex(data[-2:]), f"({_BYTE}){{1,2}}")
+CONFIGURATION = Command(
+    "$aa2", Configuration.parse, f"({_BYTE}){{3}}|({_BYTE}){{2}}{_BAUD}{_BYTE}"
+)
+ENABLED = Command("$aa6", _mask, f"(00)?{_BYTE}|{_BYTE}00")
+FAULTS = Command("$aaB", _hex, f"(00)?{_BYTE}")
 FIRMWARE = Command("$aaF", str, _TEXT)
 NAME = Command("$aaM", str, _TEXT)
 MODEL = Command("$aaM0", str, _TEXT)

@@ -8,6 +8,8 @@ from ..errors import BadReplyError
 from ..stream import Dialect, connect_tcp
 
 MAX_FRAME = 256
+# What may stand around a reply. The line feed of a CR LF begins the next frame.
+PADDING = b"\0\t\n "
 
 
 def with_checksum(frame: bytes) -> bytes:
@@ -17,7 +19,13 @@ def with_checksum(frame: bytes) -> bytes:
 
 def without_checksum(frame: bytes) -> bytes | None:
     """Take the checksum off, or return None if it is wrong."""
-    return frame[:-2] if with_checksum(frame[:-2]) == frame else None
+    frame = frame.rstrip(PADDING)
+    reply, checksum = frame[:-2], frame[-2:].upper()
+    # Padding before the reply may or may not have been added up.
+    for start in range(len(reply) - len(reply.lstrip(PADDING)) + 1):
+        if with_checksum(reply[start:])[-2:] == checksum:
+            return reply
+    return None
 
 
 class LineFramer:

@@ -9,9 +9,12 @@ checked only for a channel whose reading has changed:
 - a change within the noise is held back, and each audit publishes one such channel.
 
 Each audit also reads the faults, and one more setting in rotation.
+
+Readings that do not fit have all settings checked. Those that still do not fit become
+odd values, and cost no further checks while they last.
 """
 
-from collections.abc import Awaitable, Callable, Collection, Iterable
+from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,10 +22,23 @@ from itertools import cycle, product
 import math
 
 from ..errors import BadReplyError, RejectedError
+from ..odd_values import STRIKES
 from . import commands
-from .client import ED549, Feature
+from .client import ED549, READ_ANYTHING, Feature
+from .family import Model
+from .odd_fields import cut
 from .ranges import BY_CODE, PERCENT_DECIMALS, RANGES, Format, Range
-from .readings import CHANNELS, Layout, LayoutError, Reading, decode, split
+from .readings import (
+    CHANNELS,
+    ODD,
+    Layout,
+    LayoutError,
+    Reading,
+    decode,
+    is_near_zeros,
+    is_zeros,
+)
+from .thermometer import ThermometerLayout
 
 MAX_ATTEMPTS = 4
 # A move of less than the board's accuracy, as a share of the span, is noise.
@@ -31,6 +47,7 @@ NOISE = 0.0005
 DRIFT = 0.05
 
 _SIZES = {"V": 1000, "mV": 1, "mA": 1}
+_READ_SAMPLE = replace(commands.READ_SAMPLE, shape=f"[01]{commands.ANYTHING}")
 
 type _Check = Callable[[], Awaitable[None]]
 
@@ -46,11 +63,17 @@ class Scan:
 class Scanner:
     """Keeps `scan` up to date. It is the same object while nothing changes."""
 
-    def __init__(self, client: ED549, features: Collection[Feature]) -> None:
+    def __init__(
+        self, client: ED549, features: Collection[Feature], model: Model | None = None
+    ) -> None:
         """Initialize the scanner. Call `load` first."""
         self._client = client
         self._features = features
-        self._layout = Layout()
+        kind = ThermometerLayout if model and model.is_thermometer else Layout
+        self._layout: Layout = kind(
+            has_fault_bits=Feature.FAULTS in features,
+            channels=model.channels if model else CHANNELS,
+        )
         self.scan = Scan(self._layout, (Reading(),) * len(CHANNELS))
         # Readings whose settings are still to be checked: published, and held back.
         self._unconfirmed: list[int] = []
@@ -61,6 +84,10 @@ class Scanner:
             else self._check_configuration
             for channel in CHANNELS
         ]
+        self._reads = self._published_read = 0
+        """Readings are numbered, since a poll and a write may both be reading."""
+        self._fills_disabled: bool | None = None
+        """Whether disabled channels have fields, once a reply under this mask tells."""
         self._rotation = cycle(self._checks(CHANNELS))
 
     async def load(self) -> None:
@@ -70,13 +97,13 @@ class Scanner:
 
     async def read(self) -> None:
         """Read the channels: one exchange, unless settings may have changed."""
-        error = LayoutError("the module's settings keep changing")
-        for _ in range(MAX_ATTEMPTS):
+        error, is_checked = LayoutError("the module's settings keep changing"), False
+        for _ in range(MAX_ATTEMPTS + STRIKES):
             try:
-                if await self._attempt():
+                if await self._attempt(is_checked):
                     return
             except LayoutError as err:
-                error = err
+                error, is_checked = err, True
                 await self._check(self._checks(CHANNELS))
         raise error
 
@@ -102,38 +129,63 @@ class Scanner:
 
     async def sample(self) -> Scan:
         """Read what the module stored at the last `SAMPLE_ALL`."""
-        is_new, data = await self._client.run(commands.READ_SAMPLE)
+        is_new, data = await self._client.run(_READ_SAMPLE)
         if not is_new:
             raise BadReplyError("the module missed the command to take a sample")
         # The manual's only example is hexadecimal, and does not say under which format.
         form = self._layout.format if "." in data else Format.HEX
         layout = replace(self._layout, format=form)
-        return Scan(layout, layout.read(split(data, form)))
+        readings, problems = _decode(layout, cut(layout, data))
+        if problem := self._new_problem(problems):
+            raise LayoutError(problem)
+        return Scan(layout, readings)
 
     async def discard_sample(self) -> None:
         """Read a stored sample, if any, so that it is not mistaken for the next."""
         with suppress(RejectedError):
-            await self._client.run(commands.READ_SAMPLE)
+            await self._client.run(_READ_SAMPLE)
 
-    async def _attempt(self) -> bool:
+    @property
+    def _request(self) -> str:
+        """Return the command for readings, after which their odd values are named."""
+        return f"#{self._client.address:02X}"
+
+    def _new_problem(self, problems: Mapping[str, str]) -> str | None:
+        """Return a problem with the readings that is not an odd value yet, if any."""
+        odd_values = self._client.link.odd_values
+        new = (part for part in problems if self._request + part not in odd_values)
+        return next(map(problems.get, new), None)
+
+    async def _attempt(self, is_checked: bool) -> bool:
         """Read the channels, and return whether the layout stayed the same."""
         layout = self._layout
-        fields = await self._client.read_fields(commands.READ_ALL, layout.format)
-        readings, placed = layout.read(fields), layout.place(fields)
+        fields = await self._client.read_fields(
+            READ_ANYTHING, layout.format, partial(cut, layout)
+        )
+        read = self._reads = self._reads + 1
+        if await self._lacks_a_reading(fields):
+            fields = [ODD] * len(fields)
+        readings, problems = _decode(layout, fields)
+        # A misfit counts against a reading only once the settings have been checked.
+        if is_checked or not self._new_problem(problems):
+            self._client.link.odd_values.review(self._request, problems)
+        if problem := self._new_problem(problems):
+            raise LayoutError(problem)
         changed = [n for n in CHANNELS if self._has_changed(n, readings[n])]
         is_suspect = bool(self._unconfirmed) or any(
-            _is_suspect(
-                layout, n, self.scan.readings[n], readings[n], placed.get(n, "")
-            )
+            _is_suspect(layout, n, self.scan.readings[n], readings[n], fields)
             for n in changed
         )
         if is_suspect:
             await self._check(self._checks(changed))
-        elif len(fields) < len(CHANNELS):
+        elif len(fields) < len(layout.channels):
             # Only the mask tells which channels these are.
             await self._check_enabled()
         if self._layout != layout:
             return False
+        if read < self._published_read:
+            return True
+        self._published_read = read
         shown = [
             readings[n] if n in changed else self.scan.readings[n] for n in CHANNELS
         ]
@@ -145,6 +197,31 @@ class Scanner:
         self._publish(shown)
         return True
 
+    async def _lacks_a_reading(self, fields: list[str]) -> bool:
+        """Return whether a reply only seems to omit the disabled channels.
+
+        It may as well have zeros for those, and lack as many readings.
+        """
+        layout = self._layout
+        disabled = len(layout.channels) - len(layout.measured)
+        if not disabled or ODD in fields:
+            return False
+        if len(fields) != len(layout.measured):
+            if len(fields) == len(layout.channels):
+                self._fills_disabled = True
+            return False
+        if self._fills_disabled is None:
+            zeros = [n for n, field in layout.place(fields).items() if is_zeros(field)]
+            self._fills_disabled = len(zeros) >= disabled and any(
+                [await self._has_signal(channel) for channel in zeros]
+            )
+        return self._fills_disabled
+
+    async def _has_signal(self, channel: int) -> bool:
+        """Return whether a channel, read alone, is clearly not at zeros."""
+        field = await self._client.try_command(commands.read_channel(channel))
+        return field is not None and not is_near_zeros(field, self._layout.format)
+
     def _publish(self, readings: Iterable[Reading]) -> None:
         if (scan := Scan(self._layout, tuple(readings))) != self.scan:
             self.scan = scan
@@ -153,6 +230,8 @@ class Scanner:
         """Return whether the published reading has to be replaced."""
         before, scale = self.scan.readings[channel], self._layout.ranges[channel]
         if channel in self._unconfirmed or scale != self.scan.layout.ranges[channel]:
+            return True
+        if before.fault != reading.fault:
             return True
         if before.value is None or reading.value is None or scale is None:
             return before != reading
@@ -177,7 +256,7 @@ class Scanner:
     async def _check(self, checks: Iterable[_Check]) -> None:
         """Read the faults, then run these checks."""
         if Feature.FAULTS in self._features:
-            faults = await self._client.ask(commands.FAULTS)
+            faults = await self._client.ask_optional(commands.FAULTS)
             if faults != self._layout.faults:
                 self._layout = replace(self._layout, faults=faults)
         for check in checks:
@@ -188,22 +267,45 @@ class Scanner:
         ranges = self._layout.ranges
         if Feature.RANGES not in self._features:
             ranges = (BY_CODE.get(settings.type_code),) * len(CHANNELS)
-        self._layout = replace(self._layout, format=settings.format, ranges=ranges)
+        self._layout = replace(
+            self._layout, format=settings.format, ranges=ranges, flags=settings.flags
+        )
 
     async def _check_enabled(self) -> None:
-        enabled = await self._client.ask(commands.ENABLED)
+        enabled = await self._client.ask_optional(commands.ENABLED)
+        if enabled != self._layout.enabled:
+            self._fills_disabled = None
         self._layout = replace(self._layout, enabled=enabled)
 
     async def _check_range(self, channel: int) -> None:
-        scale = BY_CODE.get(await self._client.ask(commands.type_code(channel)))
-        if scale is not self._layout.ranges[channel]:
-            ranges = list(self._layout.ranges)
-            ranges[channel] = scale
-            self._layout = replace(self._layout, ranges=tuple(ranges))
+        command = commands.type_code(channel)
+        if Feature.ED549 in self._features:
+            command = replace(command, parse=_known_type_code)
+        code = await self._client.ask_optional(command)
+        ranges = list(self._layout.ranges)
+        ranges[channel] = None if code is None else BY_CODE.get(code)
+        odd = self._layout.odd_ranges & ~(1 << channel) | (code is None) << channel
+        self._layout = replace(self._layout, ranges=tuple(ranges), odd_ranges=odd)
+
+
+def _decode(
+    layout: Layout, fields: list[str]
+) -> tuple[tuple[Reading, ...], dict[str, str]]:
+    """Return the readings and their problems: by channel, or one if none is left."""
+    readings, problems = layout.read_each(fields)
+    if len(problems) > 1 and all(reading.value is None for reading in readings):
+        return readings, {"": problems[min(problems)]}
+    return readings, {f" channel {n}": problem for n, problem in problems.items()}
+
+
+def _known_type_code(data: str) -> int:
+    if (code := int(data, 16)) not in BY_CODE:
+        raise BadReplyError(f"the manual has no type code {data}")
+    return code
 
 
 def _is_suspect(
-    layout: Layout, channel: int, before: Reading, now: Reading, field: str
+    layout: Layout, channel: int, before: Reading, now: Reading, fields: list[str]
 ) -> bool:
     """Return whether something other than the signal could have moved a reading."""
     scale = layout.ranges[channel]
@@ -214,7 +316,7 @@ def _is_suspect(
         return True
     return any(
         math.isclose(value, before.value, rel_tol=DRIFT, abs_tol=NOISE * scale.span)
-        for value in _other_interpretations(field, scale)
+        for value in _other_interpretations(layout.place(fields)[channel], scale)
         if not math.isclose(value, now.value)
     )
 

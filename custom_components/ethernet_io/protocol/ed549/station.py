@@ -6,7 +6,10 @@ time-out, each query that it could match is therefore repeated until two replies
 Otherwise each query costs one exchange.
 """
 
+from collections.abc import Callable
+from functools import partial
 import time
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from ..errors import BadReplyError, RejectedError
@@ -22,8 +25,11 @@ from .readings import majority, split
 LATE_WINDOW = 60.0
 MAX_ASKS = 4
 
-# Per bus, until when a late reply is expected from each address; None is any address.
-_LATE_UNTIL: WeakKeyDictionary[Line, dict[int | None, float]] = WeakKeyDictionary()
+# Per bus, until when a late reply is expected, by its sender and its command. A sender
+# of None is any address.
+_LATE_UNTIL: WeakKeyDictionary[Line, dict[tuple[int | None, str], float]] = (
+    WeakKeyDictionary()
+)
 
 
 class Station:
@@ -71,18 +77,31 @@ class Station:
                 before = str(reply)
         raise BadReplyError("the same question keeps getting different replies")
 
-    async def read_fields(self, command: Command[str], form: Format) -> list[str]:
-        """Send a command for readings, and return the fields that are this module's."""
+    async def read_fields(
+        self,
+        command: Command[str],
+        form: Format,
+        cut: Callable[[str], list[str]] | None = None,
+    ) -> list[str]:
+        """Send a command for readings, and return the fields that are this module's.
+
+        Unless `cut` makes the fields, all must be in the format.
+        """
+        cut = cut or partial(split, form=form)
         async with self.link.line.turn():
             may_be_late = self._may_get_late_reply(command)
-            replies = [split(await self._exchange(command), form)]
+            replies = [cut(await self._exchange(command))]
             if not may_be_late:
                 return replies[0]
-            replies.append(split(await self._exchange(command), form))
+            replies.append(cut(await self._exchange(command)))
             if replies[0] == replies[1]:
                 return replies[0]
-            replies.append(split(await self._exchange(command), form))
+            replies.append(cut(await self._exchange(command)))
             return majority(replies, form)
+
+    def _expect_no_reply(self, command: Command[Any]) -> None:
+        """Stop waiting for a command's reply, once later commands have had theirs."""
+        self._late_until.pop((self.address, command.text), None)
 
     async def _reply_or_rejection[T](self, command: Command[T]) -> str | RejectedError:
         try:
@@ -99,8 +118,9 @@ class Station:
             return await self.link.exchange(self._frame(command.text), match)
         finally:
             if not self.link.answers:
+                until = time.monotonic() + LATE_WINDOW
                 for sender in (self.address, self._sender(command)):
-                    self._late_until[sender] = time.monotonic() + LATE_WINDOW
+                    self._late_until[sender, command.text] = until
 
     def _frame(self, text: str) -> bytes:
         request = frame(text, self.address)
@@ -111,4 +131,7 @@ class Station:
         return None if command.lead == ">" else self.address
 
     def _may_get_late_reply[T](self, command: Command[T]) -> bool:
-        return time.monotonic() < self._late_until.get(self._sender(command), 0)
+        for key, until in list(self._late_until.items()):
+            if until <= time.monotonic():
+                del self._late_until[key]
+        return any(sender == self._sender(command) for sender, _ in self._late_until)

@@ -2,6 +2,7 @@
 
 from .client import Client
 from .commands import BAUD_RATES, OUTPUTS, PINS, PULSE_MS, Mode, Setting
+from .exchange import ODD
 from .feed import Unreadable
 from .link import DEFAULT_PORT, UdpLink
 from .rs232 import LineSplitter
@@ -10,6 +11,7 @@ from .tracker import Update
 __all__ = [
     "BAUD_RATES",
     "DEFAULT_PORT",
+    "ODD",
     "OUTPUTS",
     "PINS",
     "PULSE_MS",

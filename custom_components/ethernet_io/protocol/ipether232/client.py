@@ -4,14 +4,24 @@ The board has no command that reads its pins: it pushes them in messages. It con
 a write by repeating it, and a repeated datagram can pass for the confirmation of the
 same write made again. So on a network that has lately lost or repeated datagrams, an
 echo is proof only if its words are new; otherwise a message has to show the result.
+
+No setting is essential. `read` raises for one that is odd; `ask` gives None for it, and
+leaves it alone for a while.
 """
 
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 import time
 
-from ..errors import BadReplyError, InvalidValueError, NoReplyError, RejectedError
+from ..errors import (
+    BadReplyError,
+    BoardError,
+    InvalidValueError,
+    NoReplyError,
+    RejectedError,
+)
 from .commands import (
     ERROR,
     OK,
@@ -25,6 +35,7 @@ from .commands import (
     encode_pulse,
     words,
 )
+from .exchange import ODD, OddReplyError
 from .feed import Feed
 from .link import ATTEMPTS, UdpLink
 from .port import Port
@@ -41,9 +52,24 @@ MIN_SHOWN_PULSE = 0.1
 """A shorter pulse may be over before any message can report it."""
 FIRST_WITH_OUTPUTS = 12
 
+_HURRY = Setting.TRANSMIT_RATE.encode(HURRIED_RATE)
+# Only a client gets an answer to these, so each can show that the session is open.
+_PROOFS = (
+    Setting.FIRE_AND_FORGET,
+    Setting.SAMPLE_RATE,
+    Setting.DEBOUNCE,
+    Setting.ON_CHANGE,
+    Setting.RX_RATE,
+)
+
 
 async def _discard_rate(rate: int | None) -> None:
     """Do not store the rate."""
+
+
+async def _raise_unless_odd(err: BoardError) -> None:
+    if not isinstance(err, OddReplyError):
+        raise err
 
 
 class Client:
@@ -55,7 +81,10 @@ class Client:
         self.feed = Feed(link)
         self.port = Port(link)
         self.settings: dict[Setting, int] = {}
+        """As last read. `known` leaves out those that have become odd since."""
         self.firmware: str | None = None
+        self.knows_outputs = False
+        """The firmware has the output commands, whether or not a module is fitted."""
         self.remember_rate: Callable[[int | None], Awaitable[None]] = _discard_rate
         """Called with the user's transmit rate before a change, and None after it."""
         self._knows_firmware = False
@@ -83,89 +112,148 @@ class Client:
     async def check(self) -> None:
         """Check the session, and open a new one if the board has dropped it."""
         try:
-            await self.read(Setting.FIRE_AND_FORGET)
+            await self._prove_session()
         except NoReplyError:
             if self.link.is_open:
                 raise
             await self.link.open()
-            await self.read(Setting.FIRE_AND_FORGET)
+            await self._prove_session()
+
+    async def _prove_session(self) -> None:
+        with suppress(*ODD):
+            await self.read(self._proofs()[0])
+
+    def _proofs(self, besides: str = "") -> list[Setting]:
+        """Return the queries that can show that the session is open, odd ones last."""
+        proofs = (setting for setting in _PROOFS if setting.command != besides)
+        return sorted(proofs, key=lambda proof: proof.command in self.link.odd_values)
+
+    async def _query[T](self, command: str, match: Callable[[Words], T | None]) -> T:
+        value = await self.link.ask(command, match, self._proofs(besides=command))
+        self.link.odd_values.clear(command)
+        return value
+
+    async def _optional[T](
+        self, name: str, read: Callable[[], Awaitable[T]]
+    ) -> T | None:
+        return await self.link.odd_values.ask(name, read, _raise_unless_odd)
 
     async def read_firmware(self) -> str | None:
         """Look for the version in the help text, once for each connection."""
         if not self._knows_firmware:
             self._knows_firmware = True
             with suppress(NoReplyError):
-                # The text lists the settings, which may include the password.
-                found = await self.link.exchange(
-                    "?", decode_firmware, ATTEMPTS, is_secret=True
-                )
-                self.firmware = found or None
+                found = await self._optional("Help", self._read_help)
+                self.firmware = self.firmware if found is None else found or None
         return self.firmware
+
+    async def _read_help(self) -> str:
+        return await self.link.exchange(
+            "?",
+            lambda reply: None if reply == ERROR else decode_firmware(reply),
+            ATTEMPTS,
+            # The text lists the settings, which may include the password.
+            is_secret=True,
+            witnesses=self._proofs(),
+        )
 
     async def keep_alive(self) -> None:
         """Check the session, renew it when due, and get a message if one is overdue."""
         # The query comes first, since `Open` would hide a restart.
-        await self.read(Setting.FIRE_AND_FORGET)
+        if await self.ask(Setting.FIRE_AND_FORGET) is None:
+            await self._prove_session()
         if time.monotonic() - self._kept_alive_at >= KEEP_ALIVE:
             await self.link.keep_alive()
             self._kept_alive_at = time.monotonic()
             # Another client may have changed when messages are due.
             await self._restore_saved_rate()
-            await self.read(Setting.TRANSMIT_RATE)
-        if self.feed.is_behind or self._is_silent:
+            await self.ask(Setting.TRANSMIT_RATE)
+        is_in_vain = self.feed.has_given_up and not self._can_get_message
+        if (self.feed.is_behind or self._is_silent) and not is_in_vain:
             with suppress(BadReplyError):
                 await self.next_update()
 
     @property
+    def _can_get_message(self) -> bool:
+        """Return whether a message is sure to come soon, by itself or hurried."""
+        rate = self.known(Setting.TRANSMIT_RATE)
+        can_hurry = self.link.odd_values.is_due(_HURRY)
+        return rate is not None and (0 < rate <= MAX_CYCLE or can_hurry)
+
+    @property
     def _is_silent(self) -> bool:
         """Return whether cyclic messages are long overdue."""
-        cycle = self.settings.get(Setting.TRANSMIT_RATE, 0) / 1000
+        cycle = (self.known(Setting.TRANSMIT_RATE) or 0) / 1000
         silence = time.monotonic() - self.feed.heard_at
         return cycle > 0 and silence > SILENT_CYCLES * cycle + 2 * self.link.timeout
 
+    def known(self, setting: Setting) -> int | None:
+        """Return a setting as it was last read, unless it is odd."""
+        is_odd = setting.command in self.link.odd_values
+        return None if is_odd else self.settings.get(setting)
+
+    @property
+    def known_mode(self) -> Mode | None:
+        """Return the RS232 port's mode as it was last read, unless it is odd."""
+        return None if "Mode" in self.link.odd_values else self.port.mode
+
     async def read(self, setting: Setting) -> int:
         """Read a setting."""
-        value = await self.link.ask(setting.command, setting.decode)
+        value = await self._query(setting.command, setting.decode)
         if value != self.settings.get(setting, value) and self.link.is_shaky:
             # That may have been a late reply, from before the last change.
-            value = await self.link.ask(setting.command, setting.decode)
+            value = await self._query(setting.command, setting.decode)
         self._update_setting(setting, value)
         return value
 
+    async def ask(self, setting: Setting) -> int | None:
+        """Read a setting, unless it is odd."""
+        value = await self._optional(setting.command, partial(self.read, setting))
+        if value is None:
+            self._apply(setting, None)
+        return value
+
     async def read_settings(self) -> None:
-        """Read all settings. Firmware 11 knows nothing of outputs."""
+        """Read all settings that are not odd."""
         await self._restore_saved_rate()
-        knows_outputs = float(self.firmware or 0) >= FIRST_WITH_OUTPUTS
+        await self._detect_outputs()
         for setting in Setting:
-            if (
-                setting is not Setting.HAS_OUTPUT
-                or knows_outputs
-                or setting in self.settings
-            ):
-                await self.read(setting)
-            elif not self._lacks_outputs:
-                try:
-                    self.settings[setting] = await self.link.exchange(
-                        setting.command, setting.decode, ATTEMPTS
-                    )
-                except NoReplyError, RejectedError:
-                    self._lacks_outputs = True
-        await self.read_mode()
+            if setting is not Setting.HAS_OUTPUT or self.knows_outputs:
+                await self.ask(setting)
+        await self.ask_mode()
+
+    async def _detect_outputs(self) -> None:
+        """Find out whether it is odd to have no `HasOutput`. Firmware 11 has none."""
+        self.knows_outputs |= float(self.firmware or 0) >= FIRST_WITH_OUTPUTS
+        if not (self.knows_outputs or self._lacks_outputs):
+            name = Setting.HAS_OUTPUT.command
+            try:
+                self.knows_outputs = await self._query(
+                    name, lambda reply: name.lower() in "".join(reply) or None
+                )
+            except ODD:
+                self._lacks_outputs = True
 
     def _update_setting(self, setting: Setting, value: int) -> None:
         changed = self.settings.get(setting, value) != value
         self.settings[setting] = value
-        if setting is Setting.FIRE_AND_FORGET:
-            self.port.fire_and_forget = bool(value)
-            if value:
-                self.port.blocks.restart()
-        elif setting is Setting.SEND_EVENTS:
-            self.feed.tracker.expects_events = bool(value)
-            if changed and value:
-                # Its next message may list events that the counters already told of.
-                self.feed.restart()
+        self._apply(setting, bool(value))
+        if setting is Setting.SEND_EVENTS and changed and value:
+            # Its next message may list events that the counters already told of.
+            self.feed.restart()
         elif setting is Setting.TRANSMIT_RATE and changed:
             self.feed.heard_at = time.monotonic()
+
+    def _apply(self, setting: Setting, is_on: bool | None) -> None:
+        """Tell the port and the feed what to expect. None is unknown."""
+        if setting is Setting.FIRE_AND_FORGET:
+            self.port.fire_and_forget = is_on
+            if is_on:
+                self.port.blocks.restart()
+        elif setting is Setting.SEND_EVENTS:
+            self.feed.tracker.expects_events = bool(is_on)
+        elif setting is Setting.SEND_COUNTERS:
+            self.feed.reader.expects_counters = bool(is_on)
 
     async def write(self, setting: Setting, value: float) -> None:
         """Change a setting, and read it back into `settings`."""
@@ -185,8 +273,12 @@ class Client:
 
     async def read_mode(self) -> Mode:
         """Read the RS232 port's speed and framing."""
-        self.port.mode = await self.link.ask("Mode", Mode.decode)
+        self.port.mode = await self._query("Mode", Mode.decode)
         return self.port.mode
+
+    async def ask_mode(self) -> Mode | None:
+        """Read the RS232 port's mode, unless it is odd."""
+        return await self._optional("Mode", self.read_mode)
 
     async def write_mode(self, mode: Mode) -> None:
         """Change the RS232 port's mode, and read it back into `port.mode`."""
@@ -207,34 +299,50 @@ class Client:
 
     async def next_update(self) -> Update:
         """Wait for a fresh message, at a raised rate if it would take too long."""
-        rate = self.settings[Setting.TRANSMIT_RATE]
+        rate = self.known(Setting.TRANSMIT_RATE)
         with self.feed.watch() as seen:
-            if 0 < rate <= MAX_CYCLE:
+            if rate and rate <= MAX_CYCLE:
                 await asyncio.wait([seen], timeout=2 * rate / 1000 + self.link.timeout)
-            else:
-                await self._force_message(seen)
+            elif not (self._can_get_message and await self._force_message(seen)):
+                await self._hope_for_message(seen)
         if not seen.done():
             raise NoReplyError("no I/O message came", reason="ipether232_no_messages")
         if (update := seen.result()) is None:
             raise BadReplyError("the I/O message is not understood")
         return update
 
-    async def _force_message(self, seen: asyncio.Future[Update | None]) -> None:
-        """Have messages sent at the highest rate until one has come."""
+    async def _hope_for_message(self, seen: asyncio.Future[Update | None]) -> None:
+        """Wait as if messages were cyclic. If none comes, the board is not to blame."""
+        await asyncio.wait([seen], timeout=MAX_CYCLE / 1000 + self.link.timeout)
+        if not seen.done():
+            if self.feed.is_behind:
+                self.feed.give_up()
+            raise BadReplyError("no I/O message came, and none can be asked for")
+
+    async def _force_message(self, seen: asyncio.Future[Update | None]) -> bool:
+        """Have messages sent at the highest rate until one has come, if that works."""
         async with self.link.line.turn():
             if seen.done():
-                return
+                return True
             if self._saved_rate is None:
-                await self._save_rate(await self.read(Setting.TRANSMIT_RATE))
+                # A rate that cannot be read could not be put back.
+                if (rate := await self.ask(Setting.TRANSMIT_RATE)) is None:
+                    return False
+                await self._save_rate(rate)
             try:
-                for _ in range(2):
-                    if not seen.done():
-                        await self._send_setting(
-                            Setting.TRANSMIT_RATE.encode(HURRIED_RATE)
-                        )
-                        await asyncio.wait([seen], timeout=self.link.timeout)
+                return bool(await self._optional(_HURRY, partial(self._hurry, seen)))
             finally:
                 await self._restore_saved_rate()
+
+    async def _hurry(self, seen: asyncio.Future[Update | None]) -> bool:
+        await self._send_setting(_HURRY)
+        if not seen.done():
+            # Not with `read`, since this rate is not the user's.
+            rate = Setting.TRANSMIT_RATE
+            if await self._query(rate.command, rate.decode) != HURRIED_RATE:
+                raise RejectedError("the board keeps its rate")
+            await asyncio.wait([seen], timeout=2 * self.link.timeout)
+        return True
 
     async def _save_rate(self, rate: int | None) -> None:
         if rate != self._saved_rate:
@@ -243,18 +351,25 @@ class Client:
 
     async def _restore_saved_rate(self) -> None:
         """Restore the user's transmit rate, now or at the next chance."""
+        setting = Setting.TRANSMIT_RATE
         if self._saved_rate is not None:
             async with self.link.line.turn():
                 if self._saved_rate is not None:
-                    await self.write(Setting.TRANSMIT_RATE, self._saved_rate)
+                    restore = partial(self.write, setting, self._saved_rate)
+                    await self._optional(setting.command, restore)
 
-    async def restore_rate(self, rate: int) -> None:
-        """Restore a rate that an earlier client saved, unless it was changed since."""
-        if await self.read(Setting.TRANSMIT_RATE) == HURRIED_RATE:
+    async def restore_rate(self, rate: int) -> bool:
+        """Restore a rate that an earlier client saved, unless it was changed since.
+
+        Returns False if that cannot be told now.
+        """
+        present = await self.ask(Setting.TRANSMIT_RATE)
+        if present == HURRIED_RATE:
             self._saved_rate = rate
             await self._restore_saved_rate()
-        else:
+        elif present is not None:
             await self.remember_rate(None)
+        return present is not None
 
     async def set_output(self, pin: int, on: bool) -> None:
         """Switch an output, with one datagram."""
@@ -298,26 +413,33 @@ class Client:
         """Send an output command, which its echo or a message confirms."""
         # Otherwise the message may be about an earlier command.
         message_counts = self.feed.is_settled(pin)
+        command = request.split(maxsplit=1)[0]
         try:
             await self._send_once(request, words(request.encode()))
         except RejectedError:
-            if not await self.read(Setting.HAS_OUTPUT):
+            if await self.ask(Setting.HAS_OUTPUT) == 0:
                 raise RejectedError("it is set to have no output module") from None
             raise NoReplyError("the error may belong to another command") from None
-        except NoReplyError:
+        except NoReplyError as err:
+            # Silence and noise are the network's doing.
+            if isinstance(err, BadReplyError) and self.link.trace.last[1].isascii():
+                self.link.odd_values.note(command, "its echo is not understood")
             if not (message_counts and shown.done()):
                 raise
+        else:
+            self.link.odd_values.clear(command)
 
     async def set_counter(self, pin: int, value: int) -> None:
         """Zero or set a counter, with one datagram. Only messages have the count."""
         encode_counter(pin, value)
-        reports = self.settings[Setting.SEND_COUNTERS]
+        reports = self.known(Setting.SEND_COUNTERS) != 0
         if (operand := await self._operand(pin, value)) == 0:
             # The reference gives 0 as the default, so `RC N 0` may zero the counter.
             return
         request = encode_counter(pin, operand)
         last = self.feed.tracker.last
-        before = last.counters[pin] if last and last.counters else value
+        known = last.counters[pin] if last and last.counters else None
+        before = value if known is None else known
 
         def shows(update: Update) -> bool:
             count = update.counters[pin] if update.counters else None
@@ -349,17 +471,17 @@ class Client:
         """Return the number for `RC`, which firmware 11 sets and 12 subtracts."""
         if value == 0:
             return None
-        if Setting.HAS_OUTPUT not in self.settings:
+        if not (self.knows_outputs or Setting.HAS_OUTPUT in self.settings):
             return value
-        if not self.settings[Setting.SEND_COUNTERS]:
-            raise InvalidValueError("a counter that is not reported can only be zeroed")
-        if (counters := (await self.next_update()).counters) is None:
-            raise BadReplyError("the message has no counters")
-        if value > counters[pin]:
+        is_off = self.known(Setting.SEND_COUNTERS) == 0
+        counters = None if is_off else (await self.next_update()).counters
+        if counters is None or (count := counters[pin]) is None:
+            raise InvalidValueError("a counter that is unknown can only be zeroed")
+        if value > count:
             raise InvalidValueError(
-                f"this firmware can only lower a counter, which is at {counters[pin]}"
+                f"this firmware can only lower a counter, which is at {count}"
             )
-        return counters[pin] - value
+        return count - value
 
     async def _send_once(self, request: str, echo: Words) -> None:
         try:

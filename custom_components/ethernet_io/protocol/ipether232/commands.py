@@ -24,6 +24,7 @@ MAX_WORDS = 5
 """Only the help text has more."""
 
 _MODE = re.compile(r"mode ([0-9]{3,6}) ([78]) ([neo10]) ([12])")
+_VERSION = re.compile(r"\b(?:version:? v?|v)([0-9]{1,3}\.[0-9]{1,3})\b(?![^ -~])")
 
 
 class Setting(Enum):
@@ -115,7 +116,7 @@ def words(datagram: bytes) -> Words:
 def decode_firmware(reply: Words) -> str | None:
     """Return the version that the help text names, "" if none; None for other text."""
     text = " ".join(reply)
-    if found := re.search(r"\b(?:version:? v?|v)([0-9]{1,3}\.[0-9]{1,3})\b", text):
+    if found := _VERSION.search(text):
         return found[1]
     return "" if len(reply) > MAX_WORDS or reply == ERROR else None
 

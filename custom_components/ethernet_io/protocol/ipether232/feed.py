@@ -8,7 +8,7 @@ import time
 
 from ..errors import BadReplyError
 from .link import UdpLink
-from .messages import decode_message
+from .reader import Reader
 from .tracker import Tracker, Update
 
 HOLD = 1.0
@@ -46,8 +46,11 @@ class Feed:
         self.on_update: Callable[[Update | None], None] = lambda update: None
         """Called with None when the state is no longer known."""
         self.on_unreadable: Callable[[Unreadable], None] = lambda message: None
+        self.reader = Reader(link.odd_values)
         self.heard_at = time.monotonic()
         self.unreadable_in_a_row = 0
+        self.has_given_up = False
+        """The state has been reported as unknown, and nothing has happened since."""
         self._link = link
         self._holds: dict[int, _Hold] = {}
         self._watchers: dict[asyncio.Future[Update | None], _Predicate | None] = {}
@@ -61,8 +64,10 @@ class Feed:
         if self.unreadable_in_a_row:
             return self.unreadable_in_a_row < MAX_UNREADABLE
         overdue = time.monotonic() - GRACE
-        return self.tracker.last is None or any(
-            at < overdue for at in self._changes_at.values()
+        return (
+            self.tracker.last is None
+            or self.tracker.is_in_doubt
+            or any(at < overdue for at in self._changes_at.values())
         )
 
     def restart(self) -> None:
@@ -72,23 +77,35 @@ class Feed:
         self._stale.clear()
         self._changes_at.clear()
 
+    def give_up(self) -> None:
+        """Make the state unknown until a message is understood, whenever that is."""
+        self.restart()
+        self.has_given_up = True
+        self.on_update(None)
+
     def datagram_received(self, datagram: bytes) -> None:
         """Handle a datagram from the I/O port."""
         self.heard_at = time.monotonic()
         try:
-            message = decode_message(datagram)
+            message = self.reader.read(datagram)
         except BadReplyError as err:
             self._handle_unreadable(Unreadable(datagram, str(err)))
             return
-        self.unreadable_in_a_row = 0
+        self.unreadable_in_a_row, self.has_given_up = 0, False
+        if problem := next(iter(message.problems.values()), None):
+            self.on_unreadable(Unreadable(datagram, problem))
         lost = self.tracker.lost_messages
         update = self.tracker.feed(message)
         if update is None or self.tracker.lost_messages != lost:
             self._link.note_mishap()
-        self._link.trace.record(b"", datagram, None if update else "repeated or late")
+        self._link.trace.record(
+            b"", datagram, problem if update else "repeated or late"
+        )
         if update is None:
-            self._handle_stale(message.number)
+            if message.number is not None:
+                self._handle_stale(message.number)
             return
+        self.reader.review(datagram, message, update, self.tracker.expects_events)
         self._stale.clear()
         self._changes_at = {
             pin: at for pin, at in self._changes_at.items() if at > self.heard_at
@@ -106,9 +123,8 @@ class Feed:
         self._link.trace.record(b"", message.datagram, message.problem)
         self.on_unreadable(message)
         self.unreadable_in_a_row += 1
-        if self.unreadable_in_a_row == MAX_UNREADABLE:
-            self.restart()
-            self.on_update(None)
+        if self.unreadable_in_a_row >= MAX_UNREADABLE and not self.has_given_up:
+            self.give_up()
         self._wake(None)
 
     def _handle_stale(self, number: int) -> None:
@@ -172,10 +188,12 @@ class Feed:
         overlaps = overlaps or self._link.is_shaky
         self._changes_at.pop(pin, None)
         self._holds[pin] = _Hold(level, now + min(seconds, HOLD), overlaps)
+        self.has_given_up = False
 
     def expect_change(self, pin: int, at: float) -> None:
         """Have `is_behind` turn true if no message follows this time."""
         self._changes_at[pin] = self._pulsed_until[pin] = at
+        self.has_given_up = False
 
     def _with_holds(self, update: Update) -> Update:
         for pin, hold in tuple(self._holds.items()):

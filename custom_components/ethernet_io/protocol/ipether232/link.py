@@ -1,9 +1,6 @@
 """The UDP socket to a board, and the session as one of its four clients.
 
-One socket takes the datagrams of all three ports. Replies carry no request number, so
-a datagram counts as a reply only while its request waits and only if it repeats that
-request's words. `ok` and `error` repeat nothing: no caller takes `ok` for proof, and
-`error` counts only when it comes twice.
+One socket takes the datagrams of all three ports.
 
 A board that has restarted has forgotten its clients and ignores them, so a query
 with no datagram in reply ends the session. The next one begins on a fresh socket, which
@@ -11,7 +8,7 @@ no late datagram of the old one can reach.
 """
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 import math
 import socket
@@ -20,7 +17,6 @@ from typing import Any, Protocol, override
 
 from ..errors import (
     AuthenticationError,
-    BadReplyError,
     BoardError,
     BusyError,
     InvalidValueError,
@@ -30,8 +26,10 @@ from ..errors import (
 )
 from ..line import Line
 from ..link import Link
+from ..os_errors import in_words
 from ..trace import REDACTED, Trace
-from .commands import CLOSED, ERROR, OK, Words, encode_open, words
+from .commands import CLOSED, OK, Setting, Words, encode_open
+from .exchange import Exchange
 
 DEFAULT_PORT = 3497
 IO_OFFSET = 1
@@ -42,7 +40,7 @@ ATTEMPTS = 4
 WARY_FOR = 600.0
 """Seconds for which a network that has lost or repeated a datagram is distrusted."""
 
-_OCCUPIED = "it has four clients already, or another client holds it exclusively"
+OCCUPIED = "it has four clients already, or another client holds it exclusively"
 
 
 class Listener(Protocol):
@@ -107,7 +105,7 @@ class UdpLink(Link):
         self._unreliable_at = -math.inf
         self._sessions = 0
         self._datagram_count = 0
-        self._on_reply: Callable[[bytes], None] | None = None
+        self._exchange: Exchange[Any] | None = None
 
     @property
     @override
@@ -175,7 +173,7 @@ class UdpLink(Link):
             self._lost_slot = True
         if self._lost_slot:
             return AuthenticationError("it ended a connection that was open")
-        occupied = _OCCUPIED
+        occupied = OCCUPIED
         if self._exclusive:
             occupied = "it has another client, which rules out an exclusive connection"
         if self._password:
@@ -188,12 +186,19 @@ class UdpLink(Link):
             self.is_open = False
             self.listener.session_ended()
 
-    async def ask[T](self, request: str, match: Callable[[Words], T | None]) -> T:
-        """Send a query that every firmware answers. Silence ends the session."""
+    async def ask[T](
+        self,
+        request: str,
+        match: Callable[[Words], T | None],
+        witnesses: Sequence[Setting] = (),
+    ) -> T:
+        """Send a query. Silence ends the session, unless a witness is answered."""
         async with self.line.turn():
             count = self._datagram_count
             try:
-                return await self.exchange(request, match, ATTEMPTS)
+                return await self.exchange(
+                    request, match, ATTEMPTS, witnesses=witnesses
+                )
             except NoReplyError:
                 if count == self._datagram_count:
                     self.end_session()
@@ -206,6 +211,7 @@ class UdpLink(Link):
         attempts: int = 1,
         *,
         is_secret: bool = False,
+        witnesses: Sequence[Setting] = (),
     ) -> T:
         """Send a request, and return the result of `match` for its reply.
 
@@ -213,46 +219,18 @@ class UdpLink(Link):
         request may have more than one attempt. A secret reply stays out of the trace.
         """
         async with self.line.turn():
-            sent = request.encode("latin-1")
-            received = bytearray()
-            answer: asyncio.Future[T | None] = asyncio.Future()
-            refusals = 0
-
-            def on_reply(datagram: bytes) -> None:
-                nonlocal refusals
-                if answer.done() or len(received) > MAX_REPLY:
-                    self.note_mishap()
-                    return
-                received.extend(datagram)
-                reply = words(datagram[:MAX_REPLY])
-                refusals += reply == ERROR
-                result = match(reply)
-                if result is not None or refusals >= min(attempts, 2):
-                    answer.set_result(result)
-                elif reply == ERROR:
-                    self._send(sent)
-                else:
-                    self.note_mishap()
-
-            self._on_reply = on_reply
+            exchange = Exchange(request, match, attempts, witnesses, self._send)
+            self._exchange = exchange
             try:
-                for _ in range(attempts):
-                    self._send(sent)
-                    await asyncio.wait([answer], timeout=self.timeout / attempts)
-                    if answer.done():
-                        break
-                    self.note_mishap()
+                await exchange.run(self.timeout)
             finally:
-                self._on_reply = None
-                shown = REDACTED.encode() if is_secret else bytes(received)
-                self.trace.record(sent, shown, None if answer.done() else "no reply")
-        if answer.done() and (result := answer.result()) is not None:
-            return result
-        if answer.done():
-            raise RejectedError(f"the board refused {request.split(maxsplit=1)[0]}")
-        if received:
-            raise BadReplyError("what came back does not answer the request")
-        raise NoReplyError(f"no reply within {self.timeout:.3g} s")
+                self._exchange = None
+                if exchange.blames_network:
+                    self.note_mishap()
+                shown = REDACTED.encode() if is_secret else bytes(exchange.received)
+                error = None if exchange.ended.done() else "no reply"
+                self.trace.record(exchange.sent, shown, error)
+        return exchange.result(self.timeout)
 
     def send_serial(self, datagram: bytes) -> None:
         """Send a datagram to the RS232 port."""
@@ -285,7 +263,7 @@ class UdpLink(Link):
                     family=socket.AF_INET,
                 )
         except (OSError, UnicodeError) as err:
-            raise UnreachableError(f"no route: {str(err) or 'timed out'}") from err
+            raise UnreachableError(in_words(err)) from err
         probe.close()
         return probe.get_extra_info("sockname")[0], probe.get_extra_info("peername")[0]
 
@@ -307,7 +285,7 @@ class UdpLink(Link):
                 lambda: _Socket(remote, receivers), local_addr=(local, 0)
             )
         except OSError as err:
-            raise UnreachableError(f"cannot open a socket: {err}") from err
+            raise UnreachableError(f"cannot open a socket: {in_words(err)}") from err
         self._socket.transport = transport
 
     async def _unbind(self) -> None:
@@ -318,10 +296,15 @@ class UdpLink(Link):
 
     def _reply_received(self, datagram: bytes) -> None:
         self._datagram_count += 1
-        if self._on_reply is None:
-            self.note_mishap()
+        exchange = self._exchange
+        if (
+            exchange
+            and not exchange.ended.done()
+            and len(exchange.received) <= MAX_REPLY
+        ):
+            exchange.take(datagram[: MAX_REPLY + 1])
         else:
-            self._on_reply(datagram)
+            self.note_mishap()
 
     def _pushed(self, receive: Callable[[bytes], None]) -> Callable[[bytes], None]:
         def pass_on(datagram: bytes) -> None:

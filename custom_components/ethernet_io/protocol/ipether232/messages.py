@@ -1,21 +1,30 @@
 """The I/O message, read by meaning because its exact layout is not published.
 
-Whatever might be a counter or an event and cannot be read for certain fails the whole
-message: no state is better than a guessed one.
+Each part stands alone: the version, the number, the pattern, each counter, the events.
+One that cannot be read for certain is None: no state is better than a guessed one.
 """
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 import re
 from typing import NamedTuple
 
 from ..errors import BadReplyError
 from .commands import COUNTS, PINS
-from .fields import read_fields
+from .fields import BITS, Field, scan_fields
 
 MAX_MESSAGE = 16384
 MESSAGE_NUMBERS = 0x10000
 EVENT_NUMBERS = 0x100
 
+# The names of the parts that not every message has.
+COUNTERS = "Counters"
+EVENTS = "Events"
+LINES = "Lines"
+
+_SECTION = re.compile(rb"(?m)^\s*\[.+\]")
+_BARE_HEX = re.compile(r"(?=.*[a-f])[0-9a-f]{1,8}")
 _STATES = {"0": False, "off": False, "low": False, "1": True, "on": True, "high": True}
 
 
@@ -49,48 +58,81 @@ class Event(NamedTuple):
 class Message:
     """One I/O message. It has no counters while the board is set not to send them."""
 
-    number: int
-    levels: tuple[bool, ...]
-    counters: tuple[int, ...] | None
-    events: tuple[Event, ...]
+    number: int | None
+    levels: tuple[bool | None, ...]
+    counters: tuple[int | None, ...] | None
+    events: tuple[Event, ...] | None
+    problems: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """By the name of each part that is not understood, what is wrong with it."""
+    has_other_lines: bool = field(default=False, compare=False)
+    """Some lines have no known meaning, so a part that is absent may be in those."""
+    may_be_hex: bool = field(default=False, compare=False)
+    """A counter has had hexadecimal letters and no `0x`, so `10` may be sixteen."""
 
 
 def decode_message(datagram: bytes) -> Message:
-    """Read an I/O message, or raise `BadReplyError` with what is wrong with it."""
+    """Read all of an I/O message, or raise `BadReplyError` with what is wrong."""
+    message = read_message(datagram)
+    for problem in message.problems.values():
+        raise BadReplyError(problem)
+    return message
+
+
+def read_message(datagram: bytes, *, may_be_hex: bool = False) -> Message:
+    """Read the parts of an I/O message. Raises `BadReplyError` if none tells a state.
+
+    `may_be_hex` is that of the message before.
+    """
     if len(datagram) > MAX_MESSAGE:
         raise BadReplyError(f"the message is longer than {MAX_MESSAGE} bytes")
+    fields = scan_fields(datagram.decode("latin-1"))
     found: dict[str, list[str]] = {}
-    counters: list[tuple[int, str]] = []
-    labels: list[str] = []
-    for meaning, label, value in read_fields(datagram.decode("latin-1")):
-        parts = re.findall(r"[^\s,;:]+", value)
-        if meaning == "counter":
-            counters.append((int(label), value))
-        elif meaning == "counters":
-            counters.extend(enumerate(parts, len(counters)))
-        elif meaning != "event":
-            found.setdefault(meaning.removeprefix("bare "), []).append(value)
-        elif parts:
-            # One line may hold a whole event, with its number in the key or the value.
-            parts = [label, *parts] if label and len(parts) == 2 else parts
-            if len(parts) not in (1, 3):
-                raise BadReplyError("an event is not a number, a pin and a state")
-            for name, part in zip(("event", "pin", "state"), parts, strict=False):
-                found.setdefault(name, []).append(part)
-        elif label:
-            labels.append(label)
-    if "pin" in found:
-        # `[Event 7]` is a place in the list, unless nothing else numbers the events.
-        found.setdefault("event", labels)
+    for meaning, _, value in fields:
+        found.setdefault(meaning, []).append(value)
+    # A line that only may be the pattern or the number yields to one that surely is.
+    for name in ("pattern", "number"):
+        found.setdefault(name, found.get(f"bare {name}", []))
+    problems = {LINES: found["odd line"][0]} if "odd line" in found else {}
+
+    def part[T](name: str, read: Callable[..., T], *args: object) -> T | None:
+        try:
+            return read(*args)
+        except BadReplyError as err:
+            problems[name] = str(err)
+            return None
 
     if "version" in found:
-        _one(found, "version", r"(?:0x|v)?0*1(?:\.0+)?")
-    pattern = _one(found, "pattern", r"(?:0b)?(?:[01][ ,]?){6}").removeprefix("0b")
+        part("Version", _one, found, "version", r"(?:0x|v)?0*1(?:\.0+)?")
+    pattern = part("Pattern", _one, found, "pattern", BITS)
+    number = part("Number", _one, found, "number", r"(?:0x)?[0-9a-f]{1,4}")
+
+    texts, is_whole = _counter_texts(fields)
+    if not (datagram.endswith((b"\n", b"\r", b"\0")) or (is_whole and pattern)):
+        # The message may have been cut short, in the middle of a counter.
+        sure, _ = _counter_texts(fields[:-1])
+        texts, is_whole = sure, is_whole and sure == texts
+    if not is_whole:
+        problems[COUNTERS] = "the counters are not those of pins 0 to 5"
+    may_be_hex = may_be_hex or any(map(_BARE_HEX.fullmatch, texts.values()))
+    counts = {
+        pin: part(f"Counter{pin}", _count, text, may_be_hex)
+        for pin, text in texts.items()
+    }
+    events = part(EVENTS, _events, fields)
+
+    if number is None and not _SECTION.search(datagram):
+        raise BadReplyError("it is not sections with a message number and a pattern")
+    if pattern is None and all(count is None for count in counts.values()):
+        raise BadReplyError(problems["Pattern"])
+    bits = [bit == "1" for bit in (pattern or "").removeprefix("0b") if bit in "01"]
     return Message(
-        number=int(_one(found, "number", r"(?:0x)?[0-9a-f]{1,4}"), 16),
-        levels=tuple(bit == "1" for bit in pattern if bit in "01"),
-        counters=_counters(counters),
-        events=_events(*(found.get(name, []) for name in ("event", "pin", "state"))),
+        number=None if number is None else int(number, 16),
+        levels=tuple(bits) or (None,) * len(PINS),
+        counters=tuple(map(counts.get, PINS)) if texts or not is_whole else None,
+        events=events,
+        problems=problems,
+        has_other_lines="unknown" in found or "odd line" in found,
+        may_be_hex=may_be_hex,
     )
 
 
@@ -101,12 +143,34 @@ def _one(found: dict[str, list[str]], name: str, pattern: str) -> str:
     return values[0]
 
 
-def _counters(counters: list[tuple[int, str]]) -> tuple[int, ...] | None:
-    if not counters:
-        return None
-    if sorted(pin for pin, _ in counters) != list(PINS):
-        raise BadReplyError("the counters are not those of pins 0 to 5")
-    return tuple(_integer(text, COUNTS, "a counter") for _, text in sorted(counters))
+def _split(value: str) -> list[str]:
+    return re.findall(r"[^\s,;:]+", value)
+
+
+def _counter_texts(fields: Sequence[Field]) -> tuple[dict[int, str], bool]:
+    """Return the counters that surely are their pins', and whether all of them are."""
+    counters: list[tuple[int, str]] = []
+    for meaning, label, value in fields:
+        if meaning in ("counter", "bare counter"):
+            counters.append((int(label), value))
+        elif meaning == "counters":
+            counters.extend(enumerate(_split(value), len(counters)))
+    if sorted(pin for pin, _ in counters) in ([], list(PINS)):
+        return dict(counters), True
+    # Short of a whole set, neither a place in a list nor a bare number tells a pin.
+    named = [(int(f.label), f.value) for f in fields if f.meaning == "counter"]
+    times = Counter(pin for pin, _ in named)
+    if any(pin not in PINS for pin in times):
+        # They may be numbered from 1.
+        return {}, False
+    return {pin: text for pin, text in named if times[pin] == 1}, False
+
+
+def _count(text: str, may_be_hex: bool) -> int:
+    count = _integer(text, COUNTS, "a counter")
+    if may_be_hex and count >= 10 and not text.startswith("0x"):
+        raise BadReplyError("a counter may be decimal or hexadecimal")
+    return count
 
 
 def _integer(text: str, allowed: range, what: str) -> int:
@@ -118,9 +182,31 @@ def _integer(text: str, allowed: range, what: str) -> int:
     raise BadReplyError(f"{what} is out of range, or not a plain number")
 
 
-def _events(
-    numbers: list[str], pins: list[str], states: list[str]
-) -> tuple[Event, ...]:
+def _event_texts(fields: Sequence[Field]) -> tuple[list[str], list[str], list[str]]:
+    """Return the numbers, the pins and the states of the events."""
+    found: dict[str, list[str]] = {"event": [], "pin": [], "state": []}
+    labels: list[str] = []
+    for meaning, label, value in fields:
+        if meaning == "odd event":
+            raise BadReplyError(value)
+        if meaning in ("pin", "state"):
+            found[meaning].append(value)
+        elif meaning == "event" and (parts := _split(value)):
+            # One line may hold a whole event, with its number in the key or the value.
+            parts = [label, *parts] if label and len(parts) == 2 else parts
+            if len(parts) not in (1, 3):
+                raise BadReplyError("an event is not a number, a pin and a state")
+            for texts, part in zip(found.values(), parts, strict=False):
+                texts.append(part)
+        elif meaning == "event" and label:
+            labels.append(label)
+    numbers, pins, states = found.values()
+    # `[Event 7]` is a place in the list, unless nothing else numbers the events.
+    return numbers or (labels if pins else []), pins, states
+
+
+def _events(fields: Sequence[Field]) -> tuple[Event, ...]:
+    numbers, pins, states = _event_texts(fields)
     if not len(numbers) == len(pins) == len(states) <= EVENT_NUMBERS:
         raise BadReplyError("an event lacks its number, its pin or its state")
     if not _STATES.keys() >= set(states):

@@ -1,6 +1,16 @@
-"""The Denkovi smartDEN IP-PLC's HTTP interface."""
+"""The HTTP interface of Denkovi's smartDEN family and DAEnetIP4."""
 
-from .client import SmartDEN
+from .client import NoAccessError, SmartDEN
+from .family import MODELS, Model
 from .models import Format, Program, ProgramState, State
 
-__all__ = ["Format", "Program", "ProgramState", "SmartDEN", "State"]
+__all__ = [
+    "MODELS",
+    "Format",
+    "Model",
+    "NoAccessError",
+    "Program",
+    "ProgramState",
+    "SmartDEN",
+    "State",
+]

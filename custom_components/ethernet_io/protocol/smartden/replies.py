@@ -1,176 +1,179 @@
-"""Parsing the board's pages.
+"""Reading the board's two pages, one value at a time.
 
-JSON and XML are first brought into one shape, nested mappings of strings in which
-`<Relay3>` and the third item of `"Relay": [...]` are both `Relay3`.
+A value that is missing or not understood is None, and is listed in the page's
+`problems`.
 """
 
-from collections.abc import Callable, Mapping
-from datetime import timedelta
-import json
-import math
+from collections.abc import Callable, Container
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
 import re
-from typing import Any
-from xml.etree.ElementTree import Element, ParseError
 
-from defusedxml.ElementTree import fromstring
-
-from ..errors import AuthenticationError, BadReplyError
+from ..errors import AuthenticationError, BadReplyError, UnsupportedError
+from . import fields
+from .family import IP_16R, IP_PLC, UNSUPPORTED, Model, recognize
 from .models import (
     ANALOG_OUTPUTS,
     CHANNELS,
     FULL_SCALE,
-    PROBES,
     AnalogInput,
     Device,
     DigitalInput,
     Format,
     Output,
     Program,
-    ProgramState,
     State,
+    Text,
 )
+from .pages import split_page
+from .parts import Findings, Part
 from .requests import (
     FLOAT_VARIABLES,
     INTEGER_VARIABLES,
     MAX_COUNT,
     MAX_INTEGER,
+    MAX_PWM,
     MIN_INTEGER,
 )
 
-type _Tree = Mapping[str, Any]
-
-_MAC = re.compile(r"[0-9A-Fa-f]{2}(:[0-9A-Fa-f]{2}){5}")
-_MEASURE = re.compile(
-    r"(?:-{2,}|(?P<value>[-+]?\d{1,9}(?:\.\d+)?))?\s*(?P<label>.*)", re.ASCII
-)
-_MAX_LABEL = 4
-_UPTIME = re.compile(r"(\d{1,5}) days?, *(\d{1,2}) hours?, *(\d{1,2}) min")
-# A probe that is not there reads absolute zero; the real ones end at -70 °F.
-_COLDEST = -200
+_bit = partial(fields.whole, high=1)
+_count = partial(fields.whole, high=MAX_COUNT)
+_units = partial(fields.whole, high=FULL_SCALE)
+_percent = partial(fields.whole, high=MAX_PWM)
+_integer = partial(fields.whole, high=MAX_INTEGER, low=MIN_INTEGER)
 
 
-def parse_state(body: bytes, form: Format) -> State:
-    """Parse the `current_state` page."""
-    return _parse(body, form, "CurrentState", _state)
+def parse_state(
+    body: bytes,
+    form: Format,
+    trusted: Container[Text] | None = None,
+    model: Model | None = None,
+) -> State:
+    """Parse the `current_state` page, as that of a model or else as what it looks like.
 
+    Texts that are not `trusted` are problems.
+    """
+    page = _page(body, form, "CurrentState", trusted)
+    model, other = _choose_model(page, model, form)
+    if not (other or model.is_counted):
+        model = model.with_counts({k: page.count(v) for k, v in model.arrays.items()})
+    page.found.may_lack = lacks = set(model.lacks)
 
-def parse_program(body: bytes, form: Format) -> Program:
-    """Parse the `program` page."""
-    return _parse(body, form, "Program", _program)
-
-
-def _parse[T](body: bytes, form: Format, root: str, build: Callable[[_Tree], T]) -> T:
-    try:
-        text = body.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = body.decode("latin-1")
-    try:
-        document = _from_json(text) if form is Format.JSON else _from_xml(text)
-        if any("LoginKey" in page for page in document.values()):
-            raise AuthenticationError(
-                "wrong password, or Encrypt Password is switched on"
-            )
-        return build(document[root])
-    except KeyError as err:
-        raise BadReplyError(f"the reply has no {err}") from None
-    except AttributeError, ParseError, RecursionError, TypeError, ValueError:
-        raise BadReplyError(f"the reply is not the board's {form.name} page") from None
-
-
-def _from_json(text: str) -> _Tree:
-    document: _Tree = json.loads(text, strict=False)
-    for page in document.values():
-        for name, items in list(page.items()):
-            if isinstance(items, list):
-                page.update({f"{name}{n}": item for n, item in enumerate(items, 1)})
-    return document
-
-
-def _from_xml(text: str) -> _Tree:
-    def content(element: Element) -> _Tree | str:
-        return {child.tag: content(child) for child in element} or element.text or ""
-
-    root = fromstring(text.lstrip(), forbid_dtd=True)
-    return {root.tag: content(root)}
-
-
-def _state(page: _Tree) -> State:
-    relay = "Output" if "Output1" in page else "Relay"
+    arrays = {name: page.items(array) for name, array in model.arrays.items()}
+    items = [item for array in arrays.values() for item in array]
+    device = page.part("Device")
+    if not other:
+        # What a board has shown once is missed from then on.
+        parts = (page, device, *items)
+        lacks -= {key for key in lacks if any(key in part for part in parts)}
+    relays = arrays.get("relays", [])
+    relay_field = "State" if any("State" in item for item in relays) else "Value"
     return State(
-        inputs=tuple(_input(page[f"DigitalInput{n}"]) for n in CHANNELS),
+        inputs=tuple(map(_input, arrays.get("inputs", ()))),
         analog_inputs=tuple(
-            _analog_input(page[f"AnalogInput{n}"], n in PROBES) for n in CHANNELS
+            _analog_input(item, n >= model.first_probe)
+            for n, item in enumerate(arrays.get("analog_inputs", ()), 1)
         ),
-        relays=tuple(_output(page[f"{relay}{n}"], 1) for n in CHANNELS),
-        analog_outputs=tuple(
-            _output(page[f"AnalogOutput{n}"], FULL_SCALE) for n in ANALOG_OUTPUTS
-        ),
-        program_state=ProgramState(int(page["Device"]["ProgramState"])),
-        device=_device(page["Device"]),
+        probes=tuple(map(_probe, arrays.get("probes", ()))),
+        relays=_outputs(relays, _bit, relay_field),
+        analog_outputs=_outputs(arrays.get("analog_outputs", []), _units),
+        pwm=_outputs(arrays.get("pwm", []), _percent),
+        program_state=device.read("ProgramState", fields.program_state)
+        if model.has_program
+        else None,
+        device=_device(device),
+        model=replace(model, lacks=frozenset(lacks)),
+        other_model=other,
+        problems=page.found.problems,
+        texts=page.found.texts,
     )
 
 
-def _program(page: _Tree) -> Program:
-    values = page["Variables"]
-    relay = "REL" if "REL1" in values else "OUT"
+def _choose_model(
+    page: Part, expected: Model | None, form: Format
+) -> tuple[Model, Model | None]:
+    """Return the model to read a page as, and the one it looks like if that differs."""
+    arrays, device = set(page.lengths), page.node("Device")
+    has_program = isinstance(device, dict) and "programstate" in device
+    seen = IP_PLC if has_program else recognize(arrays)
+    for pattern, name in UNSUPPORTED.items():
+        has_key = any(re.fullmatch(pattern, key) for key in page.content or ())
+        # An Opener has relays, and nothing else that is known.
+        if has_key and seen in (None, IP_16R):
+            raise UnsupportedError(f"it is a {name}")
+    if expected and seen:
+        # One array more or fewer is an odd value, and not another board.
+        is_other = seen.likeness(arrays) - expected.likeness(arrays) > 2
+        return expected, seen if is_other else None
+    if (model := expected or seen) is None or not model.shared(arrays):
+        raise BadReplyError(f"the {form.name} page has no known smartDEN's channels")
+    return model, None
+
+
+def parse_program(
+    body: bytes, form: Format, trusted: Container[Text] | None = None
+) -> Program:
+    """Parse the `program` page. Texts that are not `trusted` are problems."""
+    page = _page(body, form, "Program", trusted)
+    values = page.part("Variables")
+    relay = "REL" if "rel" in values.lengths else "OUT"
+    day = values.read("DATE", fields.day)
+    time = values.read("TIME", fields.time_of_day)
     return Program(
-        program_state=ProgramState(int(page["ProgramState"])),
-        variables={
-            name: _whole(values[name], MAX_INTEGER, MIN_INTEGER)
-            for name in INTEGER_VARIABLES
-        }
-        | {name: _float(values[name]) for name in FLOAT_VARIABLES},
-        relays=tuple(bool(_whole(values[f"{relay}{n}"], 1)) for n in CHANNELS),
-        analog_outputs=tuple(
-            _whole(values[f"AOUT{n}"], FULL_SCALE) for n in ANALOG_OUTPUTS
-        ),
-        device=_device(page["Device"]),
+        program_state=page.read("ProgramState", fields.program_state),
+        variables={name: values.read(name, _integer) for name in INTEGER_VARIABLES}
+        | {name: values.read(name, fields.real) for name in FLOAT_VARIABLES},
+        relays=tuple(values.read(f"{relay}{n}", fields.on_off) for n in CHANNELS),
+        analog_outputs=tuple(values.read(f"AOUT{n}", _units) for n in ANALOG_OUTPUTS),
+        device=_device(page.part("Device")),
+        clock=datetime.combine(day, time) if day and time else None,
+        problems=page.found.problems,
+        texts=page.found.texts,
     )
 
 
-def _input(item: _Tree) -> DigitalInput:
+def _page(
+    body: bytes, form: Format, root: str, trusted: Container[Text] | None
+) -> Part:
+    document = split_page(body, form)
+    if any(isinstance(page, dict) and "loginkey" in page for page in document.values()):
+        raise AuthenticationError("wrong password, or Encrypt Password is switched on")
+    if not isinstance(page := document.get(root.lower()), dict):
+        raise BadReplyError(
+            f"the reply is another device's page, not a smartDEN's {form.name}"
+            if body.strip()
+            else f"the {form.name} page is empty"
+        )
+    # A stray bracket may have ended the page early, and left the rest beside it.
+    return Part(Findings(trusted), "", document | page)
+
+
+def _input(item: Part) -> DigitalInput:
     return DigitalInput(
-        item["Name"].strip(),
-        bool(_whole(item["Value"], 1)),
-        _whole(item["Count"], MAX_COUNT),
+        item.name(), item.read("Value", fields.on_off), item.read("Count", _count)
     )
 
 
-def _analog_input(item: _Tree, is_probe: bool) -> AnalogInput:
-    measure = _MEASURE.fullmatch(item["Measure"].strip())
-    if measure is None or not (measure["value"] or is_probe):
-        raise ValueError
-    # A label may be "m³". A longer one is noise, which may cut the number short.
-    if len(measure["label"]) > _MAX_LABEL and not measure["label"].isascii():
-        raise ValueError
-    value = float(measure["value"]) if measure["value"] else None
-    if is_probe and value is not None and value < _COLDEST:
-        value = None
-    return AnalogInput(
-        item["Name"].strip(), _whole(item["Value"], FULL_SCALE), value, measure["label"]
+def _analog_input(item: Part, is_probe: bool) -> AnalogInput:
+    measure = item.read("Measure", fields.temperature if is_probe else fields.measure)
+    if measure is None or not item.trusts("Measure", measure[1]):
+        measure = None, ""
+    return AnalogInput(item.name(), item.read("Value", _units), *measure)
+
+
+def _probe(item: Part) -> AnalogInput:
+    measure = item.read("Value", partial(fields.temperature, needs_unit=False))
+    return AnalogInput(item.name(), None, *(measure or (None, "")))
+
+
+def _outputs(
+    items: list[Part], parse: Callable[[str], int], key: str = "Value"
+) -> tuple[Output, ...]:
+    return tuple(Output(item.name(), item.read(key, parse)) for item in items)
+
+
+def _device(item: Part) -> Device:
+    return Device(
+        item.name(), item.read("MAC", fields.mac), item.read("sysUpTime", fields.uptime)
     )
-
-
-def _output(item: _Tree, high: int) -> Output:
-    return Output(item["Name"].strip(), _whole(item["Value"], high))
-
-
-def _device(item: _Tree) -> Device:
-    if not _MAC.fullmatch(mac := item["MAC"].strip()):
-        raise ValueError
-    uptime = None
-    if match := _UPTIME.match(item.get("sysUpTime", "").strip()):
-        days, hours, minutes = map(int, match.groups())
-        uptime = timedelta(days=days, hours=hours, minutes=minutes)
-    return Device(item["Name"].strip(), mac, uptime)
-
-
-def _whole(text: str, high: int, low: int = 0) -> int:
-    if not low <= (value := int(str(text))) <= high:
-        raise ValueError
-    return value
-
-
-def _float(text: str) -> float | None:
-    value = float(str(text))
-    return value if math.isfinite(value) else None

@@ -1,15 +1,22 @@
-"""The parameters of requests (tables 10.1 and 11.1 of the manual)."""
+"""The parameters of requests (tables 10.1 and 11.1 of the IP-PLC's manual).
 
-from collections.abc import Iterable
+A board ignores a parameter that it does not know. So where firmwares differ in a name,
+one request carries each: nothing has to be tried, and nothing is done twice.
+"""
+
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from enum import IntEnum
 from urllib.parse import quote
 
 from ..errors import InvalidValueError
-from .models import ANALOG_OUTPUTS, CHANNELS, FULL_SCALE
+from .family import IP_PLC, Model
+from .models import CHANNELS, FULL_SCALE
 
 MAX_QUERY = 97
 MAX_PULSE = 6553.5
+MAX_PWM = 100
+SET_ALL_RELAYS = 16
 MAX_COUNT = 2**32 - 1
 MIN_INTEGER = -(2**31)
 MAX_INTEGER = 2**31 - 1
@@ -27,27 +34,42 @@ class Exec(IntEnum):
     START = 2
 
 
-def relay(channel: int, on: bool) -> str:
+def relay(channel: int, on: bool, model: Model = IP_PLC) -> str:
     """Switch a relay."""
-    return f"Relay{_channel(channel, CHANNELS)}={on:d}"
+    return f"{model.relay_parameter}{_channel(channel, model.relays.channels)}={on:d}"
 
 
-def pulse(channel: int, seconds: float) -> str:
+def all_relays(states: Sequence[bool]) -> str:
+    """Switch all 16 relays, of a model that `sets_all`."""
+    return f"SetAll={sum(on << bit for bit, on in enumerate(states))}"
+
+
+def pulse(channel: int, seconds: float, model: Model = IP_PLC) -> str:
     """Switch a relay on for a time, to the nearest tenth of a second."""
     if not 0 < seconds <= MAX_PULSE:
         raise InvalidValueError(f"a pulse lasts up to {MAX_PULSE} s, not {seconds}")
-    return f"Pulse{_channel(channel, CHANNELS)}={max(1, round(seconds * 10))}"
+    n, tenths = _channel(channel, model.relays.channels), max(1, round(seconds * 10))
+    return "&".join(f"{name}{n}={tenths}" for name in model.pulse_parameters)
 
 
-def counter(channel: int, count: float) -> str:
+def counter(channel: int, count: float, model: Model = IP_PLC) -> str:
     """Set a counter."""
-    return _whole(f"Count{_channel(channel, CHANNELS)}", count, 0, MAX_COUNT)
+    if not model.sets_counters:
+        raise InvalidValueError("no request is known that sets its counters")
+    name = f"Count{_channel(channel, model.inputs.channels)}"
+    return _whole(name, count, 0, MAX_COUNT)
 
 
-def analog_output(channel: int, units: float) -> str:
+def analog_output(channel: int, units: float, model: Model = IP_PLC) -> str:
     """Set an analog output."""
-    name = f"AnalogOutput{_channel(channel, ANALOG_OUTPUTS)}"
-    return _whole(name, units, 0, FULL_SCALE)
+    n = _channel(channel, model.analog_outputs.channels)
+    names = model.analog_output_parameters
+    return "&".join(_whole(f"{name}{n}", units, 0, FULL_SCALE) for name in names)
+
+
+def pwm(channel: int, percent: float, model: Model) -> str:
+    """Set the duty cycle of a PWM output."""
+    return _whole(f"PWM{_channel(channel, model.pwm.channels)}", percent, 0, MAX_PWM)
 
 
 def variable(name: str, value: float) -> str:

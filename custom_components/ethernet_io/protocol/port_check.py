@@ -1,0 +1,27 @@
+"""Finding out what listens on a port where a board's own protocol got no answer."""
+
+import asyncio
+from contextlib import closing, suppress
+import re
+
+from .errors import BadReplyError
+
+_SERVICES = (
+    (re.compile(rb"HTTP/"), "a web server"),
+    (re.compile(rb"\xff[\xfb-\xfe]|(?i:.*password)", re.DOTALL), "a Telnet server"),
+    (re.compile(rb"[ -:<-~\s]{12}"), "another program"),
+)
+
+
+async def raise_if_other_service(host: str, port: int, timeout: float) -> None:
+    """Raise if the port greets, or answers a request for a web page, with text."""
+    reply = b""
+    with suppress(OSError):
+        async with asyncio.timeout(timeout):
+            reader, writer = await asyncio.open_connection(host, port)
+            with closing(writer):
+                writer.write(b"GET / HTTP/1.0\r\n\r\n")
+                reply = await reader.read(256)
+    for pattern, service in _SERVICES:
+        if pattern.match(reply):
+            raise BadReplyError(f"{service} answers on port {port}")

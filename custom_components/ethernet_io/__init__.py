@@ -18,7 +18,8 @@ from .exposure import async_unexpose_new_settings
 from .issues import async_report_odd_values, async_withdraw_other_board
 from .services import async_setup_services
 from .setup_retry import async_stop_waiting, async_wait_for_board
-from .subentries.kinds import claims
+from .subentries.hiding import async_hide_owned_outputs
+from .subentries.kinds import claims, metered
 from .update_listener import async_listen_for_updates, options_of
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -62,11 +63,13 @@ async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> boo
         async_wait_for_board(hass, entry, create, hass.loop.time() - began, failures)
         raise
     board.claims.update(claims(entry))
+    board.metered.update(metered(entry))
     await board.storage.async_load()
     await board.timed_runs.async_load()
 
     with async_unexpose_new_settings(hass, entry):
         await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    async_hide_owned_outputs(hass, entry)
     board.async_start()
     return True
 

@@ -205,8 +205,14 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         ids = {other.data.get(CONF_MAC) for other in self._async_current_entries()}
         board_id = None if probe.mac in ids else probe.mac
         return self.async_create_entry(
-            title=probe.title, data=data | {CONF_MAC: board_id}
+            title=self._unused(probe.title), data=data | {CONF_MAC: board_id}
         )
+
+    def _unused(self, title: str) -> str:
+        """Return a title, numbered if another board has it."""
+        used = {e.title for e in self._async_current_entries(include_ignore=False)}
+        titles = (title, *(f"{title} {n + 2}" for n in range(len(used))))
+        return next(item for item in titles if item not in used)
 
     async def async_step_reconfigure(
         self, user_input: UserInput = None

@@ -11,7 +11,7 @@ from .subentries.garage_door import GarageDoor
 # The coordinator queues writes itself, and merges those that arrive together.
 PARALLEL_UPDATES = 0
 
-_COVERS = {"garage_door": GarageDoor, "blind": Blind}
+_COVERS = {"garage_door": GarageDoor, "blind": Blind, "blind_with_direction": Blind}
 
 
 async def async_setup_entry(

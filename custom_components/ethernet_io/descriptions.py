@@ -19,8 +19,9 @@ from homeassistant.components.event import (
 from homeassistant.components.number import NumberEntityDescription
 from homeassistant.components.select import SelectEntityDescription
 from homeassistant.components.sensor import SensorEntityDescription, SensorStateClass
-from homeassistant.components.switch import SwitchEntityDescription
+from homeassistant.components.switch import SwitchDeviceClass, SwitchEntityDescription
 from homeassistant.components.text import TextEntityDescription
+from homeassistant.const import EntityCategory
 from homeassistant.helpers.entity import EntityDescription
 
 from .units import quantity
@@ -85,6 +86,9 @@ class Select(BoardDescription, SelectEntityDescription):
 class Sensor(BoardDescription, SensorEntityDescription):
     """Describes a sensor."""
 
+    lowest: float | None = None
+    """Where the channel's range ends. Below that, the board gives no reading."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Switch(BoardDescription, SwitchEntityDescription):
@@ -112,7 +116,12 @@ class Text(BoardDescription, TextEntityDescription):
 def relay(channel: int, label: str | None = None) -> Relay:
     """Describe `relay_N`."""
     return Relay(
-        key=f"relay_{channel}", translation_key="relay", channel=channel, label=label
+        key=f"relay_{channel}",
+        translation_key="relay",
+        channel=channel,
+        label=label,
+        # The action editor tells relays from settings by this.
+        device_class=SwitchDeviceClass.SWITCH,
     )
 
 
@@ -147,6 +156,7 @@ def counter(channel: int, label: str | None = None) -> Sensor:
         channel=channel,
         label=label,
         state_class=SensorStateClass.TOTAL_INCREASING,
+        entity_category=EntityCategory.DIAGNOSTIC,
     )
 
 

@@ -8,6 +8,7 @@ from homeassistant.components.homeassistant.exposed_entities import (
     async_expose_entity,
 )
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
@@ -16,7 +17,7 @@ from homeassistant.helpers import entity_registry as er
 def async_unexpose_new_settings(
     hass: HomeAssistant, entry: ConfigEntry
 ) -> Iterator[None]:
-    """Unexpose the entities that get an entity category while platforms are set up.
+    """Unexpose the entities that become settings while platforms are set up.
 
     Assistants leave such entities alone by default, but they store that default when
     they first see an entity. The user can expose it again.
@@ -29,7 +30,7 @@ def async_unexpose_new_settings(
     }
     yield
     for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
-        if entity.id in ordinary and entity.entity_category is not None:
+        if entity.id in ordinary and entity.entity_category is EntityCategory.CONFIG:
             for assistant in KNOWN_ASSISTANTS:
                 options = entity.options.get(assistant)
                 if options and options.get("should_expose"):

@@ -15,8 +15,10 @@ from .coordinator import BoardConfigEntry
 from .descriptions import Sensor
 from .entity import BoardEntity, async_add_described
 from .subentries.entity import Subentry, async_add_subentry_entities
-from .subentries.meter import MeterRate, MeterTotal, async_start_meter
+from .subentries.meter import async_start_meter
+from .subentries.meter_sensors import MeterRate, MeterReading, MeterTotal
 from .subentries.scaled_sensor import ScaledSensor
+from .subentries.valve import ValveClosingTime
 from .values import Value
 
 PARALLEL_UPDATES = 0
@@ -32,7 +34,7 @@ async def async_setup_entry(
     for subentry in entry.get_subentries_of_type("meter"):
         meter = await async_start_meter(Subentry(entry.runtime_data, subentry))
         async_add_entities(
-            [MeterTotal(meter), MeterRate(meter)],
+            [MeterTotal(meter), MeterRate(meter), MeterReading(meter)],
             config_subentry_id=subentry.subentry_id,
         )
     async_add_subentry_entities(
@@ -40,6 +42,12 @@ async def async_setup_entry(
         async_add_entities,
         "scaled_sensor",
         lambda subentry: [ScaledSensor(subentry)],
+    )
+    async_add_subentry_entities(
+        entry,
+        async_add_entities,
+        "valve",
+        lambda subentry: [ValveClosingTime(subentry)],
     )
 
 

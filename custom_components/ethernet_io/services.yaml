@@ -3,6 +3,7 @@ pulse:
     entity:
       integration: ethernet_io
       domain: switch
+      device_class: &relay_classes [switch, outlet]
   fields:
     duration:
       required: true
@@ -14,6 +15,34 @@ pulse:
           step: any
           mode: box
           unit_of_measurement: s
+
+run_valve:
+  target:
+    entity:
+      integration: ethernet_io
+      domain: valve
+  fields:
+    duration:
+      required: true
+      example: 600
+      selector:
+        duration:
+
+set_meter:
+  target:
+    entity:
+      integration: ethernet_io
+      domain: sensor
+      device_class: [energy, gas, water]
+  fields:
+    value:
+      required: true
+      example: 12345.6
+      selector:
+        number:
+          min: 0
+          step: any
+          mode: box
 
 set_counter:
   target:
@@ -35,7 +64,10 @@ set_relays:
       required: true
       selector:
         device:
-          integration: ethernet_io
+          entity:
+            integration: ethernet_io
+            domain: switch
+            device_class: *relay_classes
     turn_on:
       example: "[1, 2]"
       selector: &relay_numbers
@@ -390,7 +422,13 @@ synchronized_sample:
       required: true
       selector:
         device:
-          integration: ethernet_io
+          filter:
+          - {integration: ethernet_io, manufacturer: Brainboxes}
+          # Other makers' modules, by the names that they give themselves.
+          - {integration: ethernet_io, model: "4017"}
+          - {integration: ethernet_io, model: "4017P"}
+          - {integration: ethernet_io, model: "7017"}
+          - {integration: ethernet_io, model: Analog module}
           multiple: true
 
 calibrate_zero:

@@ -1,10 +1,15 @@
-"""Finding the board that an action is aimed at."""
+"""Finding what an action is aimed at."""
 
-from typing import cast
+from typing import Any, cast
 
-from homeassistant.const import ATTR_DEVICE_ID
-from homeassistant.core import ServiceCall
-from homeassistant.helpers import config_validation as cv, service
+from homeassistant.const import ATTR_DEVICE_ID, ATTR_ENTITY_ID, ENTITY_MATCH_ALL
+from homeassistant.core import HomeAssistant, ServiceCall
+from homeassistant.helpers import (
+    config_validation as cv,
+    entity_registry as er,
+    service,
+    target,
+)
 from homeassistant.helpers.typing import VolDictType
 import probatio
 
@@ -32,3 +37,22 @@ def require[B: BoardCoordinator](
     if not isinstance(board, kind):
         raise invalid("wrong_kind_of_board", board=board.name, action=call.service)
     return board
+
+
+def with_counters(hass: HomeAssistant, data: dict[str, Any]) -> dict[str, Any]:
+    """Add a call's counters: its devices and areas skip diagnostic entities."""
+    if data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL:
+        return data
+    selection, registry = target.TargetSelection(data), er.async_get(hass)
+    found = target.async_extract_referenced_entity_ids(
+        hass, selection, primary_entities_only=False
+    )
+    counters = [
+        entity.entity_id
+        for entity in map(registry.async_get, found.indirectly_referenced)
+        if entity
+        and entity.platform == DOMAIN
+        and entity.translation_key in ("counter", "counter_named")
+        and not entity.disabled
+    ]
+    return data | {ATTR_ENTITY_ID: [*selection.entity_ids, *counters]}

@@ -20,6 +20,12 @@ NAMES = {
 THINGS = {
     ("cover", "garage_door"): {"relay": "relay_1", "closed_input": "input_1"},
     ("cover", "blind"): {"open_relay": "relay_2", "close_relay": "relay_3"},
+    ("cover", "blind_with_direction"): {
+        "power_relay": "relay_6",
+        "direction_relay": "relay_7",
+        "tilt_time": 1,
+    },
+    ("button",): {"input": "input_2"},
     ("valve",): {"relay": "relay_4"},
     ("light",): {"relay": "relay_5", "output": "analog_output_1"},
     ("meter", "energy"): {"counter": "counter_4", "factor": 0.001},

@@ -75,7 +75,7 @@ async def confirm(hass, form):
 
 async def add_meter(rig):
     rig.board.set_counter(4, 100)
-    return await rig.add("water", counter="counter_4", factor=1)
+    return await rig.add("water", counter="counter_4", factor=1, update_interval=0)
 
 
 async def assert_counts_on(rig, meter):

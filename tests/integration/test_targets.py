@@ -86,7 +86,7 @@ async def test_assist_does_not_get_the_program(hass, rig):
     assert exposed() == ["relay_1", "program"]
 
 
-async def test_a_pulse_for_a_device_is_for_all_its_relays_or_none(hass, rig):
+async def test_a_pulse_for_a_device_is_for_all_its_free_relays(hass, rig):
     device = {"device_id": device_id(hass, rig.entry)}
     await call(hass, "ethernet_io.pulse", device, duration=600)
     assert sorted(rig.started) == list(range(1, 9))
@@ -94,9 +94,24 @@ async def test_a_pulse_for_a_device_is_for_all_its_relays_or_none(hass, rig):
     await call(hass, "switch.turn_off", device)
     await rig.add("valve", relay="relay_8")
     rig.board.history.clear()
+    await call(hass, "ethernet_io.pulse", device, duration=600)
+    assert sorted(rig.started) == list(range(1, 8))
+
+    await call(hass, "switch.turn_off", device)
+    er.async_get(hass).async_update_entity(rig.entity_id("relay_8"), hidden_by=None)
+    rig.board.history.clear()
     with raises("claimed"):
         await call(hass, "ethernet_io.pulse", device, duration=600)
     assert rig.moves == []
+
+
+async def test_a_device_still_stands_for_its_counters(hass, emulator):
+    rig = await Rig.start(hass, emulator, "ipether232", {}, {})
+    device = {"device_id": device_id(hass, rig.entry)}
+    rig.board.set_counter(4, 7)
+    await rig.until("counter_4", "7")
+    await call(hass, "ethernet_io.set_counter", device)
+    assert rig.board.pins.counters[4] == 0
 
 
 async def test_one_bad_target_spares_every_board(hass, emulator, rig):

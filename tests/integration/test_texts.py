@@ -16,7 +16,7 @@ from custom_components.ethernet_io.subentries.kinds import KINDS
 from ethernet_io_emulator import SmartDEN
 
 from .common import add_smartden, open_form, place
-from .house import add_boards, add_subentries, start_boards
+from .house import THINGS, add_boards, add_subentries, start_boards
 
 ROOT = Path(ethernet_io.__file__).parent
 TEXTS = json.loads((ROOT / "translations/en.json").read_text(encoding="utf-8"))
@@ -176,6 +176,15 @@ async def test_forms_and_selectors(hass, emulator, house):
     shown.add(["config"], await flow.async_configure(form["flow_id"], other))
     for kind, step in thing_steps:
         shown.add(["sub", kind], step)
+    _, plain = await add_smartden(emulator, hass)
+    subentries = hass.config_entries.subentries
+    form = await subentries.async_init(
+        (plain.entry_id, "thermostat"), context={"source": "user"}
+    )
+    fields = THINGS["thermostat",] | {"name": "No program"}
+    shown.add(
+        ["sub", "thermostat"], await subentries.async_configure(form["flow_id"], fields)
+    )
     for action in ACTIONS.values():
         for _, field in action_fields(action.get("fields", {})):
             shown.add_selector(field["selector"].get("select") or {})
@@ -187,7 +196,12 @@ async def test_forms_and_selectors(hass, emulator, house):
 def test_the_errors_and_aborts_of_subentry_flows():
     for name, texts in TEXTS["config_subentries"].items():
         kinds = [name if step == "user" else step for step in texts["step"]]
-        checks = {key for kind in kinds if kind in KINDS for key in KINDS[kind].checks}
+        checks = {
+            key
+            for kind in kinds
+            if kind in KINDS
+            for key in (*KINDS[kind].checks, *KINDS[kind].doubts)
+        }
         assert (
             checks | {"no_name"}
             <= set(texts["error"])

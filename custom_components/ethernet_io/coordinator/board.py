@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
 from functools import partial
 from math import isfinite
 from typing import Any, override
@@ -28,11 +28,14 @@ from .connection import Connection, Status
 from .poller import Poll, Poller
 from .power import PowerRecord
 from .storage import SubentryStorage
+from .throttle import async_listen_throttled
 from .timed_runs import TimedRuns
 from .value_store import RESTART, STATUS, ValueStore
 from .write_queue import WriteQueue
 
 type BoardConfigEntry = ConfigEntry[BoardCoordinator]
+type Guard = Callable[[Any], AbstractAsyncContextManager[None]]
+"""Takes the value that is written."""
 
 _RELAY, _OTHER = Output(repeat=Repeat.OFF), Output()
 
@@ -60,10 +63,10 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         self.storage = SubentryStorage(hass, entry)
         self.claims: dict[str, str] = {}
         """The outputs that belong to a subentry, with its id."""
-        self.before_write: defaultdict[str, list[Callable[[Any], Awaitable[None]]]] = (
-            defaultdict(list)
-        )
-        """By key, callbacks that get a value before it is written."""
+        self.metered: dict[str, float] = {}
+        """The inputs and counters of meters, with the least time between two states."""
+        self.guards: defaultdict[str, list[Guard]] = defaultdict(list)
+        """By key, what subentries put around a write that comes from anyone else."""
         self.on_start: list[Callable[[], None]] = []
         self.on_stop: list[Callable[[], Awaitable[None]]] = []
 
@@ -188,7 +191,12 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         self, update_callback: CALLBACK_TYPE, context: Any = None
     ) -> Callable[[], None]:
         """Listen to the status, and to the keys in `context`."""
-        return self.values.subscribe(context or (), lambda _: update_callback())
+        keys = context or ()
+        if seconds := min((self.metered.get(key, 0) for key in keys), default=0):
+            return async_listen_throttled(
+                self.hass, self.values, keys, update_callback, seconds
+            )
+        return self.values.subscribe(keys, lambda _: update_callback())
 
     @callback
     @override
@@ -221,10 +229,12 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
     async def async_write(self, writes: Writes, *, owner: str | None = None) -> None:
         """Write outputs or settings, and return once the board has confirmed all."""
         self.check_writes(writes, owner)
-        for key, value in writes.items():
-            for notify in self.before_write.get(key, ()):
-                await notify(value)
-        await self._queue.async_write(writes)
+        async with AsyncExitStack() as stack:
+            # Always in the same order, since a guard may hold a lock.
+            for key in sorted(writes) if owner is None else ():
+                for guard in self.guards.get(key, ()):
+                    await stack.enter_async_context(guard(writes[key]))
+            await self._queue.async_write(writes)
 
     async def async_read_now(self) -> None:
         """Poll at once, for a decision that must not rest on old inputs."""

@@ -86,6 +86,11 @@ class Poller:
         return not (self.paused or self._entry.pref_disable_polling)
 
     @property
+    def interval(self) -> float:
+        """Return the seconds between readings of the inputs; 0 if they are pushed."""
+        return 0 if self._polls[0].keep_alive else self._polls[0].interval
+
+    @property
     def is_polled(self) -> bool:
         """Return whether values arrive without anyone asking for them."""
         return self._is_enabled or self._polls[0].keep_alive

@@ -23,7 +23,7 @@ from ..errors import is_uncertain
 from ..stores import entry_store
 from ..values import Update, Writes
 from .connection import Connection
-from .value_store import ValueStore
+from .value_store import TIMED_RUNS, ValueStore
 
 STORAGE_VERSION = 2
 # A relay that the board times is read this long after its time, before anyone else is
@@ -109,6 +109,10 @@ class TimedRuns:
     def __len__(self) -> int:
         """Return how many relays are in a run."""
         return len(self._runs)
+
+    def ends_at(self, key: str) -> float | None:
+        """Return when a relay's run ends, by the event loop's clock."""
+        return run.ends_at if (run := self._runs.get(key)) else None
 
     def is_off(self, key: str) -> bool:
         """Return whether a relay was last seen off, and stays so until switched."""
@@ -234,6 +238,7 @@ class TimedRuns:
     def _async_forget(self, key: str) -> None:
         self._runs.pop(key).stop_watching()
         self._async_save()
+        self._values.notify([TIMED_RUNS], Update())
 
     @callback
     def _async_watch(self, key: str, run: Run) -> None:
@@ -253,6 +258,7 @@ class TimedRuns:
             self._hass, self._async_run(key, run), "timed run", eager_start=False
         )
         run.cleanups += [self._values.subscribe([key], follow_relay), task.cancel]
+        self._values.notify([TIMED_RUNS], Update())
 
     @callback
     def _async_forget_if_over(self, key: str, run: Run) -> None:

@@ -13,6 +13,7 @@ from ..values import Change, Reply, Report, Sample, Update, Value
 STATUS = "status"
 DESCRIPTIONS = "descriptions"
 RESTART = "restart"
+TIMED_RUNS = "timed_runs"
 
 # Two readings that are further apart than this do not tell when something happened.
 MAX_GAP = 10.0
@@ -57,6 +58,7 @@ class ValueStore:
         self._steps: dict[str, int] = {}
         self._stamps: dict[str, _Stamp] = {}
         self._uncertain_at: dict[str, float] = {}
+        self._lost_at: dict[str, float] = {}
         self._subscribers: defaultdict[str, list[Subscriber]] = defaultdict(list)
 
     def subscribe(
@@ -179,6 +181,14 @@ class ValueStore:
     def mark_uncertain(self, key: str) -> None:
         """Note that a write to a key may or may not have been carried out."""
         self._uncertain_at[key] = self._now()
+
+    def mark_lost(self, key: str) -> None:
+        """Note that a write to a key got no reply, whatever was read back since."""
+        self._lost_at[key] = self._now()
+
+    def settles_in(self, key: str) -> float:
+        """Return for how long a write that got no reply may still reach the board."""
+        return max(self._lost_at.get(key, -inf) + LATE_REQUEST - self._now(), 0)
 
     def is_certain(self, key: str) -> bool:
         """Return whether a key has been reported since its last uncertain write."""

@@ -192,6 +192,7 @@ class WriteQueue:
             self._connection.async_invalidate(err)
             for write in batch:
                 write.lost_at = write.lost_at or sent_at
+                self._values.mark_lost(write.key)
             return False
         except HomeAssistantError as err:
             for write in batch:

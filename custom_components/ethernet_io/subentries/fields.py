@@ -1,8 +1,9 @@
 """The field for one of a board's channels."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
     SelectOptionDict,
@@ -10,8 +11,10 @@ from homeassistant.helpers.selector import (
     SelectSelectorConfig,
     SelectSelectorMode,
 )
+from homeassistant.helpers.translation import async_get_cached_translations
 
 from ..board_type import Field
+from ..const import DOMAIN
 from ..coordinator import BoardCoordinator
 
 
@@ -32,21 +35,29 @@ class Channel:
             k for k in keys if not self.units or board.values.unit_of(k) in self.units
         ]
 
-    def field(self, board: BoardCoordinator) -> Field:
-        """Return the list of those channels, under the names that the user knows."""
+    def field(self, board: BoardCoordinator, owners: Mapping[str, str]) -> Field:
+        """Return the list of those channels, under the names that the user knows.
+
+        `owners` has the names of the other subentries, by the outputs that they own.
+        """
         entities = er.async_entries_for_config_entry(
             er.async_get(board.hass), board.config_entry.entry_id
         )
         by_id = {entity.unique_id: entity for entity in entities}
-        options = [
-            SelectOptionDict(
-                value=key,
-                label=_label(board, key, by_id.get(f"{board.board_id}_{key}")),
-            )
-            for key in self.keys(board)
-        ]
+        options = []
+        for key in self.keys(board):
+            label = _label(board, key, by_id.get(f"{board.board_id}_{key}"))
+            if key in owners:
+                label = _taken(board.hass).format(output=label, owner=owners[key])
+            options.append(SelectOptionDict(value=key, label=label))
         config = SelectSelectorConfig(options=options, mode=SelectSelectorMode.DROPDOWN)
         return Field(SelectSelector(config))
+
+
+def _taken(hass: HomeAssistant) -> str:
+    """Return the pattern for the label of an output that has an owner."""
+    texts = async_get_cached_translations(hass, hass.config.language, "common", DOMAIN)
+    return texts.get(f"component.{DOMAIN}.common.taken_output", "{output} ({owner})")
 
 
 def _label(board: BoardCoordinator, key: str, entity: er.RegistryEntry | None) -> str:

@@ -1,7 +1,7 @@
 """Adding and changing subentries."""
 
 from collections.abc import Collection
-from typing import Any, ClassVar
+from typing import Any, ClassVar, override
 
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
@@ -17,9 +17,17 @@ import probatio
 
 from ..coordinator import BoardCoordinator
 from ..forms.fields import check_numbers
-from .const import CONF_INPUT, CONF_INPUT_UNIT, CONF_KIND
+from .const import (
+    CONF_INPUT,
+    CONF_INPUT_LOW,
+    CONF_INPUT_UNIT,
+    CONF_KIND,
+    CONF_PROBE,
+    CONF_RELAY,
+)
 from .fields import Channel
-from .kinds import DEPENDS_ON, KINDS, OUTPUT_FIELDS, Kind, Settings, claims
+from .kinds import KINDS, OUTPUT_FIELDS, Kind, Settings, claims
+from .thermostat_program import program_for
 
 type UserInput = dict[str, Any] | None
 
@@ -29,6 +37,7 @@ class SubentryFlow(ConfigSubentryFlow):
 
     kinds: ClassVar[tuple[str, ...]]
     _board: BoardCoordinator | None = None
+    _queried: Settings | None = None
 
     async def async_step_user(self, user_input: UserInput = None) -> SubentryFlowResult:
         """Ask for the kind of subentry, or for the settings of the only kind."""
@@ -64,64 +73,77 @@ class SubentryFlow(ConfigSubentryFlow):
         if not all(channel.keys(board) for channel in kind.needs):
             return self.async_abort(reason="no_channels")
         errors: dict[str, str] = {}
-        owner = ""
+        owners, owner = self._owners(), ""
         if entered is not None:
-            errors, owner = self._taken(entered)
-            if not (errors := errors or _mistakes(kind, entered)):
-                return self._finish(board, {CONF_KIND: key, **entered})
+            data = {CONF_KIND: key, **entered}
+            if CONF_INPUT_LOW in data:
+                # Two points hold only for the unit that they were given in.
+                data[CONF_INPUT_UNIT] = board.values.unit_of(data[CONF_INPUT])
+            if taken := [n for n in OUTPUT_FIELDS if entered.get(n) in owners]:
+                errors, owner = {taken[0]: "claimed"}, owners[entered[taken[0]]]
+            errors = errors or _mistakes(kind, entered) or self._query(kind, data)
+            if not errors:
+                return self._finish(data)
         elif (subentry := self._subentry) is not None:
             entered = {CONF_NAME: subentry.title, **subentry.data}
         return self.async_show_form(
             step_id=key if len(self.kinds) > 1 else "user",
             data_schema=self.add_suggested_values_to_schema(
-                _schema(kind, board), entered
+                self._schema(kind, board), entered
             ),
             errors=errors,
-            description_placeholders={"owner": owner},
+            description_placeholders={"owner": owner} | self._placeholders(board),
         )
 
-    def _taken(self, entered: Settings) -> tuple[dict[str, str], str]:
-        """Return the error for an output of another subentry, and its name."""
+    def _placeholders(self, board: BoardCoordinator) -> dict[str, str]:
+        """Return what else a form's texts name."""
+        return {}
+
+    def _owners(self) -> dict[str, str]:
+        """Return the names of the other subentries, by the outputs that they own."""
         entry = self._get_entry()
         owners = {key: entry.subentries[id_] for key, id_ in claims(entry).items()}
-        for name in OUTPUT_FIELDS:
-            owner = owners.get(entered.get(name, ""))
-            if owner is not None and owner is not self._subentry:
-                return {name: "claimed"}, owner.title
-        return {}, ""
+        return {k: v.title for k, v in owners.items() if v is not self._subentry}
 
-    def _finish(
-        self, board: BoardCoordinator, data: dict[str, Any]
-    ) -> SubentryFlowResult:
+    def _query(self, kind: Kind, data: Settings) -> dict[str, str]:
+        """Return the error for a likely mistake, unless it is submitted unchanged."""
+        assert self._board is not None
+        queried, self._queried = self._queried, data
+        for error, is_doubtful in kind.doubts.items():
+            if data != queried and is_doubtful(data, self._board.values):
+                return {"base": error}
+        return {}
+
+    def _finish(self, data: Settings) -> SubentryFlowResult:
+        data = dict(data)
         title = data.pop(CONF_NAME).strip()
-        if CONF_INPUT in data:
-            # Two points hold only for the unit that they were given in.
-            data[CONF_INPUT_UNIT] = board.values.unit_of(data[CONF_INPUT])
         if (subentry := self._subentry) is None:
             return self.async_create_entry(title=title, data=data)
         return self.async_update_and_abort(
             self._get_entry(), subentry, title=title, data=data
         )
 
-
-def _schema(kind: Kind, board: BoardCoordinator) -> probatio.Schema:
-    """Return a kind's form, without the fields that this board has no use for."""
-    schema: dict[Any, Any] = {probatio.Required(CONF_NAME): TextSelector()}
-    for name, item in kind.fields.items():
-        basis = kind.fields[DEPENDS_ON.get(name, name)]
-        if isinstance(basis, Channel) and not basis.keys(board):
-            continue
-        field = item.field(board) if isinstance(item, Channel) else item
-        marker: probatio.Marker
-        if name in kind.optional:
-            marker = probatio.Optional(name)
-        elif field.default is None:
-            # Or the front end would fill in the first relay, or the lowest number.
-            marker = probatio.Required(name, description={"suggested_value": ""})
-        else:
-            marker = probatio.Required(name, default=field.default)
-        schema[marker] = field.selector
-    return probatio.Schema(schema)
+    def _schema(self, kind: Kind, board: BoardCoordinator) -> probatio.Schema:
+        """Return a kind's form, without the fields that this board has no use for."""
+        schema: dict[Any, Any] = {probatio.Required(CONF_NAME): TextSelector()}
+        owners = self._owners()
+        for name, item in kind.fields.items():
+            basis = kind.fields[kind.depends_on.get(name, name)]
+            if isinstance(basis, Channel) and not basis.keys(board):
+                continue
+            if self._subentry is not None and name in kind.only_when_new:
+                continue
+            field = item.field(board, owners) if isinstance(item, Channel) else item
+            marker: probatio.Marker
+            if name in kind.optional:
+                marker = probatio.Optional(name)
+            elif field.default is None:
+                # Or the front end would fill in the first relay, or the lowest number.
+                marker = probatio.Required(name, description={"suggested_value": ""})
+            else:
+                marker = probatio.Required(name, default=field.default)
+            schema[marker] = field.selector
+        return probatio.Schema(schema)
 
 
 def _mistakes(kind: Kind, entered: Settings) -> dict[str, str]:
@@ -145,7 +167,7 @@ def _mistakes(kind: Kind, entered: Settings) -> dict[str, str]:
 class CoverFlow(SubentryFlow):
     """Garage doors, gates and blinds."""
 
-    kinds = ("garage_door", "blind")
+    kinds = ("garage_door", "blind", "blind_with_direction")
 
     async def async_step_garage_door(
         self, user_input: UserInput = None
@@ -158,6 +180,12 @@ class CoverFlow(SubentryFlow):
     ) -> SubentryFlowResult:
         """Set up a motor with a relay for each direction."""
         return await self._async_form("blind", user_input)
+
+    async def async_step_blind_with_direction(
+        self, user_input: UserInput = None
+    ) -> SubentryFlowResult:
+        """Set up a motor with a power relay and a changeover relay."""
+        return await self._async_form("blind_with_direction", user_input)
 
 
 class MeterFlow(SubentryFlow):
@@ -194,6 +222,16 @@ class LightFlow(SubentryFlow):
     kinds = ("light",)
 
 
+class ButtonFlow(SubentryFlow):
+    """Wall buttons."""
+
+    kinds = ("button",)
+
+    @override
+    def _placeholders(self, board: BoardCoordinator) -> dict[str, str]:
+        return {"interval": f"{board.poller.interval:g}"}
+
+
 class ScaledSensorFlow(SubentryFlow):
     """Sensors on an analog input."""
 
@@ -204,12 +242,34 @@ class ThermostatFlow(SubentryFlow):
     """Thermostats that run on the board."""
 
     kinds = ("thermostat",)
+    _data: Settings
+
+    @override
+    def _finish(self, data: Settings) -> SubentryFlowResult:
+        """Offer a program first, if the board has none."""
+        assert self._board is not None
+        values, self._data = self._board.values, data
+        if values.data.get("program_state") != "not_defined":
+            return super()._finish(data)
+        program = program_for(data, values.unit_of(data[CONF_PROBE]))
+        return self.async_show_form(
+            step_id="program", description_placeholders={"program": program}
+        )
+
+    async def async_step_program(
+        self, user_input: UserInput = None
+    ) -> SubentryFlowResult:
+        """Finish, unless another subentry has taken the relay meanwhile."""
+        if self._data[CONF_RELAY] in self._owners():
+            return await self._async_form("thermostat", dict(self._data))
+        return super()._finish(self._data)
 
 
 _FLOWS: dict[str, type[SubentryFlow]] = {
     "cover": CoverFlow,
     "valve": ValveFlow,
     "light": LightFlow,
+    "button": ButtonFlow,
     "meter": MeterFlow,
     "scaled_sensor": ScaledSensorFlow,
     "thermostat": ThermostatFlow,

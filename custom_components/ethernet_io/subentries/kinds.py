@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import (
     CONF_DEVICE_CLASS,
     CONF_MODE,
+    UnitOfElectricCurrent,
     UnitOfElectricPotential,
     UnitOfEnergy,
     UnitOfFrequency,
     UnitOfTemperature,
+    UnitOfTime,
     UnitOfVolume,
 )
 from homeassistant.helpers.selector import (
@@ -21,6 +24,7 @@ from homeassistant.helpers.selector import (
 )
 
 from ..board_type import Field
+from ..coordinator.value_store import ValueStore
 from ..forms.fields import choice_field, number_field, seconds_field
 from . import const as c
 from .fields import Channel
@@ -28,7 +32,20 @@ from .fields import Channel
 type Settings = Mapping[str, Any]
 
 # A channel in one of these fields belongs to that subentry alone.
-OUTPUT_FIELDS = (c.CONF_RELAY, c.CONF_OPEN_RELAY, c.CONF_CLOSE_RELAY, c.CONF_OUTPUT)
+OUTPUT_FIELDS = (
+    c.CONF_RELAY,
+    c.CONF_OPEN_RELAY,
+    c.CONF_CLOSE_RELAY,
+    c.CONF_POWER_RELAY,
+    c.CONF_DIRECTION_RELAY,
+    c.CONF_OUTPUT,
+)
+# A meter has five entities that change. At this pace they write under one state a
+# second, and its total is exact within ten seconds of a pulse.
+UPDATE_INTERVAL = 7
+# Less than this many milliamperes in a 4-20 mA loop is a broken wire or transmitter.
+LOOP_FAULT = 3.6
+MAX_READING = 1e12
 
 _RELAY = Channel(("relay",))
 _INPUT = Channel(("input",))
@@ -41,29 +58,96 @@ class Kind:
 
     fields: Mapping[str, Field | Channel]
     optional: Collection[str] = ()
+    depends_on: Mapping[str, str] = field(default_factory=dict)
+    """Fields that mean nothing on a board without the channels for another."""
+    only_when_new: Collection[str] = ()
     checks: Mapping[str, Callable[[Settings], bool]] = field(default_factory=dict)
     """By the error to show, what must hold."""
+    doubts: Mapping[str, Callable[[Settings, ValueStore], bool]] = field(
+        default_factory=dict
+    )
+    """By the query to show, what is probably a mistake. The user may insist."""
 
     @property
     def needs(self) -> list[Channel]:
         """Return the channels without which there is no such subentry."""
         channels = {k: v for k, v in self.fields.items() if isinstance(v, Channel)}
         required = [v for k, v in channels.items() if k not in self.optional]
-        any_one = tuple(p for channel in channels.values() for p in channel.prefixes)
-        return required or [Channel(any_one)]
+        outputs = (v for k, v in channels.items() if k in OUTPUT_FIELDS)
+        return required or [Channel(tuple(p for v in outputs for p in v.prefixes))]
 
 
-def _meter(idle_time: float, *units: str) -> Kind:
+def amount_per_pulse(settings: Settings) -> Decimal:
+    """Return what one of a meter's pulses stands for, whichever way it was given."""
+    if c.CONF_FACTOR in settings:
+        return Decimal(str(settings[c.CONF_FACTOR]))
+    return 1 / Decimal(str(settings[c.CONF_PULSES_PER_UNIT]))
+
+
+def _meter(idle_time: float, usual: Mapping[str, tuple[float, float]]) -> Kind:
+    """Return a meter's kind. `usual` has the least and most per pulse, by unit."""
+    constants = (c.CONF_PULSES_PER_UNIT, c.CONF_FACTOR)
+
+    def is_unusual(settings: Settings, _: ValueStore) -> bool:
+        least, most = usual[settings[c.CONF_UNIT]]
+        return not least <= float(amount_per_pulse(settings)) <= most
+
     return Kind(
         fields={
             c.CONF_COUNTER: Channel(("counter",)),
+            c.CONF_UNIT: choice_field(None, usual, next(iter(usual))),
+            c.CONF_PULSES_PER_UNIT: number_field(None, 0),
             c.CONF_FACTOR: number_field(None, 0),
-            c.CONF_UNIT: choice_field(None, units, units[0]),
+            c.CONF_READING: number_field(None, 0, MAX_READING),
             c.CONF_IDLE_TIME: seconds_field(idle_time, 1, 86400),
+            c.CONF_UPDATE_INTERVAL: seconds_field(UPDATE_INTERVAL, 0, 3600),
             c.CONF_MAX_FREQUENCY: number_field(1000, 1, 100000, UnitOfFrequency.HERTZ),
         },
-        checks={"zero_factor": lambda s: s[c.CONF_FACTOR] > 0},
+        optional=(*constants, c.CONF_READING),
+        only_when_new=(c.CONF_READING,),
+        checks={
+            "one_constant": lambda s: sum(name in s for name in constants) == 1,
+            "zero_factor": lambda s: all(s.get(name, 1) > 0 for name in constants),
+        },
+        doubts={"unusual_constant": is_unusual},
     )
+
+
+def _blind(relays: Mapping[str, Field | Channel]) -> Kind:
+    classes = ("blind", "shutter", "awning", "curtain")
+    return Kind(
+        fields={
+            CONF_DEVICE_CLASS: choice_field("cover_class", classes, "blind"),
+            **relays,
+            c.CONF_OPEN_TIME: seconds_field(30, 0.5, 600),
+            c.CONF_CLOSE_TIME: seconds_field(30, 0.5, 600),
+            c.CONF_TILT_TIME: number_field(None, 0.2, 60, UnitOfTime.SECONDS),
+            c.CONF_REVERSE_PAUSE: seconds_field(0.5, 0.1, 10),
+        },
+        optional=(c.CONF_TILT_TIME,),
+        checks={
+            "slow_tilt": lambda s: (
+                s.get(c.CONF_TILT_TIME, 0)
+                < min(s[c.CONF_OPEN_TIME], s[c.CONF_CLOSE_TIME])
+            )
+        },
+    )
+
+
+def lowest_reading(settings: Settings) -> float:
+    """Return the reading below which a scaled sensor has a fault."""
+    is_loop = (
+        settings[c.CONF_INPUT_UNIT] == UnitOfElectricCurrent.MILLIAMPERE
+        # A 0-20 mA signal is healthy at zero.
+        and min(settings[c.CONF_INPUT_LOW], settings[c.CONF_INPUT_HIGH]) >= LOOP_FAULT
+    )
+    return float(settings.get(c.CONF_FAULT_BELOW, LOOP_FAULT if is_loop else "-inf"))
+
+
+def _range_ends_early(settings: Settings, values: ValueStore) -> bool:
+    """Return whether the input's range ends at 4 mA, above where a fault begins."""
+    lowest = getattr(values.descriptions[settings[c.CONF_INPUT]], "lowest", None) or 0
+    return lowest > max(lowest_reading(settings), 0)
 
 
 KINDS: Mapping[str, Kind] = {
@@ -80,17 +164,13 @@ KINDS: Mapping[str, Kind] = {
         },
         optional=(c.CONF_CLOSED_INPUT, c.CONF_OPEN_INPUT),
     ),
-    "blind": Kind(
-        fields={
-            CONF_DEVICE_CLASS: choice_field(
-                "cover_class", ("blind", "shutter", "awning", "curtain"), "blind"
-            ),
-            c.CONF_OPEN_RELAY: _RELAY,
-            c.CONF_CLOSE_RELAY: _RELAY,
-            c.CONF_OPEN_TIME: seconds_field(30, 0.5, 600),
-            c.CONF_CLOSE_TIME: seconds_field(30, 0.5, 600),
-            c.CONF_REVERSE_PAUSE: seconds_field(0.5, 0.1, 10),
-        },
+    "blind": _blind({c.CONF_OPEN_RELAY: _RELAY, c.CONF_CLOSE_RELAY: _RELAY}),
+    "blind_with_direction": _blind(
+        {
+            c.CONF_POWER_RELAY: _RELAY,
+            c.CONF_DIRECTION_RELAY: _RELAY,
+            c.CONF_DIRECTION_ON: choice_field("direction", ("close", "open"), "close"),
+        }
     ),
     "valve": Kind(
         fields={
@@ -104,24 +184,49 @@ KINDS: Mapping[str, Kind] = {
             c.CONF_OUTPUT: Channel(("analog_output",)),
             c.CONF_MIN_VOLTAGE: number_field(0, 0, 10, UnitOfElectricPotential.VOLT),
             c.CONF_MAX_VOLTAGE: number_field(10, 0, 10, UnitOfElectricPotential.VOLT),
+            c.CONF_FEEDBACK_INPUT: _INPUT,
+            c.CONF_PULSE_TIME: seconds_field(0.3, 0.1, 10),
         },
-        optional=(c.CONF_RELAY, c.CONF_OUTPUT),
+        optional=(c.CONF_RELAY, c.CONF_OUTPUT, c.CONF_FEEDBACK_INPUT),
+        depends_on={
+            c.CONF_MIN_VOLTAGE: c.CONF_OUTPUT,
+            c.CONF_MAX_VOLTAGE: c.CONF_OUTPUT,
+            c.CONF_PULSE_TIME: c.CONF_FEEDBACK_INPUT,
+        },
         checks={
             "no_output": lambda s: c.CONF_RELAY in s or c.CONF_OUTPUT in s,
             "empty_range": lambda s: (
                 c.CONF_OUTPUT not in s or s[c.CONF_MIN_VOLTAGE] < s[c.CONF_MAX_VOLTAGE]
             ),
+            "dimmer_with_feedback": lambda s: (
+                c.CONF_FEEDBACK_INPUT not in s or c.CONF_OUTPUT not in s
+            ),
         },
     ),
-    "energy": _meter(600, UnitOfEnergy.KILO_WATT_HOUR, UnitOfEnergy.WATT_HOUR),
+    "button": Kind(
+        fields={
+            c.CONF_INPUT: _INPUT,
+            c.CONF_LONG_PRESS_TIME: seconds_field(0.8, 0.2, 30),
+            c.CONF_MULTI_PRESS_TIME: seconds_field(0.4, 0, 5),
+        },
+    ),
+    "energy": _meter(
+        600,
+        {UnitOfEnergy.KILO_WATT_HOUR: (1e-5, 1), UnitOfEnergy.WATT_HOUR: (0.01, 100)},
+    ),
     "water": _meter(
         120,
-        UnitOfVolume.LITERS,
-        UnitOfVolume.CUBIC_METERS,
-        UnitOfVolume.GALLONS,
-        UnitOfVolume.CUBIC_FEET,
+        {
+            UnitOfVolume.LITERS: (1e-4, 100),
+            UnitOfVolume.CUBIC_METERS: (1e-6, 1),
+            UnitOfVolume.GALLONS: (1e-4, 100),
+            UnitOfVolume.CUBIC_FEET: (1e-4, 10),
+        },
     ),
-    "gas": _meter(600, UnitOfVolume.CUBIC_METERS, UnitOfVolume.CUBIC_FEET),
+    "gas": _meter(
+        600,
+        {UnitOfVolume.CUBIC_METERS: (1e-3, 1), UnitOfVolume.CUBIC_FEET: (0.01, 100)},
+    ),
     "scaled_sensor": Kind(
         fields={
             c.CONF_INPUT: Channel(("analog",)),
@@ -143,6 +248,7 @@ KINDS: Mapping[str, Kind] = {
                 and s[c.CONF_VALUE_LOW] != s[c.CONF_VALUE_HIGH]
             )
         },
+        doubts={"narrow_range": _range_ends_early},
     ),
     "thermostat": Kind(
         fields={
@@ -162,9 +268,6 @@ KINDS: Mapping[str, Kind] = {
     ),
 }
 
-# Fields that mean nothing on a board without the channels for another.
-DEPENDS_ON = {c.CONF_MIN_VOLTAGE: c.CONF_OUTPUT, c.CONF_MAX_VOLTAGE: c.CONF_OUTPUT}
-
 
 def claims(entry: ConfigEntry) -> dict[str, str]:
     """Return the outputs that belong to a subentry, with its id."""
@@ -174,3 +277,14 @@ def claims(entry: ConfigEntry) -> dict[str, str]:
         for name in OUTPUT_FIELDS
         if name in subentry.data
     }
+
+
+def metered(entry: ConfigEntry) -> dict[str, float]:
+    """Return the counters of meters and their inputs, with the update interval."""
+    intervals: dict[str, float] = {}
+    for meter in entry.get_subentries_of_type("meter"):
+        counter = meter.data[c.CONF_COUNTER]
+        seconds = meter.data.get(c.CONF_UPDATE_INTERVAL, UPDATE_INTERVAL)
+        for key in (counter, counter.replace("counter", "input")):
+            intervals[key] = min(seconds, intervals.get(key, seconds))
+    return intervals

@@ -1,22 +1,41 @@
-"""Lights on a relay, on a 0-10 V dimmer, or on both."""
+"""Lights on a relay, a 0-10 V dimmer or both, and lights on an impulse relay."""
 
+import asyncio
+from contextlib import suppress
 from typing import Any, override
 
 from homeassistant.components.light import ATTR_BRIGHTNESS, ColorMode, LightEntity
 from homeassistant.core import callback
+from homeassistant.exceptions import HomeAssistantError
 
-from ..values import Update, Value
-from .const import CONF_MAX_VOLTAGE, CONF_MIN_VOLTAGE, CONF_OUTPUT, CONF_RELAY
+from ..errors import failure, invalid, is_uncertain
+from ..tasks import shielded
+from ..values import Pulse, Update, Value
+from .const import (
+    CONF_FEEDBACK_INPUT,
+    CONF_MAX_VOLTAGE,
+    CONF_MIN_VOLTAGE,
+    CONF_OUTPUT,
+    CONF_PULSE_TIME,
+    CONF_RELAY,
+)
 from .entity import Subentry, SubentryEntity
 
 FULL = 255
 # The least that does not read back as "off".
 MIN_VOLTS = 0.02
 SAVE_WITHIN = 60.0
+# An impulse relay needs this long between two pulses.
+REST_TIME = 0.2
+# How long after the end of a pulse its feedback may take, and how often it is read.
+FEEDBACK_TIME = 2.0
+FEEDBACK_INTERVAL = 0.1
 
 
 def create_light(subentry: Subentry) -> LightEntity:
-    """Return the entity that suits the light's outputs."""
+    """Return the entity that suits the light's channels."""
+    if CONF_FEEDBACK_INPUT in subentry.settings:
+        return ImpulseLight(subentry)
     return (
         Dimmer(subentry) if CONF_OUTPUT in subentry.settings else RelayLight(subentry)
     )
@@ -48,6 +67,74 @@ class RelayLight(SubentryEntity, LightEntity):
     async def async_turn_off(self, **kwargs: Any) -> None:
         """Switch off."""
         await self.subentry.async_write({self._relay: False})
+
+
+class ImpulseLight(RelayLight):
+    """A light that each pulse toggles, and whose state an input tells."""
+
+    def __init__(self, subentry: Subentry) -> None:
+        """Use the subentry's relay and feedback input."""
+        super().__init__(subentry)
+        self._pulse_time = round(subentry.settings[CONF_PULSE_TIME], 1)
+        self._lock = asyncio.Lock()
+        self._ready_at = 0.0
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Return whether the feedback input is on."""
+        return self.subentry.is_on(self.subentry.settings[CONF_FEEDBACK_INPUT])
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        """Give a pulse, if the light is off."""
+        await self._async_switch(True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        """Give a pulse, if the light is on."""
+        await self._async_switch(False)
+
+    @shielded
+    async def _async_switch(self, on: bool) -> None:
+        board, name, now = self.coordinator, self.subentry.name, self.hass.loop.time
+        async with self._lock:
+            # The last pulse must have had its effect, also one that arrives late.
+            rest = self._ready_at - now()
+            await asyncio.sleep(max(rest, board.values.settles_in(self._relay)))
+            await board.timed_runs.async_wait_if_ending(self._relay)
+            if self.subentry.is_on(self._relay):
+                await board.async_read_output(self._relay)
+            await board.async_read_now()
+            if self.is_on is None:
+                raise failure("feedback_unknown", name=name)
+            if self.is_on == on:
+                return
+            if self.subentry.is_on(self._relay):
+                raise invalid("door_button_held", name=name)
+            error = failure("no_feedback", name=name)
+            try:
+                await self.subentry.async_write({self._relay: Pulse(self._pulse_time)})
+            except HomeAssistantError as err:
+                if not is_uncertain(err):
+                    raise
+                error = err
+            self._ready_at = now() + self._pulse_time + REST_TIME
+            if not await self._async_follows(on):
+                raise error
+
+    async def _async_follows(self, on: bool) -> bool:
+        """Wait for the feedback input. Raises if the board cannot be read by then."""
+        board, now = self.coordinator, self.hass.loop.time
+        deadline = now() + self._pulse_time + FEEDBACK_TIME
+        while self.is_on != on:
+            await asyncio.sleep(FEEDBACK_INTERVAL)
+            if now() > deadline:
+                await board.async_read_now()
+                break
+            with suppress(HomeAssistantError):
+                await board.async_read_now()
+        return self.is_on == on
 
 
 class Dimmer(SubentryEntity, LightEntity):

@@ -5,31 +5,19 @@ the counter then tells what has come since, so no pulse is lost or counted twice
 """
 
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
 import time
-from typing import cast, override
+from typing import cast
 
 from homeassistant.components.recorder import history
-from homeassistant.components.sensor import (
-    SensorDeviceClass,
-    SensorEntity,
-    SensorStateClass,
-)
+from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.components.sensor.const import UNIT_CONVERTERS
-from homeassistant.const import (
-    ATTR_UNIT_OF_MEASUREMENT,
-    Platform,
-    UnitOfEnergy,
-    UnitOfPower,
-    UnitOfVolume,
-    UnitOfVolumeFlowRate as Flow,
-)
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, Platform
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er, recorder, restore_state
-from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 from homeassistant.util import dt as dt_util
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -37,16 +25,18 @@ from ..clock import to_loop_time
 from ..const import CONF_REPLACEMENTS, COUNTER_RANGE, DOMAIN, LOGGER
 from ..coordinator import Status
 from ..coordinator.storage import Record
+from ..errors import failure
 from ..timers import Timer
 from ..values import Update
 from .const import (
     CONF_COUNTER,
-    CONF_FACTOR,
     CONF_IDLE_TIME,
     CONF_MAX_FREQUENCY,
+    CONF_READING,
     CONF_UNIT,
 )
-from .entity import Subentry, SubentryEntity
+from .entity import Subentry
+from .kinds import amount_per_pulse
 
 # However long we were away, a counter further than this from its top did not wrap.
 MAX_WRAP = 2**28
@@ -63,16 +53,6 @@ MIN_SILENCE = 2.0
 SET_WINDOW = 60.0
 # Enough to get past the states of a board that came and went.
 LAST_STATES = 20
-
-# By the unit of the total: the unit of the rate, and the rate at one unit a second.
-_RATES: dict[str, tuple[str, int]] = {
-    UnitOfEnergy.KILO_WATT_HOUR: (UnitOfPower.WATT, 3_600_000),
-    UnitOfEnergy.WATT_HOUR: (UnitOfPower.WATT, 3600),
-    UnitOfVolume.LITERS: (Flow.LITERS_PER_MINUTE, 60),
-    UnitOfVolume.CUBIC_METERS: (Flow.CUBIC_METERS_PER_HOUR, 3600),
-    UnitOfVolume.GALLONS: (Flow.GALLONS_PER_MINUTE, 60),
-    UnitOfVolume.CUBIC_FEET: (Flow.CUBIC_FEET_PER_MINUTE, 60),
-}
 
 
 def pulses_between(
@@ -148,8 +128,10 @@ class Meter:
         """Go on from a stored total, with what came while we were away."""
         self.subentry = subentry
         self.total: Decimal | None = None
+        self.offset: Decimal | None = None
+        """By how much the dial is ahead of the total, once the user has told."""
         self.rate = PulseRate(subentry, self._async_notify)
-        self.factor = Decimal(str(subentry.settings[CONF_FACTOR]))
+        self.factor = amount_per_pulse(subentry.settings)
         board = subentry.board
         self._key: str = subentry.settings[CONF_COUNTER]
         self._replacements = board.config_entry.data.get(CONF_REPLACEMENTS, 0)
@@ -162,12 +144,14 @@ class Meter:
         self._listeners: list[CALLBACK_TYPE] = []
         if record:
             self.total = self._converted(Decimal(record["total"]), record["unit"])
+            if (offset := record.get("offset")) is not None:
+                self.offset = self._converted(Decimal(offset), record["unit"])
             counter = record.get("counter"), record.get(CONF_REPLACEMENTS, 0)
             if counter == (self._key, self._replacements):
                 self._count, self._set_to = record["count"], record.get("set_to", [])
                 self._away_since = to_loop_time(board.hass, record["time"])
         self._async_update(Update())
-        board.before_write[self._key].append(self._async_before_set)
+        board.guards[self._key].append(self._async_setting_counter)
         board.config_entry.async_on_unload(self.rate.timer.async_cancel)
         board.config_entry.async_on_unload(
             board.values.subscribe(subentry.keys, self._async_update)
@@ -180,6 +164,7 @@ class Meter:
             return {}
         return {
             "total": str(self.total),
+            "offset": None if self.offset is None else str(self.offset),
             "unit": self.subentry.settings[CONF_UNIT],
             "counter": self._key,
             "count": self._count,
@@ -196,12 +181,25 @@ class Meter:
             self.total = total
             self.subentry.async_set_record(self.record)
 
-    async def _async_before_set(self, value: int) -> None:
+    async def async_set_reading(self, reading: float, unit: str) -> None:
+        """Note what the dial shows. The total stays, so the statistics see no jump."""
+        board = self.subentry.board
+        await board.async_read_now()
+        if self.total is None or board.data.get(self._key) is None:
+            raise failure("counter_unknown", name=self.subentry.name)
+        self.offset = self._converted(Decimal(str(reading)), unit) - self.total
+        self.subentry.async_set_record(self.record)
+        self._async_notify()
+        await board.storage.async_flush()
+
+    @asynccontextmanager
+    async def _async_setting_counter(self, value: int) -> AsyncIterator[None]:
         """Store a value for the counter first, so that it never passes for pulses."""
         self._set_to = [*self._set_to, value]
         self._set_at = self.subentry.board.hass.loop.time()
         self.subentry.async_set_record(self.record)
         await self.subentry.board.storage.async_flush()
+        yield
 
     def _converted(self, total: Decimal, unit: str) -> Decimal:
         converter = UNIT_CONVERTERS[SensorDeviceClass(self.subentry.kind)]
@@ -210,7 +208,7 @@ class Meter:
 
     @callback
     def async_add_listener(self, listener: CALLBACK_TYPE) -> CALLBACK_TYPE:
-        """Listen for a new total or rate."""
+        """Listen for the changes that no update of the counter brings."""
         self._listeners.append(listener)
         return lambda: self._listeners.remove(listener)
 
@@ -230,7 +228,6 @@ class Meter:
             self._away_since = None
         elif self._away_since is None:
             self._away_since = board.hass.loop.time()
-        self._async_notify()
 
     @callback
     def _async_count(self, count: int, update: Update) -> None:
@@ -239,6 +236,8 @@ class Meter:
         pulses = 0 if old is None else self._pulses(old, count, update)
         if self.total is None:
             self.total = count * self.factor
+            if (reading := self.subentry.settings.get(CONF_READING)) is not None:
+                self.total, self.offset = Decimal(str(reading)), Decimal(0)
         self.total += pulses * self.factor
         if pulses and update.is_online and self._away_since is None:
             self.rate.async_add(pulses)
@@ -333,84 +332,3 @@ async def _async_last_shown(
                 else {}
             )
     return {}
-
-
-class MeterSensor(SubentryEntity, SensorEntity):
-    """A sensor that follows a meter, which in turn follows the board."""
-
-    def __init__(self, meter: Meter, role: str = "") -> None:
-        """Show a part of this meter."""
-        super().__init__(meter.subentry, role)
-        self._meter = meter
-
-    @override
-    async def async_added_to_hass(self) -> None:
-        """Listen to the meter."""
-        await super().async_added_to_hass()
-        self.async_on_remove(self._meter.async_add_listener(self.async_write_ha_state))
-
-    @callback
-    @override
-    def _handle_coordinator_update(self) -> None:
-        """Do nothing: the meter notifies its sensors after it has counted."""
-
-
-class MeterTotal(MeterSensor, RestoreEntity):
-    """All that a meter has counted."""
-
-    # It never restarts. As "increasing", a step back after a power cut or a restored
-    # backup could pass for a restart, and add the whole total to the statistics again.
-    _attr_state_class = SensorStateClass.TOTAL
-
-    def __init__(self, meter: Meter) -> None:
-        """Show as many decimals as one pulse has, up to three."""
-        super().__init__(meter)
-        self._attr_device_class = SensorDeviceClass(self.subentry.kind)
-        self._attr_native_unit_of_measurement = self.subentry.settings[CONF_UNIT]
-        decimals = -int(meter.factor.normalize().as_tuple().exponent)
-        self._attr_suggested_display_precision = min(max(decimals, 0), 3)
-
-    @property
-    @override
-    def native_value(self) -> float | None:
-        """Return the total."""
-        total = self._meter.total
-        return None if total is None else float(total)
-
-    @property
-    @override
-    def extra_restore_state_data(self) -> RestoredExtraData:
-        """Return the total, in case the meter's own store is lost.
-
-        Not its count: this copy is saved too rarely to know of a counter that was set.
-        """
-        record = self._meter.record
-        copy = {key: record[key] for key in ("total", "unit", "time") if record}
-        return RestoredExtraData({self.subentry.id: copy})
-
-
-class MeterRate(MeterSensor):
-    """Power or flow."""
-
-    _attr_state_class = SensorStateClass.MEASUREMENT
-
-    def __init__(self, meter: Meter) -> None:
-        """Take the unit that goes with the total's."""
-        super().__init__(meter, "rate")
-        unit, scale = _RATES[self.subentry.settings[CONF_UNIT]]
-        self._attr_native_unit_of_measurement = unit
-        self._per_hertz = float(meter.factor) * scale
-        if unit == UnitOfPower.WATT:
-            self._attr_device_class = SensorDeviceClass.POWER
-            self._attr_suggested_display_precision = 0
-        else:
-            self._attr_device_class = SensorDeviceClass.VOLUME_FLOW_RATE
-            self._attr_translation_key = "flow"
-            self._attr_suggested_display_precision = 2
-
-    @property
-    @override
-    def native_value(self) -> float | None:
-        """Return the rate, to the three digits that polling can tell at best."""
-        hertz = self._meter.rate.value
-        return None if hertz is None else float(f"{hertz * self._per_hertz:.3g}")

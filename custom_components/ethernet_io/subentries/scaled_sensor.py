@@ -11,14 +11,10 @@ from homeassistant.components.sensor import (
     SensorEntity,
     SensorStateClass,
 )
-from homeassistant.const import (
-    EntityCategory,
-    UnitOfElectricCurrent,
-)
+from homeassistant.const import EntityCategory
 
 from ..units import quantity
 from .const import (
-    CONF_FAULT_BELOW,
     CONF_INPUT,
     CONF_INPUT_HIGH,
     CONF_INPUT_LOW,
@@ -28,10 +24,7 @@ from .const import (
     CONF_VALUE_LOW,
 )
 from .entity import Subentry, SubentryEntity
-from .kinds import Settings
-
-# Less than this many milliamperes in a 4-20 mA loop is a broken wire or transmitter.
-LOOP_FAULT = 3.6
+from .kinds import Settings, lowest_reading
 
 
 def precision(settings: Settings) -> int:
@@ -40,22 +33,13 @@ def precision(settings: Settings) -> int:
     return max(0, 3 - floor(log10(span)))
 
 
-def _lowest_reading(settings: Settings) -> float:
-    is_loop = (
-        settings[CONF_INPUT_UNIT] == UnitOfElectricCurrent.MILLIAMPERE
-        # A 0-20 mA signal is healthy at zero.
-        and min(settings[CONF_INPUT_LOW], settings[CONF_INPUT_HIGH]) >= LOOP_FAULT
-    )
-    return float(settings.get(CONF_FAULT_BELOW, LOOP_FAULT if is_loop else "-inf"))
-
-
 def scaled_value(subentry: Subentry) -> float | None:
     """Return the quantity, or None if the input cannot be believed."""
     settings = subentry.settings
     reading = subentry.number(settings[CONF_INPUT])
     if (
         reading is None
-        or reading < _lowest_reading(settings)
+        or reading < lowest_reading(settings)
         or subentry.board.values.unit_of(settings[CONF_INPUT])
         != settings[CONF_INPUT_UNIT]
     ):

@@ -56,5 +56,7 @@ async def add_subentries(hass: HomeAssistant, entry: ConfigEntry, unit: Unit) ->
         await add("valve", None, name="valve", relay=relay, max_run_time=VALVE_RUN)
     if unit.counter:
         counter = f"counter_{unit.counter.number}"
-        await add("meter", "water", name="meter", counter=counter, factor=1)
+        await add(
+            "meter", "water", name="meter", counter=counter, factor=1, update_interval=0
+        )
     await hass.async_block_till_done()

@@ -250,7 +250,9 @@ async def test_noise_changes_no_state_and_raises_no_issue(hass, add, record):
 
 async def test_meter_goes_on_when_its_counter_is_understood_again(hass, add):
     board, entry = await add(counters={4: 100})
-    meter = await Rig(hass, board, entry).add("water", counter="counter_4", factor=1)
+    meter = await Rig(hass, board, entry).add(
+        "water", counter="counter_4", factor=1, update_interval=0
+    )
     board.quirks.set(in_message("Counter4=1", "Counter4=1,"))
     board.toggle(4, 10)
     await until_state(hass, entry, "counter_4", "unknown")

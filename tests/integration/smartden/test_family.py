@@ -38,7 +38,10 @@ RELAYS = {"relay": 16, "pause_polling": 1}
 INPUTS = {"input": 16, "input_event": 16, "analog": 16, "pause_polling": 1}
 EIGHT = dict.fromkeys(("input", "input_event", "counter", "analog"), 8)
 MAXI = EIGHT | RELAYS | {"relay": 8, "analog_output": 2, "last_boot": 1}
-FOR_RELAYS, FOR_INPUTS = {"cover", "valve", "light"}, {"meter", "scaled_sensor"}
+FOR_RELAYS, FOR_INPUTS = (
+    {"cover", "valve", "light"},
+    {"button", "meter", "scaled_sensor"},
+)
 
 
 def shown(hass, entry, key):
@@ -232,7 +235,7 @@ async def test_subentries_use_the_upper_channels(hass, emulator):
     assert rig.moves == [(16, True), (16, False)]
 
     rig = Rig(hass, *await add_smartden(emulator, hass, model="IP-32IN"))
-    meter = await rig.add("water", counter="counter_16", factor=10)
+    meter = await rig.add("water", counter="counter_16", factor=10, update_interval=0)
     for level in (True, False) * 3:
         rig.board.set_input(16, level)
     await rig.refresh()

@@ -297,14 +297,15 @@ async def test_a_restart_of_the_program_that_cannot_be_seen(emulator, hass):
 
 @pytest.mark.parametrize("odd", ["", "9,9", "99999999999"])
 async def test_an_odd_count_spoils_no_meter_and_no_press(emulator, hass, odd):
-    settings = {"digital_inputs": {4: {"count": 100}}}
+    settings = {"digital_inputs": {n: {"count": 100} for n in (4, 5)}}
     rig = await Rig.start(hass, emulator, "smartden", {"scan_interval": 3600}, settings)
-    meter = await rig.add("water", counter="counter_4", factor=1)
-    presses = record(hass, rig.entry, "input_event_4")
+    meter = await rig.add("water", counter="counter_4", factor=1, update_interval=0)
+    presses = record(hass, rig.entry, "input_event_5")
 
     async def after(*levels):
         for level in levels:
             rig.board.set_input(4, level)
+            rig.board.set_input(5, level)
         await refresh(rig.entry)
         return float(rig.state(meter)), len(presses)
 

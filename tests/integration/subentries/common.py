@@ -22,9 +22,11 @@ _BOARDS = {
         {"has_output": True, "greets": True, "transmit_rate": 100},
     ),
 }
-_TYPES = {"garage_door": "cover", "blind": "cover"} | dict.fromkeys(
-    ("energy", "water", "gas"), "meter"
-)
+_TYPES = {
+    "garage_door": "cover",
+    "blind": "cover",
+    "blind_with_direction": "cover",
+} | dict.fromkeys(("energy", "water", "gas"), "meter")
 
 
 def on_boards(*forms):
@@ -78,9 +80,12 @@ class Rig:
         await self.hass.async_block_till_done()
         return result
 
-    async def add(self, kind, name="Thing", **fields):
+    async def add(self, kind, name="Thing", *, then=None, **fields):
+        """Add a subentry. `then` is the answer to a query or a second step."""
         before = set(self.entry.subentries)
         result = await self.submit(await self.open_form(kind), name=name, **fields)
+        if then is not None:
+            result = await self.submit(result, **then)
         assert result["type"] is FlowResultType.CREATE_ENTRY, result
         (key,) = set(self.entry.subentries) - before
         return key

@@ -1,7 +1,15 @@
 """Home Assistant's own check of what the Energy dashboard is given."""
 
+from datetime import timedelta
+
 from homeassistant.components.energy import data as energy, validate
+from homeassistant.components.recorder.statistics import statistics_during_period
+from homeassistant.util import dt as dt_util
 import pytest
+from pytest_homeassistant_custom_component.components.recorder.common import (
+    async_wait_recording_done,
+    do_adhoc_statistics,
+)
 
 from tests.integration.common import quiet_recorder
 
@@ -15,7 +23,14 @@ def mock_recorder_before_hass(async_test_recorder, caplog):
 @pytest.fixture
 def recorder_config():
     return {
-        "include": {"entities": ["sensor.energy", "sensor.gas", "sensor.water"]},
+        "include": {
+            "entities": [
+                "sensor.energy",
+                "sensor.energy_dial_reading",
+                "sensor.gas",
+                "sensor.water",
+            ]
+        },
         "exclude": {"event_types": ["entity_registry_updated", "service_registered"]},
     }
 
@@ -39,3 +54,24 @@ async def test_meters_are_accepted(recorder_mock, hass, rig):
     results = found["energy_sources"] + found["device_consumption"]
     # The first statistics are compiled five minutes later.
     assert [[i["type"] for i in r] for r in results] == [["statistics_not_defined"]] * 3
+
+
+async def test_a_correction_is_no_consumption(recorder_mock, hass, rig):
+    now = dt_util.utcnow()
+    start = now.replace(minute=now.minute - now.minute % 5, second=0, microsecond=0)
+    fields = {"counter": "counter_4", "update_interval": 0}
+    meter = await rig.add("energy", "energy", factor=1, reading=5000, **fields)
+    for count, reading in ((3, 9000), (5, 10)):
+        rig.board.set_counter(4, count)
+        await rig.until(meter, f"{5000 + count}.0")
+        await rig.act(meter, "ethernet_io.set_meter", value=reading)
+    assert rig.state(f"{meter}_reading") == "10.0"
+
+    await async_wait_recording_done(hass)
+    for minutes in (0, 5):
+        do_adhoc_statistics(hass, start=start + timedelta(minutes=minutes))
+    await async_wait_recording_done(hass)
+    found = await recorder_mock.async_add_executor_job(
+        statistics_during_period, hass, start, None, None, "5minute", None, {"sum"}
+    )
+    assert {key: rows[-1]["sum"] for key, rows in found.items()} == {"sensor.energy": 5}

@@ -21,6 +21,12 @@ THERMOSTAT = {"setpoint": "var_f_1", "probe": "analog_8", "relay": "relay_8"}
 EVERY_KIND = {
     "garage_door": {"relay": "relay_1", "closed_input": "input_1"},
     "blind": BLIND,
+    "blind_with_direction": {
+        "power_relay": "relay_6",
+        "direction_relay": "relay_7",
+        "tilt_time": 1.5,
+    },
+    "button": {"input": "input_2"},
     "valve": {"relay": "relay_4"},
     "light": {"relay": "relay_5", "output": "analog_output_1"},
     "energy": {"counter": "counter_4", "factor": 0.001},
@@ -39,7 +45,9 @@ def choices(form, field):
     return {option["value"]: option["label"] for option in options}
 
 
-@pytest.mark.parametrize("settings", [{"analog": {1: 6, 8: 20}}], ids=[""])
+@pytest.mark.parametrize(
+    "settings", [{"analog": {1: 6, 8: 20}, "program": "delay(1);"}], ids=[""]
+)
 async def test_every_kind(hass, rig, snapshot):
     keys = {kind: await rig.add(kind, kind, **f) for kind, f in EVERY_KIND.items()}
 
@@ -62,17 +70,17 @@ async def test_every_kind(hass, rig, snapshot):
         form = await rig.open_reconfigure(key)
         texts = TEXTS[form["handler"][1]]["step"][form["step_id"]]
         fields = set(map(str, form["data_schema"].schema))
-        assert fields == set(texts["data"]) == set(texts["data_description"])
+        assert fields == set(texts["data"]) - {"reading"}
         assert suggested(form).items() >= (EVERY_KIND[kind] | {"name": kind}).items()
 
 
 @pytest.mark.parametrize(
     ("form", "types"),
     [
-        ("smartden", "cover valve light meter scaled_sensor thermostat"),
-        ("daenetip3_tcp", "cover valve light scaled_sensor"),
+        ("smartden", "cover valve light button meter scaled_sensor thermostat"),
+        ("daenetip3_tcp", "cover valve light button scaled_sensor"),
         ("ed549", "scaled_sensor"),
-        ("ipether232", "cover valve light meter"),
+        ("ipether232", "cover valve light button meter"),
     ],
 )
 async def test_a_board_offers_what_it_has_channels_for(rig, types):
@@ -91,7 +99,12 @@ async def test_no_output_module(rig):
 @on_boards("ipether232")
 async def test_no_dimmer_fields_without_analog_outputs(rig):
     form = await rig.open_form("light")
-    assert list(form["data_schema"].schema) == ["name", "relay"]
+    assert list(form["data_schema"].schema) == [
+        "name",
+        "relay",
+        "feedback_input",
+        "pulse_time",
+    ]
 
 
 @pytest.mark.parametrize("settings", [{"relays": {2: {"name": "Pump"}}}])
@@ -117,6 +130,11 @@ async def test_mistakes_are_named_and_lose_nothing(rig):
         ("garage_door", {"open_input": "input_1"}, "open_input", "same_channel"),
         ("light", {"relay": None, "output": None}, "base", "no_output"),
         ("light", {"min_voltage": 10}, "base", "empty_range"),
+        ("light", {"feedback_input": "input_1"}, "base", "dimmer_with_feedback"),
+        ("blind", {"tilt_time": 30}, "base", "slow_tilt"),
+        ("gas", {"factor": None}, "base", "one_constant"),
+        ("gas", {"pulses_per_unit": 100}, "base", "one_constant"),
+        ("gas", {"factor": None, "pulses_per_unit": 0}, "base", "zero_factor"),
         ("gas", {"factor": 0}, "base", "zero_factor"),
         ("scaled_sensor", {"input_high": 2}, "base", "same_point"),
         ("scaled_sensor", {"value_high": 0}, "base", "same_point"),

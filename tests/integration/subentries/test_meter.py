@@ -30,7 +30,8 @@ async def pass_time(hass, seconds):
 
 async def add_meter(rig, count=0, kind="water", **fields):
     rig.board.set_counter(4, count)
-    return await rig.add(kind, **{"counter": "counter_4", "factor": 1} | fields)
+    fields = {"counter": "counter_4", "factor": 1, "update_interval": 0} | fields
+    return await rig.add(kind, **fields)
 
 
 def count(rig):

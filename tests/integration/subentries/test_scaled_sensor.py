@@ -48,7 +48,8 @@ async def test_current_loop(rig):
 @on_boards("ed549")
 @pytest.mark.parametrize("settings", [{"range": "07"}], ids=[""])
 async def test_a_fault_that_the_board_reports(rig):
-    key = await add_sensor(rig, 4, 20)
+    fields = {"name": "Tank", "input": "analog_1", "input_low": 4, "input_high": 20}
+    key = await rig.add("scaled_sensor", then=fields, **fields)
     assert await read(rig, key, 8) == 25
     assert await read(rig, key, None) is None
 

@@ -77,7 +77,7 @@ async def test_an_on_off_variable_spares_the_other_relays(rig):
 @pytest.mark.parametrize("settings", [{"fahrenheit": True, "analog": {8: 20}}])
 async def test_fahrenheit_whole_degrees_and_no_program(rig):
     key = await add_thermostat(
-        rig, setpoint="var_i_2", mode="cool", min_temp=40, max_temp=95
+        rig, setpoint="var_i_2", mode="cool", min_temp=40, max_temp=95, then={}
     )
     assert rig.attributes(key)["current_temperature"] == 20
     await rig.act(key, "set_temperature", temperature=22)

@@ -2,9 +2,12 @@
 
 import asyncio
 from contextlib import suppress
+from datetime import timedelta
 from functools import partial
 
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util import dt as dt_util
+import probatio
 import pytest
 
 from custom_components.ethernet_io.coordinator import timed_runs
@@ -143,3 +146,45 @@ async def test_a_slow_reply_to_a_write_does_not_hide_that_it_has_closed(rig):
     await rig.act(valve, "open_valve")
     await write
     assert rig.started == [1, 2, 1]
+
+
+@with_relays
+async def test_run_valve_opens_for_a_time_and_tells_its_end(rig):
+    valve = await rig.add("valve", relay="relay_1", max_run_time=60)
+    closes_at = f"{valve}_closes_at"
+    assert rig.state(closes_at) == "unknown"
+    before = dt_util.utcnow()
+    await rig.act(valve, "ethernet_io.run_valve", duration={"minutes": 1})
+    await rig.until(valve, "open")
+    began = dt_util.parse_datetime(rig.state(closes_at)) - timedelta(minutes=1)
+    second = timedelta(seconds=1)
+    assert before - second <= began <= dt_util.utcnow() + second
+
+    await rig.act(valve, "ethernet_io.run_valve", duration=0.2)
+    await rig.until(valve, "closed")
+    assert (rig.state(closes_at), rig.moves) == ("unknown", [(1, True), (1, False)])
+
+
+async def test_the_closing_time_outlasts_a_reload(rig):
+    valve = await rig.add("valve", relay="relay_1")
+    await rig.act(valve, "open_valve")
+    shown = dt_util.parse_datetime(rig.state(f"{valve}_closes_at"))
+    await rig.restart()
+    after = dt_util.parse_datetime(rig.state(f"{valve}_closes_at"))
+    assert abs(after - shown) <= timedelta(seconds=1)
+
+
+async def test_a_run_beyond_one_valves_maximum_opens_none(hass, rig):
+    valves = [
+        rig.entity_id(await rig.add("valve", relay=f"relay_{n}", max_run_time=limit))
+        for n, limit in ((1, 600), (2, 60))
+    ]
+    data = {"entity_id": valves, "duration": 61}
+    with raises("run_too_long"):
+        await hass.services.async_call("ethernet_io", "run_valve", data, True)
+    for duration in (0, -5, "nan", "inf", "soon"):
+        with pytest.raises(probatio.Invalid):
+            await hass.services.async_call(
+                "ethernet_io", "run_valve", data | {"duration": duration}, True
+            )
+    assert rig.moves == []

@@ -107,7 +107,7 @@ def describe(
         elif (scale := layout.ranges[n]) is None:
             yield analog(n, None, UNKNOWN_RANGE_DECIMALS)
         else:
-            yield analog(n, scale.unit, scale.decimals)
+            yield replace(analog(n, scale.unit, scale.decimals), lowest=scale.low)
         yield BinarySensor(
             key=f"fault_{n}",
             translation_key="analog_fault",

@@ -15,6 +15,7 @@ from pytest_homeassistant_custom_component.common import (
     async_mock_service,
 )
 
+from tests.integration.common import record, until
 from tests.integration.subentries.common import Rig
 
 ROOT = Path(__file__).parents[2]
@@ -146,3 +147,62 @@ async def test_the_documented_automation(hass, start, notifications):
     rig.set_input(1, True)
     await poll(rig)
     assert list(notifications.values()) == ["Someone is at the door."]
+
+
+async def wall_button(rig, number):
+    fields = {"input": f"input_{number}", "long_press_time": 1, "multi_press_time": 0}
+    return await rig.add("button", f"Button {number}", **fields)
+
+
+async def tap(rig, number):
+    rig.set_input(number, True)
+    rig.set_input(number, False)
+    await poll(rig)
+
+
+@pytest.fixture
+async def quick(hass, emulator):
+    return await Rig.start(hass, emulator, "smartden", {"scan_interval": 0.05}, {})
+
+
+async def test_hold_to_dim(quick, use):
+    rig = quick
+    light = await rig.add("light", output="analog_output_1")
+    button = await wall_button(rig, 1)
+    await use(
+        "hold_to_dim", button=rig.entity_id(button), light=rig.entity_id(light), step=50
+    )
+    seen = record(
+        rig.hass, rig.entry, light, view=lambda _, new: new.attributes["brightness"]
+    )
+    rig.set_input(1, True)
+    await until(lambda: len(seen) == 3)
+    rig.set_input(1, False)
+    await rig.until("input_1", "off")
+    await rig.hass.async_block_till_done()
+    assert seen[:3] == [128, 255, 128]
+
+    await tap(rig, 1)
+    await rig.until(light, "off")
+
+
+@pytest.mark.parametrize(
+    ("buttons", "presses"), [(1, (1, 1, 1, 1)), (2, (2, 1, 1, 1))], ids=["one", "two"]
+)
+async def test_blind_buttons(quick, use, buttons, presses):
+    rig = quick
+    blind = await rig.add("blind", open_relay="relay_1", close_relay="relay_2")
+    names = ("open_button", "close_button")[:buttons]
+    keys = {name: await wall_button(rig, n) for n, name in enumerate(names, 1)}
+    inputs = {name: rig.entity_id(key) for name, key in keys.items()}
+    await use("blind_buttons", blind=rig.entity_id(blind), **inputs)
+    states = ("closing", "unknown", "opening", "unknown")
+    for number, state in zip(presses, states, strict=True):
+        await tap(rig, number)
+        await rig.until(blind, state)
+
+    rig.set_input(1, True)
+    await until(lambda: rig.attributes(keys["open_button"])["event_type"][0] == "l")
+    assert rig.state(blind) != "unknown"
+    rig.set_input(1, False)
+    await rig.until(blind, "unknown")

@@ -1,0 +1,63 @@
+blueprint:
+  name: Wall buttons move a blind
+  description: >-
+    A press starts the blind, and the next press stops it. With one button, it then goes
+    the other way. Hold a button to move the blind only until you let go; that needs a
+    button made with "Add wall button" that tells long presses.
+  domain: automation
+  homeassistant:
+    min_version: 2026.10.0
+  input:
+    blind:
+      name: Blind
+      selector:
+        entity:
+          filter:
+            domain: cover
+    open_button:
+      name: Open button, or the only one
+      selector:
+        entity:
+          filter: &button
+            integration: ethernet_io
+            domain: event
+            device_class: button
+    close_button:
+      name: Close button
+      description: Leave this empty if there is only one button.
+      default: []
+      selector:
+        entity:
+          filter: *button
+
+mode: queued
+
+variables:
+  blind: !input blind
+  close_button: !input close_button
+
+triggers:
+  - trigger: event.received
+    id: open
+    target:
+      entity_id: !input open_button
+    options: &events
+      event_type: [press_start, long_press_end]
+  - trigger: event.received
+    id: close
+    target:
+      entity_id: !input close_button
+    options: *events
+
+actions:
+  - action: >-
+      {% if trigger.to_state.attributes.event_type == 'long_press_end'
+        or states(blind) in ('opening', 'closing') %}
+        cover.stop_cover
+      {% elif close_button %}
+        cover.{{ trigger.id }}_cover
+      {% else %}
+        cover.toggle
+      {% endif %}
+    target:
+      entity_id: !input blind

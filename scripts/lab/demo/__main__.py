@@ -15,7 +15,7 @@ from ..home_assistant import PASSWORD, USERNAME, home_assistant
 from ..network import forward, isolate, listen
 from .check import check, check_log
 from .dashboard import PATH, add_dashboard
-from .house import set_up_house
+from .house import prepare_automations, set_up_house
 
 RIG = Path(__file__).with_name("rig.toml")
 CONFIGURATION = "energy:\nhistory:\nlogbook:\n"
@@ -41,7 +41,7 @@ async def _run(
         api = await stack.enter_async_context(
             home_assistant(
                 config,
-                CONFIGURATION,
+                CONFIGURATION + prepare_automations(config),
                 integration=options.integration.resolve(),
                 python=options.python,
             )

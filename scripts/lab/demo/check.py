@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 import re
+from typing import Any
 
 from .. import DOMAIN, LabError
 from ..api import Api
@@ -14,6 +15,7 @@ RELAYS = {"smartden": 1, "daenetip3": 0, "ipether232": 0}
 INPUTS = {"smartden": 4, "daenetip3": 4, "ipether232": 4}
 ED549_INPUT = 7
 HEATER = 8
+SPRINKLER = 4
 
 _RECORD = re.compile(r"^(?=\d{4}-\d\d-\d\d )", re.MULTILINE)
 _SERIOUS = re.compile(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ")
@@ -22,7 +24,7 @@ _UNTESTED = "which has not been tested by Home Assistant"
 
 
 async def check(api: Api, rig: Rig, entries: Mapping[str, str]) -> None:
-    """Switch a relay and move an input on each board, then try the thermostat."""
+    """Switch a relay and move an input on each board, then try the subentries."""
     entities = {board: await api.entities(entry) for board, entry in entries.items()}
     for board, number in RELAYS.items():
         for on, action in ((True, "switch.turn_on"), (False, "switch.turn_off")):
@@ -40,6 +42,41 @@ async def check(api: Api, rig: Rig, entries: Mapping[str, str]) -> None:
         await api.until_state(entities["ed549"][f"analog_{ED549_INPUT}"], str(volts))
     print(f"ok: ed549 shows analog input {ED549_INPUT}")
     await _check_thermostat(api, rig, entities["smartden"])
+    await _check_house(api, rig)
+
+
+async def _check_house(api: Api, rig: Rig) -> None:
+    async def attribute(entity_id: str, name: str) -> Any:
+        state = await api.request("GET", f"states/{entity_id}")
+        return state["attributes"].get(name)
+
+    levels = {None}
+
+    async def has_dimmed() -> bool:
+        levels.add(await attribute("light.hall_light", "brightness"))
+        return len(levels) > 3
+
+    await until("the wall button dims the light", has_dimmed)
+    print("ok: the wall button dims the light")
+
+    async def is_watered() -> bool:
+        return bool((await rig.get("smartden", f"outputs/{SPRINKLER}"))["value"])
+
+    await until("the sprinkler runs", is_watered)
+    await api.act("ethernet_io.run_valve", "valve.lawn_sprinkler", duration=0.5)
+    await api.until_state("valve.lawn_sprinkler", "closed")
+    print("ok: the sprinkler runs for a time")
+
+    async def has_tilted() -> bool:
+        tilt = await attribute("cover.kitchen_blind", "current_tilt_position")
+        return tilt is not None and tilt < 75
+
+    await api.act(
+        "cover.set_cover_tilt_position", "cover.kitchen_blind", tilt_position=50
+    )
+    await api.until_state("cover.kitchen_blind", "open")
+    await until("the blind tilts", has_tilted)
+    print("ok: the blind tilts")
 
 
 async def _check_thermostat(api: Api, rig: Rig, entities: Mapping[str, str]) -> None:

@@ -4,20 +4,31 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..api import Api
+from .house import WATERING
 
 PATH = "ethernet-io"
 
 type Card = dict[str, Any]
 
 COVER_BUTTONS = {"features": [{"type": "cover-open-close"}]}
-WIDE: Card = {"grid_options": {"columns": 12}}
+BLIND = {"features": [{"type": "cover-open-close"}, {"type": "cover-tilt-position"}]}
+WATER = {
+    "action": "perform-action",
+    "perform_action": "ethernet_io.run_valve",
+    "target": {"entity_id": "valve.lawn_sprinkler"},
+    "data": WATERING,
+}
 SUBENTRIES: dict[str, Card] = {
     "cover.garage_door": COVER_BUTTONS,
-    "cover.kitchen_blind": COVER_BUTTONS,
     "climate.workshop_heating": {"features": [{"type": "target-temperature"}]},
+    "light.hall_light": {"features": [{"type": "light-brightness"}]},
     "sensor.tank_level": {"features": [{"type": "bar-gauge"}]},
-    "sensor.water_meter": WIDE,
-    "sensor.water_meter_flow": WIDE | {"name": "Water flow"},
+    "cover.kitchen_blind": BLIND,
+    "valve.lawn_sprinkler": {"icon_tap_action": WATER},
+    "sensor.lawn_sprinkler_closes_at": {"name": "Sprinkler stops"},
+    "event.hall_button": {"state_content": "event_type"},
+    "sensor.water_meter": {},
+    "sensor.water_meter_flow": {"name": "Water flow"},
 }
 # By board, its heading and the keys of the entities shown.
 CHANNELS = {

@@ -1,7 +1,10 @@
 """What the demo sets up on the boards of `rig.toml`, through the real flows."""
 
+from pathlib import Path
+import shutil
 from typing import Any
 
+from .. import ROOT
 from ..api import Api
 from ..emulator import Rig
 
@@ -39,12 +42,21 @@ SUBENTRIES: tuple[tuple[str, tuple[str, ...], dict[str, Any]], ...] = (
             "close_relay": "relay_3",
             "open_time": 10,
             "close_time": 10,
+            "tilt_time": 2,
         },
     ),
+    ("smartden", ("valve",), {"name": "Lawn sprinkler", "relay": "relay_4"}),
+    ("smartden", ("light",), {"name": "Hall light", "output": "analog_output_1"}),
+    ("ipether232", ("button",), {"name": "Hall button", "input": "input_5"}),
     (
         "ipether232",
         ("meter", "water"),
-        {"name": "Water meter", "counter": "counter_3", "factor": 0.5},
+        {
+            "name": "Water meter",
+            "counter": "counter_3",
+            "factor": 0.5,
+            "reading": 48210,
+        },
     ),
     (
         "ed549",
@@ -58,6 +70,21 @@ SUBENTRIES: tuple[tuple[str, tuple[str, ...], dict[str, Any]], ...] = (
         },
     ),
 )
+WATERING = {"duration": {"minutes": 10}}
+AUTOMATION = {
+    "alias": "Hall button dims the hall light",
+    "use_blueprint": {
+        "path": "ethernet_io/hold_to_dim.yaml",
+        "input": {"button": "event.hall_button", "light": "light.hall_light"},
+    },
+}
+
+
+def prepare_automations(config: Path) -> str:
+    """Install the blueprints, and return the YAML that lets automations be saved."""
+    shutil.copytree(ROOT / "blueprints", config / "blueprints")
+    (config / "automations.yaml").write_text("[]\n", encoding="utf-8")
+    return "automation: !include automations.yaml\n"
 
 
 async def set_up_house(api: Api, rig: Rig) -> dict[str, str]:
@@ -68,4 +95,7 @@ async def set_up_house(api: Api, rig: Rig) -> dict[str, str]:
     # A new blind learns its position from its first full run.
     await api.until_state("cover.kitchen_blind")
     await api.act("cover.open_cover", "cover.kitchen_blind")
+    await api.until_state("valve.lawn_sprinkler")
+    await api.act("ethernet_io.run_valve", "valve.lawn_sprinkler", **WATERING)
+    await api.request("POST", "config/automation/config/hall_light", AUTOMATION)
     return entries

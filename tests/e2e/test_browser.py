@@ -82,7 +82,11 @@ def test_dashboard_shows_the_subentries(page, demo):
         r"Kitchen blind Open\b",
         r"Workshop heating Heat . [\d.]+ °C",
         r"Tank level [\d.]+%",
-        r"Water meter (?!0\.0 )[\d.]+ L",
+        r"Water meter (?!48,210\.0 )[\d.,]+ L",
+        r"Hall light \d+%",
+        r"Hall button .*[Pp]ress",
+        r"Lawn sprinkler Open",
+        r"Sprinkler stops In \d+ minutes",
         r"Water flow [\d.]+ L",
     ):
         expect(button(page, re.compile(tile))).to_be_visible()
@@ -131,6 +135,59 @@ def test_subentry_form(page):
     expect(page.get_by_role("spinbutton", name="Travel time")).to_be_visible()
     expect(button(page, "Closed input")).to_be_visible()
     look_at(page, "subentry")
+
+
+def add_in_dialog(page, shot, adds, menu=None, **fields):
+    """Open a subentry's form for the smartDEN, fill it in by label, and submit it."""
+    page.goto(INTEGRATION_PAGE)
+    button(page, adds).click()
+    button(page, "smartDEN IP-PLC").click()
+    if menu:
+        page.get_by_role("button", name=menu).click()
+    page.get_by_role("textbox", name="Name").fill(shot)
+    fill(page, **fields)
+    look_at(page, shot.lower())
+    button(page, "Submit").click()
+
+
+def fill(page, **fields):
+    for name, value in fields.items():
+        label = re.compile("^" + name.replace("_", " "))
+        if isinstance(value, str):
+            page.get_by_role("button", name=label).click()
+            page.get_by_role("menuitem", name=value, exact=True).click()
+        else:
+            page.get_by_role("spinbutton", name=label).fill(str(value or ""))
+
+
+@pytest.mark.parametrize(
+    ("name", "adds", "menu", "fields"),
+    [
+        ("Doorbell", "Add wall button", None, {"Input": "Input 5"}),
+        (
+            "Shutter",
+            "Add cover",
+            "a power relay and a direction relay",
+            {"Power_relay": "Relay 5", "Direction_relay": "Relay 6", "Tilt_time": 1.5},
+        ),
+        ("Stairs", "Add light", None, {"Relay": "Relay 7", "Feedback": "Input 7"}),
+    ],
+)
+def test_a_subentry_is_added_through_the_dialog(page, name, adds, menu, fields):
+    add_in_dialog(page, name, adds, menu, **fields)
+    page.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
+    expect(page.get_by_text(name).first).to_be_visible()
+
+
+def test_a_meter_with_its_number_in_the_wrong_field(page):
+    fields = {"Counter": "Counter 6", "Amount_per": 1000, "Present": 12345.6}
+    add_in_dialog(page, "Power", "Add meter", "Electricity", **fields)
+    expect(query := page.get_by_text("Hardly any meter")).to_be_in_viewport()
+    look_at(page, "query")
+    fill(page, Amount_per=None, Pulses_per=1000)
+    button(page, "Submit").click()
+    expect(query).to_have_count(0)
+    page.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
 
 
 def test_log_holds_no_warning(demo):

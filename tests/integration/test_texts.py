@@ -185,6 +185,9 @@ async def test_forms_and_selectors(hass, emulator, house):
     shown.add(
         ["sub", "thermostat"], await subentries.async_configure(form["flow_id"], fields)
     )
+    for key in ("energy", "gas", "water"):
+        shown.steps["sub", "meter", key].add("insist")  # It comes with a query.
+    shown.steps["sub", "scaled_sensor", "user"].add("insist")
     for action in ACTIONS.values():
         for _, field in action_fields(action.get("fields", {})):
             shown.add_selector(field["selector"].get("select") or {})

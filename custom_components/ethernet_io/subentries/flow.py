@@ -12,7 +12,7 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import CONF_NAME
 from homeassistant.data_entry_flow import AbortFlow
-from homeassistant.helpers.selector import TextSelector
+from homeassistant.helpers.selector import BooleanSelector, TextSelector
 import probatio
 
 from ..coordinator import BoardCoordinator
@@ -31,13 +31,14 @@ from .thermostat_program import program_for
 
 type UserInput = dict[str, Any] | None
 
+CONF_INSIST = "insist"
+
 
 class SubentryFlow(ConfigSubentryFlow):
     """One form, after a menu if the type has several kinds. The kind is final."""
 
     kinds: ClassVar[tuple[str, ...]]
     _board: BoardCoordinator | None = None
-    _queried: Settings | None = None
 
     async def async_step_user(self, user_input: UserInput = None) -> SubentryFlowResult:
         """Ask for the kind of subentry, or for the settings of the only kind."""
@@ -76,12 +77,15 @@ class SubentryFlow(ConfigSubentryFlow):
         owners, owner = self._owners(), ""
         if entered is not None:
             data = {CONF_KIND: key, **entered}
+            insists = data.pop(CONF_INSIST, False)
             if CONF_INPUT_LOW in data:
                 # Two points hold only for the unit that they were given in.
                 data[CONF_INPUT_UNIT] = board.values.unit_of(data[CONF_INPUT])
             if taken := [n for n in OUTPUT_FIELDS if entered.get(n) in owners]:
                 errors, owner = {taken[0]: "claimed"}, owners[entered[taken[0]]]
-            errors = errors or _mistakes(kind, entered) or self._query(kind, data)
+            errors = errors or _mistakes(kind, entered)
+            if not (errors or insists):
+                errors = _doubts(kind, data, board)
             if not errors:
                 return self._finish(data)
         elif (subentry := self._subentry) is not None:
@@ -89,7 +93,7 @@ class SubentryFlow(ConfigSubentryFlow):
         return self.async_show_form(
             step_id=key if len(self.kinds) > 1 else "user",
             data_schema=self.add_suggested_values_to_schema(
-                self._schema(kind, board), entered
+                self._schema(kind, board, errors.get("base") in kind.doubts), entered
             ),
             errors=errors,
             description_placeholders={"owner": owner} | self._placeholders(board),
@@ -105,15 +109,6 @@ class SubentryFlow(ConfigSubentryFlow):
         owners = {key: entry.subentries[id_] for key, id_ in claims(entry).items()}
         return {k: v.title for k, v in owners.items() if v is not self._subentry}
 
-    def _query(self, kind: Kind, data: Settings) -> dict[str, str]:
-        """Return the error for a likely mistake, unless it is submitted unchanged."""
-        assert self._board is not None
-        queried, self._queried = self._queried, data
-        for error, is_doubtful in kind.doubts.items():
-            if data != queried and is_doubtful(data, self._board.values):
-                return {"base": error}
-        return {}
-
     def _finish(self, data: Settings) -> SubentryFlowResult:
         data = dict(data)
         title = data.pop(CONF_NAME).strip()
@@ -123,9 +118,14 @@ class SubentryFlow(ConfigSubentryFlow):
             self._get_entry(), subentry, title=title, data=data
         )
 
-    def _schema(self, kind: Kind, board: BoardCoordinator) -> probatio.Schema:
+    def _schema(
+        self, kind: Kind, board: BoardCoordinator, is_query: bool
+    ) -> probatio.Schema:
         """Return a kind's form, without the fields that this board has no use for."""
-        schema: dict[Any, Any] = {probatio.Required(CONF_NAME): TextSelector()}
+        schema: dict[Any, Any] = {}
+        if is_query:
+            schema[probatio.Optional(CONF_INSIST)] = BooleanSelector()
+        schema[probatio.Required(CONF_NAME)] = TextSelector()
         owners = self._owners()
         for name, item in kind.fields.items():
             basis = kind.fields[kind.depends_on.get(name, name)]
@@ -160,6 +160,14 @@ def _mistakes(kind: Kind, entered: Settings) -> dict[str, str]:
             chosen.add(value)
     for error, holds in kind.checks.items():
         if not holds(entered):
+            return {"base": error}
+    return {}
+
+
+def _doubts(kind: Kind, data: Settings, board: BoardCoordinator) -> dict[str, str]:
+    """Return the query about what is probably a mistake."""
+    for error, holds in kind.doubts.items():
+        if holds(data, board.values):
             return {"base": error}
     return {}
 

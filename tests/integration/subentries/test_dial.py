@@ -54,19 +54,14 @@ async def test_either_number_from_the_label(rig, label, total):
         ("gas", {"pulses_per_unit": 0.01}),
     ],
 )
-async def test_an_unusual_number_is_queried_once(rig, kind, label):
+async def test_an_unusual_number_is_queried(rig, kind, label):
     entered = {"name": "Meter", "counter": "counter_4"} | label
     form = await rig.submit(await rig.open_form(kind), **entered)
     assert form["errors"] == {"base": "unusual_constant"}
     assert suggested(form).items() >= entered.items()
-    assert (await rig.submit(form, **entered))["type"] == "create_entry"
-
-
-async def test_another_unusual_number_is_queried_again(rig):
-    form = await rig.open_form("energy")
-    for factor in (1000, 100):
-        form = await rig.submit(form, name="Meter", counter="counter_4", factor=factor)
-        assert form["errors"] == {"base": "unusual_constant"}
+    form = await rig.submit(form, **entered)
+    assert form["errors"] == {"base": "unusual_constant"}
+    assert "insist" not in (await rig.submit(form, insist=True, **entered))["data"]
 
 
 @with_counters

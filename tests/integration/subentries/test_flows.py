@@ -70,7 +70,7 @@ async def test_every_kind(hass, rig, snapshot):
         form = await rig.open_reconfigure(key)
         texts = TEXTS[form["handler"][1]]["step"][form["step_id"]]
         fields = set(map(str, form["data_schema"].schema))
-        assert fields == set(texts["data"]) - {"reading"}
+        assert fields == set(texts["data"]) - {"reading", "insist"}
         assert suggested(form).items() >= (EVERY_KIND[kind] | {"name": kind}).items()
 
 

@@ -49,7 +49,7 @@ async def test_current_loop(rig):
 @pytest.mark.parametrize("settings", [{"range": "07"}], ids=[""])
 async def test_a_fault_that_the_board_reports(rig):
     fields = {"name": "Tank", "input": "analog_1", "input_low": 4, "input_high": 20}
-    key = await rig.add("scaled_sensor", then=fields, **fields)
+    key = await rig.add("scaled_sensor", then=fields | {"insist": True}, **fields)
     assert await read(rig, key, 8) == 25
     assert await read(rig, key, None) is None
 

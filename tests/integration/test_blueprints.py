@@ -142,7 +142,7 @@ async def test_analog_fault(start, use, notifications, phone):
 async def test_the_documented_automation(hass, start, notifications):
     rig = await start()
     page = (ROOT / "docs/subentries.md").read_text()
-    (example,) = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
+    (example,) = re.findall(r"```yaml\n(triggers:.*?)```", page, re.DOTALL)
     await automate(hass, yaml.parse_yaml(example))
     rig.set_input(1, True)
     await poll(rig)

@@ -14,6 +14,7 @@ from ethernet_io_emulator import DAEnetIP3
 
 from .common import add_board, device_id, place, until
 from .house import start_boards
+from .subentries.common import Rig
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -36,12 +37,16 @@ async def test_examples(hass, emulator, page):
     step = BOARDS.get(page.stem, "smartden")
     board = (await start_boards(emulator))[step]
     entry = await add_board(hass, step, **place(step, board))
+    if page.stem == "subentries":
+        rig = Rig(hass, board, entry)
+        await rig.add("valve", "Lawn", relay="relay_1")
+        await rig.add("water", "Water meter", counter="counter_4", factor=1)
     second = await emulator.start(DAEnetIP3(address=1))
     other = await add_board(hass, "daenetip3_http", **place("daenetip3_http", second))
     devices = {"DEVICE_ID": entry, "OTHER_DEVICE_ID": other}
     await async_setup_component(hass, "persistent_notification", {})
     for example in examples(page):
-        for entity in re.findall(r"\b(?:event|sensor|switch)\.\w+_\d\w*", example):
+        for entity in re.findall(r"entity_id: (\w+\.\w+)", example):
             assert hass.states.get(entity), entity
         config = yaml.safe_load(
             re.sub(r"\w*DEVICE_ID", lambda m: device_id(hass, devices[m[0]]), example)

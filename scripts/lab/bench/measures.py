@@ -5,7 +5,19 @@ from dataclasses import dataclass
 
 from homeassistant.core import HomeAssistant
 
-from . import cpu, idle, latency, load, memory, meter, poll, recovery, scale, scene
+from . import (
+    cpu,
+    idle,
+    latency,
+    load,
+    memory,
+    meter,
+    poll,
+    recovery,
+    scale,
+    scene,
+    states,
+)
 
 type Part = Callable[[HomeAssistant, float], Awaitable[None]]
 
@@ -34,6 +46,9 @@ MEASURES = {
     ),
     "meter": Measure(
         "store writes a minute of a running meter", (meter.measure,), needs_quiet=False
+    ),
+    "states": Measure(
+        "states a second of a running meter", (states.measure,), needs_quiet=False
     ),
     "poll": Measure("CPU of a smartDEN poll over a bare GET", (poll.measure,)),
     "cpu": Measure("CPU of a smartDEN poll over a `rest` set-up", (cpu.measure,)),

@@ -18,13 +18,13 @@ SECONDS = 300
 RIG = rig_entry("smartden", NAME, move=[{"kind": "pulse", "input": 1, "period": 1}])
 
 
-async def _add_meter(hass: HomeAssistant, entry: ConfigEntry) -> str:
+async def add_meter(hass: HomeAssistant, entry: ConfigEntry, counter: int) -> str:
     """Add a water meter through its flow, and return the entity of its total."""
     flow = hass.config_entries.subentries
     result = await flow.async_init(
         (entry.entry_id, "meter"), context={"source": SOURCE_USER}
     )
-    fields = {"name": "Water", "counter": "counter_1", "factor": 1}
+    fields = {"name": "Water", "counter": f"counter_{counter}", "factor": 1}
     for answer in ({"next_step_id": "water"}, fields):
         result = await flow.async_configure(result["flow_id"], answer)
     if not entry.subentries:
@@ -59,7 +59,7 @@ async def measure(hass: HomeAssistant, effort: float) -> None:
     async with bench(hass, RIG) as on:
         entry = (await on.add(NAME)).entry
         assert entry is not None
-        total = await _add_meter(hass, entry)
+        total = await add_meter(hass, entry, 1)
         await asyncio.sleep(5)
         store = Path(hass.config.path(".storage", f"{DOMAIN}.{entry.entry_id}.things"))
         before = float(on.state(total))

@@ -19,11 +19,21 @@ from custom_components.ethernet_io.const import DOMAIN
 from custom_components.ethernet_io.coordinator import BoardCoordinator
 from custom_components.ethernet_io.coordinator.timed_runs import TimedRuns
 from custom_components.ethernet_io.errors import failure
+from custom_components.ethernet_io.input_edges import InputEdges
 from custom_components.ethernet_io.protocol.smartden import requests
 from custom_components.ethernet_io.protocol.trace import Trace
 from custom_components.ethernet_io.subentries import meter
+from custom_components.ethernet_io.subentries.blind import Blind
+from custom_components.ethernet_io.subentries.blind_wiring import OPEN, Wiring
+from custom_components.ethernet_io.subentries.button import (
+    MULTI_PRESS,
+    PRESS_COUNT,
+    WallButton,
+)
 from custom_components.ethernet_io.subentries.garage_door import GarageDoor
-from custom_components.ethernet_io.values import Pulse
+from custom_components.ethernet_io.subentries.light import ImpulseLight
+from custom_components.ethernet_io.subentries.valve import Valve
+from custom_components.ethernet_io.values import Pulse, Update
 from ethernet_io_emulator.faults import DATAGRAM_FAULTS, REQUEST_FAULTS
 from lab.faults.plan import Plan
 from lab.faults.results import Violation
@@ -50,6 +60,11 @@ QUIET = Plan(
 def only(scenario, rig="smartden-json"):
     """Plan one run of each kind, and one scenario in the middle of them."""
     return {"rigs": [rig], "scenarios": [scenario], "callers": 0, "commands": 0}
+
+
+def calling(actions, commands):
+    """Plan a few actions of one kind, on the rig that has a subentry of each kind."""
+    return {"rigs": ["smartden-xml"], "actions": actions, "commands": commands}
 
 
 @pytest.fixture
@@ -291,6 +306,81 @@ async def test_a_door_that_is_never_pressed_is_counted(hass, spoil):
 async def test_a_press_that_nobody_asked_for_is_counted(hass, spoil):
     spoil(smartden, "parameters", lambda real, *args: [*real(*args), "Pulse5=1"])
     await assert_counted(hass, r"unasked: \S+ \(relay_5\)")
+
+
+async def test_a_valve_that_ignores_its_duration_is_counted(hass, spoil):
+    spoil(Valve, "async_run", lambda real, valve, seconds: real(valve, seconds + 0.3))
+    await assert_counted(hass, r"too long: \S+ \(relay_6\)", **calling("run_valve", 1))
+
+
+async def test_slats_that_turn_for_too_long_are_counted(hass, spoil):
+    spoil(Blind, "_plan_tilt", lambda real, blind, _: (real(blind, OPEN)[0], 0.8))
+    plan = calling("(open|close)_cover_tilt", 1)
+    await assert_counted(hass, r"too long: \S+ \(relay_7\)", **plan)
+
+
+async def test_a_changeover_under_power_is_counted(hass, spoil):
+    spoil(smartden, "parameters", lambda real, *args: [*real(*args), "Relay8=2"])
+    await assert_counted(
+        hass, "blind: .* under power", **calling("(open|close)_cover$", 10)
+    )
+
+
+async def test_a_run_in_the_wrong_direction_is_counted(hass, spoil):
+    spoil(Wiring, "levels", lambda real, wiring, end: real(wiring, OPEN - end))
+    plan = only("no fault", "smartden-xml")
+    await assert_counted(hass, "blind: .* wrong direction", **plan)
+
+
+async def test_a_light_that_does_the_opposite_is_counted(hass, spoil):
+    spoil(ImpulseLight, "_async_switch", lambda real, light, on: real(light, not on))
+    await assert_counted(
+        hass, "light: .* was pulsed", "light: .* succeeded", **calling("light", 4)
+    )
+
+
+async def test_made_up_presses_are_counted(hass, spoil):
+    def make_up_events(real, button, *_):
+        for event in ("press_start", "long_press_start", "press_start"):
+            real(button, event)
+        real(button, MULTI_PRESS, {PRESS_COUNT: 3})
+
+    spoil(WallButton, "_async_fire", make_up_events)
+    await assert_counted(
+        hass,
+        "button: .* press_start with no such edge",
+        "button: .* for a short press",
+        "button: .* for 3 of 1 presses",
+        **only("no fault"),
+    )
+
+
+async def test_presses_replayed_after_an_outage_are_counted(hass, spoil):
+    spoil(InputEdges, "follow", lambda real, edges, _: real(edges, Update(True, True)))
+    spoil(Update, "gap", lambda *_: 0)
+    await assert_counted(hass, Violation.BUTTON, **only("pulled cable"), timeout=0.3)
+
+
+async def test_a_dial_reading_that_moves_the_total_is_counted(hass, spoil):
+    async def set_both(real, counting, reading, unit):
+        counting.total += 100
+        await real(counting, reading, unit)
+
+    spoil(meter.Meter, "async_set_reading", set_both)
+    await assert_counted(hass, "meter: .* gained", **calling("set_meter", 1))
+
+
+async def test_a_dial_that_misses_pulses_is_counted(hass, spoil):
+    def count_without_the_dial(real, counting, *args):
+        before = counting.total
+        real(counting, *args)
+        if counting.offset is not None:
+            counting.offset -= counting.total - before
+
+    spoil(meter.Meter, "_async_count", count_without_the_dial)
+    await assert_counted(
+        hass, "meter: .* had its dial", actions="set_meter|valve", commands=10
+    )
 
 
 async def test_leaks_are_counted(hass, spoil):

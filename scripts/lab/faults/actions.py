@@ -1,22 +1,21 @@
 """Generate random Home Assistant actions for a unit."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
-from homeassistant.components.cover import ATTR_CURRENT_POSITION
-
 from .. import DOMAIN
+from .action import Action
+from .blind_actions import BlindActions
 from .door import Intent
 from .history import Length, Value
 from .recorder import Recorder
 from .rigs import TIMER_SECONDS
-from .subentries import BLIND_FULL_RUN, BLIND_TRAVEL, DOOR_PRESS, VALVE_RUN
+from .subentries import DOOR_PRESS, LIGHT_PULSE, VALVE_RUN
 
 LONG_PULSE = 1
-# A blind's position is shown in whole percent, and its run is in tenths of a second.
-BLIND_ROUNDING = 0.07
+# Each reading of a dial is this much above the last, so that none passes for another.
+DIAL_STEP = 100_000
 _SETTERS = {"select": ("select_option", "option")}
 _DOOR_ACTIONS: dict[Intent, str] = {
     "open": "cover.open_cover",
@@ -24,20 +23,6 @@ _DOOR_ACTIONS: dict[Intent, str] = {
     "stopped": "cover.stop_cover",
     "toggled": "cover.toggle",
 }
-
-
-@dataclass
-class Action:
-    """An action call, and the value that it commands for each channel."""
-
-    name: str
-    data: dict[str, Any]
-    wants: dict[str, Value]
-    length: Length | None = field(default=None, kw_only=True)
-    """How long the relays that it switches on should stay on."""
-    optional: bool = field(default=False, kw_only=True)
-    """Whether the action may succeed without changing anything."""
-    intent: Intent | None = field(default=None, kw_only=True)
 
 
 type Maker = Callable[[], Action | None]
@@ -54,6 +39,8 @@ class ActionGenerator:
         self._relays = recorder.unit.plain_relays
         self._random = random
         self._is_free = is_free
+        blind = self._unit.blind
+        self._blind_actions = blind and BlindActions(recorder, blind, random)
 
     def weighted(self) -> Iterator[tuple[Maker, int]]:
         """Yield each action factory with its weight."""
@@ -63,14 +50,18 @@ class ActionGenerator:
         if self._unit.settings:
             yield self._set, 6
         if self._unit.blind:
-            yield self._blind, 2
+            yield self._blind, 3
         if self._unit.door:
             yield self._door, 2
         if self._unit.valve is not None:
-            yield self._valve, 2
+            yield self._valve, 3
+        if self._unit.light:
+            yield self._light, 1
+        if self._unit.counter:
+            yield self._set_meter, 1
 
     def runs(self) -> Iterator[Action]:
-        """Return a long pulse and a timed run for each subentry, where free."""
+        """Return a long pulse and a run of the blind, door and valve, where free."""
         unit = self._unit
         actions = (
             self._pulse(LONG_PULSE),
@@ -150,34 +141,10 @@ class ActionGenerator:
         return self._recorder.is_available(subentry) and all(map(self._is_free, keys))
 
     def _blind(self, *, to_an_end: bool = False) -> Action | None:
-        up, down = (f"relay_{number}" for number in self._unit.blind or ())
-        if not self._can_command("blind", up, down):
+        actions = self._blind_actions
+        if not (actions and self._can_command("blind", *actions.keys)):
             return None
-        target, position = self._target("blind"), self._random.randint(1, 99)
-        full = Length(BLIND_FULL_RUN, BLIND_FULL_RUN)
-        ends = [
-            Action("cover.open_cover", target, {up: True, down: False}, length=full),
-            Action("cover.close_cover", target, {up: False, down: True}, length=full),
-        ]
-        stop = Action("cover.stop_cover", target, {up: False, down: False})
-        move = Action(
-            "cover.set_cover_position",
-            target | {"position": position},
-            {up: True, down: True},
-            length=self._travel_length(position, up),
-            optional=True,
-        )
-        return self._random.choice(ends if to_an_end else [*ends, stop, move])
-
-    def _travel_length(self, position: int, key: str) -> Length:
-        """Return a blind's travel time, exact only if it rests at a known position."""
-        state = self._recorder.hass.states.get(self._recorder.ids["blind"])
-        rests = state and state.state in ("open", "closed") and self._is_settled(key)
-        if not (state and rests):
-            return Length(0, BLIND_TRAVEL)
-        distance = abs(position - state.attributes[ATTR_CURRENT_POSITION]) / 100
-        seconds = distance * BLIND_TRAVEL
-        return Length(seconds - BLIND_ROUNDING, seconds + BLIND_ROUNDING)
+        return actions.to_an_end() if to_an_end else actions.any()
 
     def _door(self, intent: Intent | None = None) -> Action | None:
         key = f"relay_{self._unit.door and self._unit.door.relay}"
@@ -189,7 +156,7 @@ class ActionGenerator:
             self._target("door"),
             {key: True},
             length=Length(DOOR_PRESS, DOOR_PRESS),
-            optional=True,
+            optional=[key],
             intent=intent,
         )
 
@@ -199,10 +166,38 @@ class ActionGenerator:
             return None
         if not opens and self._random.random() < 0.3:
             return Action("valve.close_valve", self._target("valve"), {key: False})
-        length = Length(VALVE_RUN, VALVE_RUN)
+        target = self._target("valve")
+        if self._random.random() < 0.5:
+            length = Length(VALVE_RUN, VALVE_RUN)
+            return Action(
+                "valve.open_valve", target, {key: True}, length=length, manner="yields"
+            )
+        longest = round(10 * VALVE_RUN)
+        seconds = self._random.randint(longest if opens else 1, longest) / 10
+        data, length = target | {"duration": seconds}, Length(seconds, seconds)
+        return Action(f"{DOMAIN}.run_valve", data, {key: True}, length=length)
+
+    def _light(self) -> Action | None:
+        key = f"relay_{self._unit.light and self._unit.light.relay}"
+        if not self._can_command("light", key):
+            return None
+        on = self._random.random() < 0.5
         return Action(
-            "valve.open_valve", self._target("valve"), {key: True}, length=length
+            "light.turn_on" if on else "light.turn_off",
+            self._target("light"),
+            {key: True},
+            length=Length(LIGHT_PULSE, LIGHT_PULSE),
+            optional=[key],
+            goal=on,
         )
+
+    def _set_meter(self) -> Action | None:
+        key = self._random.choice(("meter", "dial"))
+        if not self._can_command(key, "dial"):
+            return None
+        value = DIAL_STEP * (1 + len(self._recorder.channels["dial"].commands))
+        data = self._target(key) | {"value": value}
+        return Action(f"{DOMAIN}.set_meter", data, {"dial": value})
 
 
 def _number(key: str) -> int:

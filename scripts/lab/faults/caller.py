@@ -4,13 +4,15 @@ import asyncio
 from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
+import re
 import time
 import traceback
 from typing import Literal
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
-from .actions import Action, ActionGenerator
+from .action import Action
+from .actions import ActionGenerator
 from .history import Command, History
 from .leaks import find_password
 from .plan import Plan
@@ -59,14 +61,16 @@ class Caller:
     async def keep_calling(self, is_over: Callable[[], bool]) -> None:
         """Call one action after another."""
         while not is_over():
-            succeeded = await self.call_one()
-            await asyncio.sleep(0 if succeeded else BACKOFF)
+            may_go_on = await self.call_one()
+            await asyncio.sleep(0 if may_go_on else BACKOFF)
 
     async def call_one(self) -> bool:
-        """Call an action, if its channel is free, and tell whether it succeeded."""
+        """Call an action. Returns False if it fails, or its channel is not free."""
         recorder, make = self._random.choice(self._choices)
         if not recorder.is_online or (action := make()) is None:
             return False
+        if not re.search(self._plan.actions, action.name):
+            return True
         leave_alone = self._random.random() < LEFT_ALONE
         return await self._call(recorder, action, leave_alone=leave_alone)
 
@@ -78,8 +82,8 @@ class Caller:
                 group.create_task(call, eager_start=True)
 
     def _is_free(self, recorder: Recorder, key: str) -> bool:
-        history = recorder.histories[key]
-        is_busy = history.role != "blind" and _is_under_way(history)
+        history = recorder.channels[key]
+        is_busy = history.role not in ("blind", "direction") and _is_under_way(history)
         return not (is_busy or self._is_left_alone(recorder, key))
 
     def _is_left_alone(self, recorder: Recorder, key: str) -> bool:
@@ -96,18 +100,21 @@ class Caller:
     async def _call(
         self, recorder: Recorder, action: Action, *, leave_alone: bool
     ) -> bool:
+        channels = recorder.channels
         commands = {
             key: Command(
                 action.name,
                 value,
                 time.monotonic(),
-                action.length if value else None,
-                action.optional,
+                action.length if value and channels[key].role != "direction" else None,
+                key in action.optional,
+                action.manner,
+                action.goal,
             )
             for key, value in action.wants.items()
         }
         for key, command in commands.items():
-            recorder.histories[key].commands.append(command)
+            channels[key].commands.append(command)
             if recorder.drive and action.intent:
                 recorder.drive.intents[command] = action.intent
             if command.length and leave_alone:
@@ -122,9 +129,12 @@ class Caller:
         # A scene reaches its entities a moment later, when they may be unavailable.
         is_scene = action.name == "scene.apply"
         was_skipped = is_scene and outages != recorder.outages
+        # A later command for a blind supersedes this one, which is not an error.
+        was_superseded = any(
+            channels[key].commands[-1] is not command
+            for key, command in commands.items()
+        )
         for key, command in commands.items():
-            # A later command for a blind supersedes this one, which is not an error.
-            was_superseded = recorder.histories[key].commands[-1] is not command
             command.ended, command.shown = time.monotonic(), recorder.shown(key)
             command.confirmed = result == "succeeded" and not (
                 was_skipped or was_superseded

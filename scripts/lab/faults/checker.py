@@ -1,27 +1,13 @@
-"""Check recorded values: output changes, entity states and meter totals.
+"""Check recorded values: output changes and entity states.
 
 These checks are independent of the boards, the protocols and the integration.
 """
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import NamedTuple
 
 from .history import Command, History, Transition, Value
 from .results import Finding, Violation
-
-
-class Reading(NamedTuple):
-    """A meter reading, taken while the counter entity matched the board."""
-
-    time: float
-    boot: int
-    crashes: int
-    given: int
-    """The number of pulses generated so far."""
-    counted: int
-    total: int
 
 
 def check_channel(history: History) -> Iterator[Finding]:
@@ -72,8 +58,8 @@ def _false_successes(history: History) -> Iterator[Finding]:
         if not command.claims_success:
             continue
         done = history.fulfilment(command) is not None
-        # A board-timed pulse is one request. A blind or valve may be running already.
-        if command.length and history.is_board_timed and not history.role:
+        # A board-timed pulse is one request.
+        if command.length and history.is_board_timed and history.restarts_run(command):
             triggered = bisect_right(history.triggers, command.began)
             done = done and bisect_right(history.triggers, command.ended) > triggered
         if not done:
@@ -110,7 +96,7 @@ def _wrong_states(history: History) -> Iterator[Finding]:
         elif was_written and history.find(value, 0, time) is not None:
             yield history.finding(Violation.FLIP_BACK, f"fell back to {value}", time)
         else:
-            real = history.actual[history.index_at(time)].value
+            real = history.value_at(time)
             yield history.finding(
                 Violation.WRONG_VALUE, f"showed {value} and was {real}", time
             )
@@ -119,35 +105,7 @@ def _wrong_states(history: History) -> Iterator[Finding]:
 def check_settled(history: History) -> Iterator[Finding]:
     """Check that the entity shows the board's value once the faults have ended."""
     real = history.actual[-1]
-    if not (history.shown and history.same(history.shown[-1].value, real.value)):
+    if not history.is_up_to_date:
         yield history.finding(
             Violation.WRONG_VALUE, f"never came to show {real.value}", real.time
         )
-
-
-def check_blind(one: History, other: History) -> Iterator[Finding]:
-    """Check that a blind's two relays were never on at the same time."""
-    for first, second in ((one, other), (other, one)):
-        for transition in second.actual:
-            if transition.value and first.actual[first.index_at(transition.time)].value:
-                yield second.finding(
-                    Violation.BLIND, "came on against its partner", transition.time
-                )
-
-
-def check_meter(name: str, readings: Sequence[Reading]) -> Iterator[Finding]:
-    """Check that a meter's total grew by the number of pulses generated.
-
-    Across a reboot, it need only gain the pulses that the new count reveals. If Home
-    Assistant has crashed as well, it only must not decrease.
-    """
-    for old, new in pairwise(readings):
-        least = most = new.given - old.given
-        if new.boot != old.boot:
-            seems_unbroken = new.counted >= old.counted
-            least = new.counted - old.counted * seems_unbroken
-            least *= new.crashes == old.crashes
-        if not least <= (gain := new.total - old.total) <= most:
-            yield Finding(
-                Violation.METER, f"{name} gained {gain} for {most} pulses", new.time
-            )

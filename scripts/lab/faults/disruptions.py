@@ -75,6 +75,11 @@ class Disruptions:
         """Return the spans of all outages and faults."""
         return self.outages + self.faults
 
+    @property
+    def all(self) -> list[Span]:
+        """Return the spans of all outages, faults and restarts."""
+        return self.line_errors + self.restarts
+
     def fault_free_since(self) -> float:
         """Return when the last outage or fault ended."""
         latest = self.outages[-1:] + self.faults[-1:]

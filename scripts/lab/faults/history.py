@@ -11,7 +11,10 @@ from .results import Finding, Violation
 type Value = bool | float | str
 type Timer = Literal["board", "timer", "host", "inverting"]
 """What times a pulse. `timer` and `inverting` are output modes of the DAEnetIP3."""
-type Role = Literal["blind", "door", "valve"]
+type Role = Literal["blind", "direction", "door", "valve", "light"]
+type Manner = Literal["replaces", "yields", "waits"]
+"""What a command does about a run that is under way. One that waits for its end returns
+at once, and is carried out later."""
 
 
 class Transition(NamedTuple):
@@ -43,6 +46,9 @@ class Command:
     """The expected length, if this starts a timed run."""
     optional: bool = False
     """The action may succeed without changing anything."""
+    manner: Manner = "replaces"
+    goal: bool | None = None
+    """The state that it asks of a light, or of a blind's direction relay."""
     ended: float = math.inf
     confirmed: bool = False
     """The action reported success."""
@@ -83,10 +89,21 @@ class History:
     role: Role | None = None
     """What a relay drives. Switching such a relay off needs no command."""
 
+    def restarts_run(self, command: Command) -> bool:
+        """Tell whether a command's time begins anew, even if the relay is on."""
+        return self.role in (None, "valve") and command.manner == "replaces"
+
     @property
     def is_board_timed(self) -> bool:
         """Tell whether the board ends a pulse by itself."""
         return self.timer in ("board", "timer")
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Tell whether the entity last showed the value that the board has now."""
+        return bool(self.shown) and self.same(
+            self.shown[-1].value, self.actual[-1].value
+        )
 
     def same(self, one: Value, other: Value) -> bool:
         """Compare two values of this channel."""
@@ -107,6 +124,10 @@ class History:
             bisect_right(self.actual, time, key=lambda transition: transition.time) - 1
         )
 
+    def value_at(self, time: float) -> Value:
+        """Return the value on the board at a time."""
+        return self.actual[self.index_at(time)].value
+
     def fulfilment(self, command: Command) -> int | None:
         """Return the index of the transition that fulfilled a command in its call."""
         return self.find(command.value, self.index_at(command.began), command.ended)
@@ -114,8 +135,8 @@ class History:
     def windows(self) -> Iterator[Window]:
         """Yield each command's window.
 
-        A command with an uncertain result may take effect until a later one is
-        confirmed.
+        A command that waits, or whose result is uncertain, may take effect until a
+        later one is confirmed.
         """
         confirmed = [command for command in self.commands if command.confirmed]
         for command in self.commands:
@@ -123,7 +144,8 @@ class History:
                 confirmed, command.ended, key=lambda other: other.began
             )
             superseded = confirmed[later].ended if later < len(confirmed) else math.inf
-            is_settled = command.confirmed or command.refused
+            is_done = command.confirmed and command.manner != "waits"
+            is_settled = is_done or command.refused
             yield Window(
                 command, command.ended if is_settled else superseded, superseded
             )

@@ -14,6 +14,8 @@ class Plan:
     commands: int = 10_000
     callers: int = 4
     """Concurrent callers. With 0, only the scenarios send commands."""
+    actions: str = ""
+    """A pattern for the names of the actions that the callers use."""
     reloads: int = 200
     seed: int = 1
     chance: float = 0.002

@@ -16,10 +16,13 @@ from ethernet_io_emulator.records import Change, Command
 from .. import DOMAIN
 from ..bench.embedded import add_board, entity_ids
 from . import checker
-from .checker import Reading
+from .blind import check_direction, check_interlock
+from .button import ButtonEvents
 from .disruptions import Disruptions
 from .door import Drive
 from .history import History, Role, Transition, Value
+from .light import check_light
+from .meter import Meter, Reading
 from .results import Finding, Violation
 from .rigs import Unit
 from .subentries import add_subentries
@@ -30,6 +33,9 @@ BANDS = 10
 BAND_STEPS = (2, 6, 10)
 BAND_WIDTH = 12
 FOREIGN_BAND = 9
+# At each turn, the chance that a wall button moves, and that it moves back at once.
+BUTTON_MOVES = 0.4
+BUTTON_BOUNCES = 0.2
 
 _POWER_CAUSES = ("power", "power off", "restored", "boot")
 
@@ -43,6 +49,8 @@ class Recorder:
         self.ids = entity_ids(hass, entry)
         for subentry in entry.subentries.values():
             self.ids[subentry.title] = self.ids[subentry.subentry_id]
+            if subentry.title == "meter":
+                self.ids["dial"] = self.ids[f"{subentry.subentry_id}_reading"]
         board_id = entry.data.get("mac") or entry.entry_id
         self.device_id = dr.async_get_device_id_by_identifier(
             hass, (DOMAIN, board_id), config_entry_id=entry.entry_id
@@ -56,11 +64,17 @@ class Recorder:
         """Whether a simulated crash is in progress, so that states are meaningless."""
         self._is_swapped = self._swap_detectable = False
         self._boots = self.board.boots
-        self._pulses = 0
-        self._readings: list[Reading] = []
         self._findings: list[Finding] = []
         self._create_histories()
         self.drive = Drive(self._set_end) if unit.door else None
+        self.button = None
+        if unit.button is not None:
+            self.button = ButtonEvents(self.histories[f"input_{unit.button}"])
+        self.meter = Meter(self.ids["meter"], unit.counter) if unit.counter else None
+        self.channels = self.histories | (
+            {"dial": self.meter.dial} if self.meter else {}
+        )
+        """The histories, and whatever else takes commands."""
         self._keys = {self.ids[key]: key for key in self.histories}
         for key in self.histories:
             self._record_shown(key)
@@ -95,13 +109,14 @@ class Recorder:
 
         for number, timer in unit.relays.items():
             begin(f"relay_{number}", False, timer=timer, role=unit.role(number))
-        if unit.door:
-            begin(f"input_{unit.door.closed_input}", True)
-            begin(f"input_{unit.door.open_input}", False)
         for key, setting in unit.settings.items():
             begin(key, setting.read(), tolerance=setting.tolerance)
         for number in unit.inputs:
-            begin(f"input_{number}", False)
+            is_closed_end = unit.door is not None and number == unit.door.closed_input
+            begin(f"input_{number}", is_closed_end)
+        if unit.light:
+            feedback = self.histories[f"input_{unit.light.feedback_input}"]
+            self.histories["light"] = History(self.ids["light"], actual=feedback.actual)
         for number, scale in unit.analog.items():
             level = _level(unit, number, unit.band, BAND_STEPS[0])
             begin(f"analog_{number}", level, tolerance=1.9 * scale / STEPS)
@@ -117,7 +132,7 @@ class Recorder:
         return state is not None and state.state != STATE_UNAVAILABLE
 
     def relay_of(self, role: Role) -> History:
-        """Return the history of the door's or the valve's relay."""
+        """Return the history of the door's, the valve's or the light's relay."""
         return next(
             history for history in self.histories.values() if history.role == role
         )
@@ -133,10 +148,14 @@ class Recorder:
 
     @callback
     def _is_ours(self, data: EventStateChangedData) -> bool:
-        return data["entity_id"] in self._keys
+        entity_id = data["entity_id"]
+        return entity_id in self._keys or entity_id == self.ids.get("button")
 
     @callback
     def _state_changed(self, event: Event[EventStateChangedData]) -> None:
+        if self.button and event.data["entity_id"] == self.ids["button"]:
+            self.button.note_state(event.data["new_state"])
+            return
         key = self._keys[event.data["entity_id"]]
         self.outages += not self.is_available(key)
         self._record_shown(key)
@@ -158,18 +177,23 @@ class Recorder:
             self.histories[f"relay_{change.output}"].foreign.add(change.time)
         elif self.drive and self.unit.role(change.output) == "door":
             self.drive.press(change.time)
+        elif self.unit.light and self.unit.role(change.output) == "light":
+            self._invert_input(self.unit.light.feedback_input)
 
     def _is_foreign(self, faults: Collection[Fault]) -> bool:
         """Tell whether a request reached a swapped-in board that its reply reveals."""
         is_other = self._is_swapped or "other_board" in faults
         return is_other and self.unit.swap == "request"
 
-    def _release_button(self) -> None:
-        """Release a press made on a swapped-in board, which no action would end."""
-        if door := self.unit.door:
-            button = self.relay_of("door")
-            if button.actual[-1].time in button.foreign:
-                self.board.drive(door.relay, False, "other board")
+    def _release_presses(self) -> None:
+        """Release the presses made on a swapped-in board, which no action would end."""
+        for number in self.unit.relays:
+            relay = self.histories[f"relay_{number}"]
+            if (
+                relay.role in ("door", "light")
+                and relay.actual[-1].time in relay.foreign
+            ):
+                self.board.drive(number, False, "other board")
 
     def _set_end(self, end: str, level: bool) -> None:
         """Set the limit switch at the door's `closed` or `open` end."""
@@ -181,13 +205,18 @@ class Recorder:
             actual.append(Transition(time.monotonic(), level))
             self.unit.set_input(number, level)
 
+    def _invert_input(self, number: int) -> None:
+        self._set_input(number, not self.histories[f"input_{number}"].actual[-1].value)
+
     def _request_ran(self, command: Command) -> None:
         for number in self.unit.triggered(command):
             history = self.histories[f"relay_{number}"]
             history.triggers.append(command.time)
             if self._is_foreign(command.faults):
                 history.foreign.add(command.time)
-        self._release_button()
+        self._release_presses()
+        if self.button:
+            self.button.note_request(command.time)
         rebooted, self._boots = self._boots != self.board.boots, self.board.boots
         for key, setting in self.unit.settings.items():
             if (value := setting.read()) != self.histories[key].actual[-1].value:
@@ -219,43 +248,62 @@ class Recorder:
             self.unit.set_analog(number, other if foreign else own)
 
     def change_signals(self, random: Random) -> None:
-        """Pulse the meter, and change one input whose entity is up to date."""
+        """Work the meter and the button, and change an input that is up to date."""
         unit = self.unit
         if not self.board.running or self._is_swapped:
             return
-        if unit.counter:
+        if self.meter:
             self.read_meter()
-            if random.random() < 0.7 or not self._pulses:
-                self._pulses += 1
-                unit.counter.pulse()
-        signals = [("input", n) for n in unit.inputs]
+            self.meter.take_turn(random)
+        if unit.button is not None and random.random() < BUTTON_MOVES:
+            self._move_button(unit.button, random)
+        signals = [("input", n) for n in unit.plain_inputs]
         if not (signals := signals + [("analog", n) for n in unit.analog]):
             return
         kind, number = random.choice(signals)
         history = self.histories[f"{kind}_{number}"]
-        value = history.actual[-1].value
-        if not (history.shown and history.same(history.shown[-1].value, value)):
+        if not history.is_up_to_date:
             return
         if kind == "input":
-            self._set_input(number, not value)
+            self._invert_input(number)
         else:
             level = _level(unit, number, unit.band, random.choice(BAND_STEPS))
             history.actual.append(Transition(time.monotonic(), level))
             unit.set_analog(number, level)
 
+    def _move_button(self, number: int, random: Random) -> None:
+        """Press or release. Without a counter, each edge has to be seen by a poll."""
+        key = f"input_{number}"
+        if self.unit.counter:
+            for _ in range(1 + (random.random() < BUTTON_BOUNCES)):
+                self._invert_input(number)
+        elif self.histories[key].is_up_to_date or not self.is_available(key):
+            self._invert_input(number)
+
     def read_meter(self) -> bool:
-        """Record the meter's total if the counter entity is up to date."""
-        if (counter := self.unit.counter) is None:
+        """Record the meter's total and dial if its entities are up to date."""
+        if (meter := self.meter) is None:
             return True
-        total, counted = self.shown("meter"), counter.read()
-        is_current = self.shown(f"counter_{counter.number}") == counted
-        if total is None or self.is_crashed or not is_current:
-            return False
-        now, boots = time.monotonic(), self.board.boots
-        self._readings.append(
-            Reading(now, boots, self.crashes, self._pulses, counted, int(total))
+        total, dial, counted = (
+            self.shown("meter"),
+            self.shown("dial"),
+            meter.counter.read(),
         )
-        return True
+        is_current = self.shown(f"counter_{meter.counter.number}") == counted
+        is_there = self.is_available("dial") and not self.is_crashed
+        if total is None or not (is_current and is_there):
+            return meter.record(None)
+        return meter.record(
+            Reading(
+                time.monotonic(),
+                self.board.boots,
+                self.crashes,
+                meter.given,
+                counted,
+                int(total),
+                None if dial is None else int(dial),
+            )
+        )
 
     def unsettled(self) -> Iterator[Finding]:
         """Yield a finding for each entity that does not match the board yet."""
@@ -277,13 +325,17 @@ class Recorder:
         yield from self._findings
         for history in self.histories.values():
             yield from checker.check_channel(history)
-        if self.unit.blind:
-            up, down = (self.histories[f"relay_{n}"] for n in self.unit.blind)
-            yield from checker.check_blind(up, down)
+        if blind := self.unit.blind:
+            check = check_direction if blind.has_direction else check_interlock
+            yield from check(*(self.histories[f"relay_{n}"] for n in blind.relays))
         if self.drive:
             yield from self.drive.findings(self.relay_of("door"))
-        if self.unit.counter:
-            yield from checker.check_meter(self.ids["meter"], self._readings)
+        if self.unit.light:
+            yield from check_light(self.relay_of("light"), self.histories["light"])
+        if self.button:
+            yield from self.button.findings()
+        if self.meter:
+            yield from self.meter.findings()
 
 
 def _level(unit: Unit, number: int, band: int, step: int) -> float:

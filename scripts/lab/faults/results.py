@@ -21,6 +21,8 @@ class Violation(StrEnum):
     NOT_BACK = "not back"
     DOOR = "door"
     BLIND = "blind"
+    LIGHT = "light"
+    BUTTON = "button"
     METER = "meter"
     PASSWORD = "password"
     LEFT_OVER = "left over"

@@ -18,6 +18,8 @@ PASSWORD = "Zq7.xK_2vb"
 POLL_INTERVAL = 0.1
 TIMER_SECONDS = 1
 GATEWAY_TIMEOUT = 0.05
+# The update interval of the meters that are throttled.
+THROTTLE = 0.15
 # Crashes are so frequent here that stale clients would fill an ipEther232.IO.
 CLIENT_TIMEOUT = 6
 
@@ -40,6 +42,25 @@ class Counter:
     number: int
     pulse: Callable[[], None]
     read: Callable[[], int]
+    update_interval: float = 0
+
+
+@dataclass(frozen=True)
+class Blind:
+    """The relays for up and down, or for power and direction."""
+
+    relays: tuple[int, int]
+    has_direction: bool = False
+    """The second relay is a changeover relay, which is on for "down"."""
+    tilts: bool = False
+
+
+@dataclass(frozen=True)
+class Light:
+    """The relay that pulses an impulse relay, and the input that shows its state."""
+
+    relay: int
+    feedback_input: int
 
 
 @dataclass(frozen=True)
@@ -60,13 +81,17 @@ class Unit:
     fields: Mapping[str, Any]
     options: Mapping[str, Any]
     relays: Mapping[int, Timer] = field(default_factory=dict)
-    blind: tuple[int, int] | None = None
+    blind: Blind | None = None
     door: Door | None = None
     valve: int | None = None
+    light: Light | None = None
+    button: int | None = None
+    """The input of a wall button."""
     triggered: Callable[[Command], list[int]] = lambda _: []
     """Returns the relays that a request switches on or pulses."""
     settings: Mapping[str, Setting] = field(default_factory=dict)
     inputs: Sequence[int] = ()
+    """All inputs but the meter's."""
     set_input: Callable[[int, bool], None]
     analog: Mapping[int, float] = field(default_factory=dict)
     """The full scale of each analog input, by number."""
@@ -87,16 +112,27 @@ class Unit:
 
     def role(self, relay: int) -> Role | None:
         """Return what a relay drives."""
-        if relay in (self.blind or ()):
-            return "blind"
+        if self.blind and relay in self.blind.relays:
+            is_direction = self.blind.has_direction and relay == self.blind.relays[1]
+            return "direction" if is_direction else "blind"
+        if self.light and relay == self.light.relay:
+            return "light"
         if self.door and relay == self.door.relay:
             return "door"
         return "valve" if relay == self.valve else None
 
     @property
     def plain_relays(self) -> list[str]:
-        """Return the keys of the relays that drive no blind, door or valve."""
+        """Return the keys of the relays that belong to no subentry."""
         return [f"relay_{n}" for n in self.relays if not self.role(n)]
+
+    @property
+    def plain_inputs(self) -> list[int]:
+        """Return the inputs that belong to no subentry."""
+        taken = [self.button, self.light and self.light.feedback_input]
+        if self.door:
+            taken += [self.door.closed_input, self.door.open_input]
+        return [n for n in self.inputs if n not in taken]
 
 
 def _polled(**options: Any) -> dict[str, Any]:
@@ -108,7 +144,7 @@ def _numbers(pattern: bytes, command: Command) -> list[int]:
 
 
 def _smartden_unit(board: SmartDEN, form: str, band: int) -> Unit:
-    """Return what all models have in common."""
+    """Return what all models have in common. The subentries vary with the band."""
 
     def triggered(command: Command) -> list[int]:
         if "changed_password" in command.faults:
@@ -132,18 +168,26 @@ def _smartden_unit(board: SmartDEN, form: str, band: int) -> Unit:
         if has_inputs
         else {"scan_interval": POLL_INTERVAL, "format": form},
         relays=dict.fromkeys(board.outputs, "board"),
-        blind=(7, 8) if has_relays else None,
+        blind=Blind((7, 8), has_direction=bool(band % 2), tilts=band > 0)
+        if has_relays
+        else None,
         door=Door(5, closed_input=6, open_input=7)
         if has_relays and has_inputs
         else None,
         valve=6 if has_relays else None,
+        light=Light(4, feedback_input=5)
+        if has_relays and has_inputs and band
+        else None,
+        button=4 if has_inputs else None,
         triggered=triggered,
-        inputs=[n for n in board.inputs if n not in (6, 7, 8)],
+        inputs=[n for n in board.inputs if n != 8],
         set_input=board.set_input,
         analog={n: 100 if n in board.spec.probe_numbers else 10 for n in board.analog},
         set_analog=board.set_analog,
         band=band,
-        counter=Counter(8, pulse, lambda: board.counters[8]) if has_inputs else None,
+        counter=Counter(8, pulse, lambda: board.counters[8], THROTTLE * (band % 2))
+        if has_inputs
+        else None,
         swap="request",
         writes=rb"&[A-Z]",
         fault_factor=3,
@@ -154,9 +198,9 @@ def _smartden_unit(board: SmartDEN, form: str, band: int) -> Unit:
 async def _sisters(emulator: Emulator) -> list[Unit]:
     """Start both firmwares of the IP-16R, and an IP-32IN. None tells its uptime."""
     units = []
-    for model, form in (("IP-16R", "xml"), ("IP-16R-MQ", "json")):
+    for model, form, band in (("IP-16R", "xml", 2), ("IP-16R-MQ", "json", 1)):
         board = await emulator.start(SmartDEN(model=model, password=PASSWORD))
-        units.append(_smartden_unit(board, form, 0))
+        units.append(_smartden_unit(board, form, band))
     # Its volts have one decimal, which is too coarse to tell the bands apart.
     scaling = {n: {"max": 100, "label": "%"} for n in range(1, 9)}
     inputs = await emulator.start(
@@ -238,12 +282,18 @@ async def _daenetip3(
                 fields=fields,
                 options=_polled() if is_web else _polled(analog_interval=0.5),
                 relays=modes,
-                blind=(14, 15),
+                blind=Blind(
+                    (14, 15),
+                    has_direction=band in (0, 1, 3, 8),
+                    tilts=band in (1, 2, 3, 7),
+                ),
                 door=Door(6, closed_input=6, open_input=7),
                 valve=7,
+                light=Light(11 if band % 2 else 4, feedback_input=5),
+                button=4,
                 # Each trigger toggles an inverting output, so its transitions suffice.
                 triggered=partial(_numbers, f"{prefix}AS([{plain}])=1".encode()),
-                inputs=range(6),
+                inputs=range(8),
                 set_input=board.set_input,
                 analog=dict.fromkeys(range(8), 2.048),
                 set_analog=board.set_analog,
@@ -320,7 +370,10 @@ async def _ed549(emulator: Emulator) -> list[Unit]:
 
 
 async def _ipether232(
-    emulator: Emulator, transmit_rate: int, **subentries: Any
+    emulator: Emulator,
+    transmit_rate: int,
+    update_interval: float = 0,
+    **subentries: Any,
 ) -> Unit:
     board = await emulator.start(
         IpEther232(
@@ -338,23 +391,31 @@ async def _ipether232(
         options={},
         relays=dict.fromkeys((0, 1), "board"),
         triggered=partial(_numbers, rb"Out(?:put|Pulse) (\d) [^0]"),
-        inputs=[2] if "door" in subentries else range(2, 5),
+        inputs=range(2, 5),
         set_input=lambda number, _: board.toggle(number),
         set_analog=board.set_analog,
-        counter=Counter(5, partial(board.toggle, 5, 2), lambda: board.pins.counters[5]),
+        counter=Counter(
+            5,
+            partial(board.toggle, 5, 2),
+            lambda: board.pins.counters[5],
+            update_interval,
+        ),
         writes=rb"Out",
         fault_factor=2,
         **subentries,
     )
 
 
-async def _ipether232_trio(emulator: Emulator) -> list[Unit]:
-    """Start three boards, since each has only two outputs."""
+async def _ipether232_set(emulator: Emulator) -> list[Unit]:
+    """Start five boards, since each has only two outputs."""
     door = Door(0, closed_input=3, open_input=4)
+    changeover = Blind((0, 1), has_direction=True, tilts=True)
     return [
-        await _ipether232(emulator, 100),
-        await _ipether232(emulator, 200, blind=(0, 1)),
+        await _ipether232(emulator, 100, button=2),
+        await _ipether232(emulator, 200, blind=Blind((0, 1)), button=2),
         await _ipether232(emulator, 100, door=door, valve=1),
+        await _ipether232(emulator, 100, THROTTLE, blind=changeover),
+        await _ipether232(emulator, 200, light=Light(0, feedback_input=3)),
     ]
 
 
@@ -369,5 +430,5 @@ RIGS: Mapping[str, Callable[[Emulator], Awaitable[list[Unit]]]] = {
     "daenetip3-serial": partial(_daenetip3, "serial", [5], crc=True),
     "daenetip3-chain": partial(_daenetip3, "tcp", [6, 7, 8], bus="chain"),
     "ed549": _ed549,
-    "ipether232": _ipether232_trio,
+    "ipether232": _ipether232_set,
 }

@@ -1,4 +1,4 @@
-"""Check how long each pulse, door press, valve run and blind run lasted.
+"""Check how long each pulse, press, valve run and blind run lasted.
 
 A run begins when an "on" or a pulse reaches the board. It ends when the relay goes off,
 or another run replaces it. It continues across a power cut after which the board
@@ -67,10 +67,6 @@ def find_runs(history: History) -> Iterator[Run]:
         )
 
 
-def _is_on(history: History, time: float) -> bool:
-    return bool(history.actual[history.index_at(time)].value)
-
-
 def _starts(history: History) -> list[tuple[float, list[Command]]]:
     """Return when each run began, and the commands that may have begun it."""
     times = [
@@ -78,25 +74,37 @@ def _starts(history: History) -> list[tuple[float, list[Command]]]:
         for transition in history.actual
         if transition.commanded and transition.value
     ]
+    triggers = [at for at in history.triggers if history.value_at(at)]
     # Opening an open valve must not prolong its run.
-    if history.role != "valve":
-        times += [at for at in history.triggers if _is_on(history, at)]
-    times.sort()
+    if history.role == "valve":
+        triggers = [
+            at
+            for at, commands in zip(triggers, history.open_at(triggers), strict=True)
+            if any(c.value and history.restarts_run(c) for c in commands)
+        ]
+    times = sorted([*times, *triggers])
     starts: list[tuple[float, list[Command]]] = []
     for (at, following), all_open in zip(
         pairwise([*times, math.inf]), history.open_at(times), strict=True
     ):
         commands = [command for command in all_open if command.value]
-        sure = [o for o in commands if o.claims_success and o.ended < following]
+        sure = [
+            command
+            for command in commands
+            if command.claims_success
+            and command.manner == "replaces"
+            and command.ended < following
+        ]
         if commands:
             starts.append((at, sure or commands))
-    if history.timer == "inverting" and not history.role:
+    if history.timer == "inverting":
         # A command for an inverting output sends no request while the output is on.
         starts += [
             (command.began, [command])
             for command in history.commands
             if command.value
-            and _is_on(history, command.began)
+            and history.restarts_run(command)
+            and history.value_at(command.began)
             and bisect_left(times, command.began) == bisect_right(times, command.ended)
         ]
     return sorted(starts, key=lambda start: start[0])
@@ -124,7 +132,7 @@ def check_lengths(
             what = f"{lasted}, not {run.latest - run.began:.2f} s"
             yield history.finding(Violation.TOO_LONG, what, run.began)
         elif run.ended < run.earliest - EARLY and not (
-            _was_superseded(history, run, at_end)
+            _was_superseded(history, run, at_end, disruptions)
             or _was_interrupted(history, run, disruptions)
         ):
             what = f"{lasted}, not {run.earliest - run.began:.2f} s"
@@ -141,7 +149,7 @@ def is_overdue(
         return disruptions.usable_time(run.latest, ended) > BOARD_MARGIN
     excluded = [
         Span(span.began, span.ended + RETRY)
-        for span in (*disruptions.line_errors, *disruptions.restarts)
+        for span in disruptions.all
         if span.overlaps(run.began, ended)
     ]
     # Home Assistant may count the time from the reply, which a stall delays too.
@@ -150,7 +158,9 @@ def is_overdue(
     return disruptions.usable_time(due, ended, excluded) > margin
 
 
-def _was_superseded(history: History, run: Run, at_end: Sequence[Command]) -> bool:
+def _was_superseded(
+    history: History, run: Run, at_end: Sequence[Command], disruptions: Disruptions
+) -> bool:
     """Tell whether another command may have ended a run."""
     first, last = (
         bisect_right(history.commands, time, key=lambda command: command.began)
@@ -159,9 +169,15 @@ def _was_superseded(history: History, run: Run, at_end: Sequence[Command]) -> bo
     others = {*at_end, *history.commands[first:last]}
     if len(run.commands) == 1:
         others.discard(run.commands[0])
-    # Of the commands for a door or a valve, only "close" is meant to end a run.
-    if history.role in ("door", "valve"):
-        others = {command for command in others if not command.value}
+    if history.role in ("door", "valve", "light"):
+        others = {c for c in others if not c.value or history.restarts_run(c)}
+    # A tilt waits for a run to a position, unless a disruption has hidden whose it is.
+    called = min(command.began for command in run.commands)
+    if not (
+        any(command.manner == "waits" for command in run.commands)
+        or any(span.overlaps(called, run.ended) for span in disruptions.all)
+    ):
+        others = {command for command in others if command.manner != "waits"}
     return run.was_replaced or bool(others)
 
 

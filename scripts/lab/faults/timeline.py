@@ -25,11 +25,10 @@ def format_timeline(
     for name, spans in (("restart", disruptions.restarts), ("stall", stalls)):
         lines += [(s.began, f"{name} of {s.ended - s.began:.3f} s") for s in spans]
     lines += disruptions.frames
-    for history in recorder.histories.values():
+    for history in recorder.channels.values():
         if finding.detail.startswith(history.name):
             lines += _channel_events(history)
-            if history.role == "door" and recorder.drive:
-                lines += recorder.drive.timeline()
+            lines += _related_events(history, recorder)
     if finding.violation is Violation.NOT_BACK:
         lines += _requests(recorder, finding.time)
         until = math.inf
@@ -38,6 +37,21 @@ def format_timeline(
         for time, text in sorted(lines)
         if finding.time - BEFORE <= time <= until
     )
+
+
+def _related_events(history: History, recorder: Recorder) -> Iterator[TimelineEntry]:
+    """Yield what happened to the thing that a channel belongs to."""
+    if history.role == "door" and recorder.drive:
+        yield from recorder.drive.timeline()
+    if recorder.button and history is recorder.button.contact:
+        yield from recorder.button.timeline()
+    if history.role == "light":
+        for transition in recorder.histories["light"].actual:
+            yield transition.time, f"light: {transition.value}"
+    motor = ("blind", "direction")
+    for other in recorder.histories.values():
+        if history.role in motor and other.role in motor and other is not history:
+            yield from ((t.time, f"other relay: {t.value}") for t in other.actual)
 
 
 def _requests(recorder: Recorder, since: float) -> Iterator[TimelineEntry]:

@@ -165,19 +165,24 @@ class Blind(SubentryEntity, CoverEntity):
     @callback
     def _async_tilt_after(self, run: MotorRun, update: Update) -> None:
         """Give the tilt that has waited for a run, if that has ended as planned."""
-        tilt, self._next_tilt = self._next_tilt, None
         position = self._travel.position
-        if tilt is None or position is None or run.target is None:
+        if (
+            self._next_tilt is None
+            or position is None
+            or run.target is None
+            or not update.is_online
+            or abs(position - run.target) > TOLERANCE * OPEN
+        ):
+            self._next_tilt = None
             return
-        if update.is_online and abs(position - run.target) <= TOLERANCE * OPEN:
-            step = self._async_tilt_or_log(tilt, self._superseded)
-            self.coordinator.config_entry.async_create_background_task(
-                self.hass, step, "tilt", eager_start=False
-            )
+        step = self._async_tilt_or_log(self._superseded)
+        self.coordinator.config_entry.async_create_background_task(
+            self.hass, step, "tilt", eager_start=False
+        )
 
-    async def _async_tilt_or_log(self, tilt: int, superseded: asyncio.Event) -> None:
+    async def _async_tilt_or_log(self, superseded: asyncio.Event) -> None:
         try:
-            await self._async_tilt(tilt, superseded)
+            await self._async_tilt(None, superseded)
         except HomeAssistantError as err:
             LOGGER.warning(
                 "The slats of %s were not turned: %s", self.subentry.name, err
@@ -253,10 +258,12 @@ class Blind(SubentryEntity, CoverEntity):
                 await self._async_move(partial(self._plan, target), superseded)
 
     @shielded
-    async def _async_tilt(self, tilt: int, superseded: asyncio.Event) -> None:
+    async def _async_tilt(self, tilt: int | None, superseded: asyncio.Event) -> None:
+        """Turn the slats. None stands for the tilt that waits, if one still does."""
         async with self._lock:
             await self.coordinator.async_read_now()
-            if not self._is_current(superseded):
+            tilt = self._next_tilt if tilt is None else tilt
+            if not self._is_current(superseded) or tilt is None:
                 return
             if self._travel.target is None:
                 self._next_tilt = None

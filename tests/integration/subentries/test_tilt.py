@@ -8,7 +8,7 @@ import pytest
 from custom_components.ethernet_io.coordinator import value_store
 from tests.integration.common import act_on_board, raises, requests, until
 
-from .common import with_relays
+from .common import unpolled, with_relays
 from .test_blind import PAUSE, add_blind, position, until_at_rest
 
 
@@ -70,6 +70,18 @@ async def test_a_stop_drops_the_tilt_that_waits(rig, stop):
     await rig.act("relay_1" if stop == "turn_off" else blind, stop)
     await asyncio.sleep(3 * PAUSE)
     assert rig.moves == [(1, True), (1, False)]
+
+
+@unpolled
+async def test_a_tilt_that_finds_the_run_over_replaces_the_one_that_waits(rig):
+    blind = await add_blind(rig, travel=0.5, tilt_time=0.2)
+    await rig.act(blind, "close_cover")
+    await rig.act(blind, "open_cover_tilt")
+    await until(lambda: len(rig.moves) >= 2)
+    await rig.act(blind, "close_cover_tilt")
+    await asyncio.sleep(3 * PAUSE)
+    await until_at_rest(rig, blind)
+    assert tilt(rig, blind) == 0
 
 
 async def test_a_short_run_of_someone_else_leaves_the_tilt_unknown(rig):

@@ -7,7 +7,8 @@ read-back. A request that may have arrived is sent again only if that is harmles
 
 import asyncio
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from itertools import islice
 from math import isclose
@@ -25,6 +26,9 @@ from .connection import Connection
 from .timed_runs import Run, TimedRuns
 from .value_store import ValueStore
 
+# For this long a pulse keeps the line while its "off" is being stored.
+DISK_PATIENCE = 0.1
+
 
 class Writable(Protocol):
     """The hooks that a write queue needs. `BoardCoordinator` documents them."""
@@ -41,6 +45,7 @@ class _Write:
     key: str
     value: Value | Pulse
     result: asyncio.Future[HomeAssistantError | None]
+    is_urgent: bool
     run: Run | None = None
     lost_at: float | None = None
     """When it was sent, if its reply was lost."""
@@ -72,18 +77,20 @@ class WriteQueue:
         self._is_polled = is_polled
         self._queue: deque[_Write] = deque()
         self._task: asyncio.Task[None] | None = None
+        self._wake = asyncio.Event()
 
     async def async_write(self, writes: Writes, *, urgent: bool = False) -> None:
         """Queue writes, and raise the first error once all have finished."""
         results = []
         for key, value in writes.items():
-            write = _Write(key, value, self._hass.loop.create_future())
+            write = _Write(key, value, self._hass.loop.create_future(), urgent)
             if isinstance(value, Pulse):
                 on_board = self._board.output(key).can_time(value.seconds)
                 write.run = Run(value.seconds, on_board)
                 write.value = value if on_board else True
             (self._queue.appendleft if urgent else self._queue.append)(write)
             results.append(write.result)
+        self._wake.set()
         if self._task is None or self._task.done():
             self._task = self._entry.async_create_background_task(
                 self._hass, self._async_drain(), "write"
@@ -97,25 +104,43 @@ class WriteQueue:
         await async_cancel(self._task)
 
     async def _async_drain(self) -> None:
-        connection, batch = self._connection, []
+        batch: list[_Write] = []
+        storing: asyncio.Task[None] | None = None
         error = failure("not_sent", board=self._entry.title)
         try:
             # The calls of a scene reach us over a few turns of the event loop.
             for _ in range(3):
                 await asyncio.sleep(0)
             while self._queue:
-                # Without polls, nothing would have noticed another board.
-                session = connection.session(recheck=not self._is_polled())
-                async with connection.link.line.turn(), session:
+                async with self._turn():
                     batch = self._take_batch()
-                    await self._async_deliver(await self._async_store_runs(batch))
+                    if storing := self._start_storing(batch):
+                        await asyncio.wait([storing], timeout=DISK_PATIENCE)
+                    if storing is None or storing.done():
+                        await self._async_deliver_stored(batch, storing)
+                        continue
+                self._queue.extendleft(write for write in batch if write.is_urgent)
+                batch = [write for write in batch if not write.is_urgent]
+                await self._async_end_runs_during(storing)
+                async with self._turn():
+                    await self._async_deliver_stored(batch, storing)
         except BoardError as err:
             error = translate(err, self._entry.title)
         finally:
+            if storing is not None:
+                storing.cancel()
             self._runs.async_drop_planned()
             for write in (*batch, *self._queue):
                 write.finish(error)
             self._queue.clear()
+
+    @asynccontextmanager
+    async def _turn(self) -> AsyncIterator[None]:
+        """Hold the line, with the right board on it."""
+        # Without polls, nothing would have noticed another board.
+        session = self._connection.session(recheck=not self._is_polled())
+        async with self._connection.link.line.turn(), session:
+            yield
 
     def _take_batch(self) -> list[_Write]:
         """Take as many writes from the head of the queue as one request can carry."""
@@ -131,15 +156,47 @@ class WriteQueue:
             batch.pop()
         return [self._queue.popleft() for _ in batch]
 
-    async def _async_store_runs(self, batch: list[_Write]) -> list[_Write]:
-        """Store the pending "off" of each pulse. Returns the writes that may go out."""
+    def _start_storing(self, batch: list[_Write]) -> asyncio.Task[None] | None:
+        """Start to store the pending "off" of each pulse, if there is any."""
+        if not any(write.run for write in batch):
+            return None
+        return self._entry.async_create_background_task(
+            self._hass, self._async_store_runs(batch), "store runs"
+        )
+
+    async def _async_store_runs(self, batch: list[_Write]) -> None:
+        """Store the pulses' runs, or else fail the pulses."""
         runs = {write.key: write.run for write in batch if write.run}
-        if runs and not await self._runs.async_plan(runs):
+        if not await self._runs.async_plan(runs):
             for write in batch:
                 if write.run:
                     what = self._values.name_of(write.key)
                     write.finish(failure("not_stored", what=what))
-        return _unfinished(batch)
+
+    async def _async_end_runs_during(self, storing: asyncio.Task[None]) -> None:
+        """Wait for a slow disk with the line free, so that no relay stays on for it."""
+        storing.add_done_callback(lambda _: self._wake.set())
+        while not storing.done():
+            if not (self._queue and (off := self._queue[0]).is_urgent):
+                self._wake.clear()
+                await self._wake.wait()
+                continue
+            try:
+                async with self._turn():
+                    if not off.result.cancelled():
+                        await self._async_deliver([off])
+            except BoardError as err:
+                off.finish(translate(err, self._entry.title))
+            self._queue.remove(off)
+
+    async def _async_deliver_stored(
+        self, batch: list[_Write], storing: asyncio.Task[None] | None
+    ) -> None:
+        """Deliver the writes that storing has not failed."""
+        if storing is not None:
+            storing.result()
+        await self._async_deliver(_unfinished(batch))
+        self._runs.async_drop_planned()
 
     async def _async_deliver(self, batch: list[_Write]) -> None:
         """Finish each write. Raises if the board is gone."""
@@ -151,7 +208,6 @@ class WriteQueue:
                 self._values.mark_uncertain(write.key)
                 board, what = self._entry.title, self._values.name_of(write.key)
                 self._finish(write, failure("outcome_unknown", board=board, what=what))
-            self._runs.async_drop_planned()
 
     def _may_repeat(self, write: _Write) -> bool:
         repeat = self._board.output(write.key).repeat

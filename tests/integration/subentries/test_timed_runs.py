@@ -111,6 +111,32 @@ async def test_nothing_goes_on_if_the_disk_is_full(rig, monkeypatch):
     assert rig.moves == [(1, True)]
 
 
+@host_timed
+@pytest.mark.parametrize("lost", [0, 1], ids=["answered", "lost"])
+@pytest.mark.parametrize("options", [{"scan_interval": 0.1, "timeout": 0.5}], ids=[""])
+async def test_a_slow_disk_holds_up_only_the_next_pulse(rig, monkeypatch, lost):
+    write, is_ready = Store._async_write_data, asyncio.Event()  # noqa: SLF001
+
+    async def write_slowly(*args):
+        await is_ready.wait()
+        await write(*args)
+
+    await rig.act("relay_1", PULSE, duration=0.3)
+    if lost:
+        rig.board.faults.next("lost_request", match="AS1=0")
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "_async_write_data", write_slowly)
+        second = asyncio.create_task(rig.act("relay_2", PULSE, duration=0.1))
+        try:
+            await until(lambda: rig.moves == ON_AND_OFF)
+            rig.board.set_input(3, True)
+            await rig.until("input_3", "on")
+        finally:
+            is_ready.set()
+            await second
+    await until(lambda: rig.moves == [*ON_AND_OFF, (2, True), (2, False)])
+
+
 @pytest.mark.parametrize(
     ("form", "settings"),
     [("daenetip3_tcp", {}), ("smartden", {"clock": ManualClock()})],

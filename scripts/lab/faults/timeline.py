@@ -8,8 +8,8 @@ from .history import Command, History
 from .recorder import Recorder
 from .results import Finding, Violation
 
-BEFORE = 1.5
-AFTER = 1.5
+BEFORE = 3
+AFTER = 3
 LONG_STALL = 0.05
 
 type TimelineEntry = tuple[float, str]
@@ -22,15 +22,20 @@ def format_timeline(
     disruptions, until = recorder.disruptions, finding.time + AFTER
     lines = [(time, f"scenario: {name}") for time, name in scenarios]
     stalls = [s for s in disruptions.stalls if s.ended - s.began > LONG_STALL]
-    for name, spans in (("restart", disruptions.restarts), ("stall", stalls)):
+    for name, spans in (
+        ("outage", disruptions.outages),
+        ("restart", disruptions.restarts),
+        ("stall", stalls),
+    ):
         lines += [(s.began, f"{name} of {s.ended - s.began:.3f} s") for s in spans]
     lines += disruptions.frames
     for history in recorder.channels.values():
         if finding.detail.startswith(history.name):
             lines += _channel_events(history)
             lines += _related_events(history, recorder)
-    if finding.violation is Violation.NOT_BACK:
+    if finding.violation in (Violation.NOT_BACK, Violation.TOO_LONG):
         lines += _requests(recorder, finding.time)
+    if finding.violation is Violation.NOT_BACK:
         until = math.inf
     return "\n".join(
         f"  {time - finding.time:+.3f} {text}"

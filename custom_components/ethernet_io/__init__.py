@@ -12,6 +12,7 @@ from .board_type import EntryStore
 from .boards import BOARD_OF, FORMS
 from .const import DOMAIN
 from .coordinator import BoardConfigEntry
+from .coordinator.board import LOST_WRITES
 from .coordinator.storage import subentry_store
 from .coordinator.timed_runs import run_store
 from .exposure import async_unexpose_new_settings
@@ -86,6 +87,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> No
     await async_stop_waiting(hass, entry)
     async_withdraw_other_board(hass, entry)
     async_report_odd_values(hass, entry, {})
+    hass.data.get(LOST_WRITES, {}).pop(entry.entry_id, None)
     own = BOARD_OF[entry.data[CONF_TYPE]].stores
     stores: list[EntryStore] = [run_store, subentry_store, *own]
     for store in stores:

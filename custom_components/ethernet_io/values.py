@@ -55,6 +55,8 @@ class Output:
     """How far the reported value may be from the one written."""
     blinks: bool = False
     """It may be reported off while it is switched on."""
+    is_steady: bool = True
+    """It simply stays as it is switched."""
 
     def can_time(self, seconds: float) -> bool:
         """Return whether the board can time this pulse. If not, Home Assistant does."""

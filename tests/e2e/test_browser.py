@@ -82,7 +82,8 @@ def test_dashboard_shows_the_subentries(page, demo):
         r"Kitchen blind Open\b",
         r"Workshop heating Heat . [\d.]+ °C",
         r"Tank level [\d.]+%",
-        r"Water meter (?!48,210\.0 )[\d.,]+ L",
+        r"Water meter (?!0\.0 )[\d.]+ L",
+        r"Water dial 48,2[\d.]+ L",
         r"Hall light \d+%",
         r"Hall button .*[Pp]ress",
         r"Lawn sprinkler Open",
@@ -125,6 +126,15 @@ def test_device_page(page):
     for text in ("Firmware", "Relay 1", "Counter 5", "Input 5 press", "Pressed"):
         expect(page.get_by_text(text).first).to_be_visible()
     look_at(page, "device")
+
+
+def test_owned_outputs_are_no_controls(page):
+    page.goto(INTEGRATION_PAGE)
+    button(page, re.compile("^smartDEN IP-PLC .*entit")).click()
+    controls = page.locator("ha-device-entities-card", has_text="Controls")
+    expect(controls).to_contain_text("Lamp")
+    expect(controls).not_to_contain_text(re.compile("Heater|Opener|VAR_"))
+    look_at(page, "controls")
 
 
 def test_subentry_form(page):

@@ -206,3 +206,11 @@ async def test_blind_buttons(quick, use, buttons, presses):
     assert rig.state(blind) != "unknown"
     rig.set_input(1, False)
     await rig.until(blind, "unknown")
+
+
+async def test_hold_to_dim_still_toggles_on_a_slow_board(start, use):
+    rig = await start()
+    light, button = await rig.add("light", relay="relay_1"), await wall_button(rig, 1)
+    await use("hold_to_dim", button=rig.entity_id(button), light=rig.entity_id(light))
+    await tap(rig, 1)
+    assert rig.moves == [(1, True)]

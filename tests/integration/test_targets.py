@@ -99,6 +99,7 @@ async def test_a_pulse_for_a_device_is_for_all_its_free_relays(hass, rig):
 
     await call(hass, "switch.turn_off", device)
     er.async_get(hass).async_update_entity(rig.entity_id("relay_8"), hidden_by=None)
+    await rig.restart()
     rig.board.history.clear()
     with raises("claimed"):
         await call(hass, "ethernet_io.pulse", device, duration=600)

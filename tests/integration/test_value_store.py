@@ -15,6 +15,7 @@ class Fixture:
             is_online=lambda: self.is_online,
             is_watched=lambda: self.is_watched,
             now=lambda: self.time,
+            lost_at={},
         )
         self.values.publish({"relay_1": False})
         self.updates = []

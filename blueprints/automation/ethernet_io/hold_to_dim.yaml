@@ -9,7 +9,9 @@ blueprint:
   input:
     button:
       name: Button
-      description: A button made with "Add wall button" that tells long presses.
+      description: >-
+        A button made with "Add wall button". It dims only if it tells long presses; on a
+        smartDEN, set the poll interval to 0.4 s for that.
       selector:
         entity:
           filter:
@@ -53,14 +55,24 @@ triggers:
     options:
       # Home Assistant 2026.10 knows a single press as a multi-press of one.
       event_type: [single_press, multi_press_end]
+  - trigger: event.received
+    id: plain press
+    target:
+      entity_id: !input button
+    options:
+      event_type: [press_start]
 
 conditions:
   - "{{ trigger.to_state.attributes.get('multi_press_count', 1) == 1 }}"
+  # A button that cannot tell presses apart still toggles the light.
+  - >-
+    {{ trigger.id != 'plain press' or trigger.to_state.attributes.event_types
+      | reject('in', ('press_start', 'press_end')) | list == [] }}
 
 actions:
   - if:
       - condition: trigger
-        id: press
+        id: [press, plain press]
     then:
       - action: light.toggle
         target:

@@ -13,8 +13,9 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryAuthFailed, HomeAssistantError
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+from homeassistant.util.hass_dict import HassKey
 
-from ..const import LOGGER
+from ..const import DOMAIN, LOGGER
 from ..descriptions import BoardDescription, Relay
 from ..devices import board_id_of
 from ..errors import failure, invalid, translate
@@ -36,6 +37,9 @@ from .write_queue import WriteQueue
 type BoardConfigEntry = ConfigEntry[BoardCoordinator]
 type Guard = Callable[[Any], AbstractAsyncContextManager[None]]
 """Takes the value that is written."""
+
+# By entry and key, when a write last got no reply. It may arrive after a reload.
+LOST_WRITES: HassKey[dict[str, dict[str, float]]] = HassKey(f"{DOMAIN}.lost_writes")
 
 _RELAY, _OTHER = Output(repeat=Repeat.OFF), Output()
 
@@ -63,6 +67,8 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         self.storage = SubentryStorage(hass, entry)
         self.claims: dict[str, str] = {}
         """The outputs that belong to a subentry, with its id."""
+        self.steady: set[str] = set()
+        """Those of them that must never move by themselves."""
         self.metered: dict[str, float] = {}
         """The inputs and counters of meters, with the least time between two states."""
         self.guards: defaultdict[str, list[Guard]] = defaultdict(list)
@@ -76,6 +82,9 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
             is_online=lambda: self.connection.status is Status.ONLINE,
             is_watched=lambda: self.poller.is_watched,
             now=hass.loop.time,
+            lost_at=hass.data.setdefault(LOST_WRITES, {}).setdefault(
+                entry.entry_id, {}
+            ),
         )
         self.power = PowerRecord(
             hass.loop.time, on_restart=partial(values.notify, [RESTART], Update())
@@ -231,8 +240,9 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         self.check_writes(writes, owner)
         async with AsyncExitStack() as stack:
             # Always in the same order, since a guard may hold a lock.
-            for key in sorted(writes) if owner is None else ():
-                for guard in self.guards.get(key, ()):
+            for key in sorted(writes):
+                is_own = owner is not None and self.claims.get(key) == owner
+                for guard in () if is_own else self.guards.get(key, ()):
                     await stack.enter_async_context(guard(writes[key]))
             await self._queue.async_write(writes)
 

@@ -41,8 +41,9 @@ class ValueStore:
         is_online: Callable[[], bool],
         is_watched: Callable[[], bool],
         now: Callable[[], float],
+        lost_at: dict[str, float],
     ) -> None:
-        """Start with no values."""
+        """Start with no values. `lost_at` is handed on from set-up to set-up."""
         self.data: dict[str, Value] = {}
         self.descriptions: dict[str, BoardDescription] = {}
         self.unread: set[str] = set()
@@ -58,7 +59,7 @@ class ValueStore:
         self._steps: dict[str, int] = {}
         self._stamps: dict[str, _Stamp] = {}
         self._uncertain_at: dict[str, float] = {}
-        self._lost_at: dict[str, float] = {}
+        self._lost_at = lost_at
         self._subscribers: defaultdict[str, list[Subscriber]] = defaultdict(list)
 
     def subscribe(
@@ -180,7 +181,7 @@ class ValueStore:
 
     def mark_uncertain(self, key: str) -> None:
         """Note that a write to a key may or may not have been carried out."""
-        self._uncertain_at[key] = self._now()
+        self._uncertain_at[key] = self._lost_at[key] = self._now()
 
     def mark_lost(self, key: str) -> None:
         """Note that a write to a key got no reply, whatever was read back since."""

@@ -30,7 +30,7 @@ from ..tasks import shielded
 from ..values import Pulse, Update
 from .blind_travel import TOLERANCE, MotorRun, Travel
 from .blind_wiring import CLOSED, OPEN, Wiring
-from .const import CONF_REVERSE_PAUSE
+from .const import CONF_REVERSE_PAUSE, PROGRAM
 from .entity import Subentry, SubentryEntity
 
 # How often the position is updated while the blind moves.
@@ -79,9 +79,11 @@ class Blind(SubentryEntity, CoverEntity):
         self._tick = self._create_timer(self._async_tick)
         subentry.board.config_entry.async_on_unload(self._async_on_unload)
         if direction := self._wiring.direction:
-            subentry.board.guards[direction].append(
-                partial(self._async_without_power, direction)
-            )
+            subentry.board.steady.add(direction)
+            # Stopping a board's program switches its relays off, too.
+            for key in (direction, PROGRAM):
+                guard = partial(self._async_without_power, direction)
+                subentry.board.guards[key].append(guard)
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -298,7 +300,12 @@ class Blind(SubentryEntity, CoverEntity):
         return run, (ceil(tenths) if is_end else round(tenths)) / 10
 
     async def _async_move(self, plan: Plan, superseded: asyncio.Event) -> None:
-        plan()  # A refused command must not stop the motor.
+        # A refused command must not stop the motor.
+        plan()
+        board, direction = self.coordinator, self._wiring.direction
+        if direction is not None and not board.output(direction).is_steady:
+            what = board.values.name_of(direction)
+            raise invalid("direction_mode", name=self.subentry.name, what=what)
         await self._async_stop_motor()
         run, seconds = plan()
         if seconds and await self._async_prepare(run.end, superseded):
@@ -316,10 +323,15 @@ class Blind(SubentryEntity, CoverEntity):
         if direction is None:
             return True
         level, power = self._wiring.levels(end)[direction], self._relays[end]
-        if self.subentry.is_on(direction) == level and values.is_certain(direction):
+        # A pulse from before the blind was added would end under power.
+        is_timed = direction in self.coordinator.timed_runs
+        is_sure = values.is_certain(direction) and not is_timed
+        if is_sure and self.subentry.is_on(direction) == level:
             return True
         if not await self._async_rest_for_changeover(superseded):
             return False
+        if is_timed and level:
+            await self.subentry.async_write({direction: False})
         await self.subentry.async_write({direction: level})
         pause = max(CHANGEOVER_TIME, values.settles_in(direction))
         return await self._async_rest(pause, power, superseded)
@@ -352,9 +364,12 @@ class Blind(SubentryEntity, CoverEntity):
 
     @asynccontextmanager
     async def _async_without_power(
-        self, direction: str, _: bool
+        self, direction: str, on: bool
     ) -> AsyncIterator[None]:
         """Keep the motor at rest while someone switches the direction relay off."""
+        if on:
+            yield
+            return
         self._supersede()
         async with self._lock:
             await self.coordinator.async_read_now()

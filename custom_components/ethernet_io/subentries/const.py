@@ -2,6 +2,9 @@
 
 from typing import Final
 
+# The key of the switch that starts and stops a board's program.
+PROGRAM: Final = "program"
+
 CONF_KIND: Final = "kind"
 
 CONF_CLOSE_RELAY: Final = "close_relay"

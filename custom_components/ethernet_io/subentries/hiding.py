@@ -1,5 +1,6 @@
 """Hiding an output's own entity while a subentry owns it."""
 
+from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
@@ -18,12 +19,17 @@ def async_hide_owned_outputs(hass: HomeAssistant, entry: BoardConfigEntry) -> No
     owned = {f"{board.board_id}_{key}" for key in board.claims}
     for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
         is_owned = entity.unique_id in owned
-        if is_owned == (DOMAIN in entity.options):
-            continue
-        registry.async_update_entity_options(
-            entity.entity_id, DOMAIN, _OWNED if is_owned else None
-        )
-        if entity.hidden_by in (None, _BY_US):
+        hidden_by = entity.hidden_by
+        if is_owned != (DOMAIN in entity.options):
+            registry.async_update_entity_options(
+                entity.entity_id, DOMAIN, _OWNED if is_owned else None
+            )
+            if hidden_by in (None, _BY_US):
+                hidden_by = _BY_US if is_owned else None
+                registry.async_update_entity(entity.entity_id, hidden_by=hidden_by)
+        if is_owned and hidden_by is not None:
+            # The device page lists hidden entities too, so it must not be a control
+            # there. Each set-up restores the entity's own category.
             registry.async_update_entity(
-                entity.entity_id, hidden_by=_BY_US if is_owned else None
+                entity.entity_id, entity_category=EntityCategory.DIAGNOSTIC
             )

@@ -95,8 +95,13 @@ class ImpulseLight(RelayLight):
         """Give a pulse, if the light is on."""
         await self._async_switch(False)
 
+    @override
+    async def async_toggle(self, **kwargs: Any) -> None:
+        """Give a pulse, also if the last one has not shown yet."""
+        await self._async_switch(None)
+
     @shielded
-    async def _async_switch(self, on: bool) -> None:
+    async def _async_switch(self, on: bool | None) -> None:
         board, name, now = self.coordinator, self.subentry.name, self.hass.loop.time
         async with self._lock:
             # The last pulse must have had its effect, also one that arrives late.
@@ -110,6 +115,7 @@ class ImpulseLight(RelayLight):
                 raise failure("feedback_unknown", name=name)
             if self.is_on == on:
                 return
+            on = not self.is_on
             if self.subentry.is_on(self._relay):
                 raise invalid("door_button_held", name=name)
             error = failure("no_feedback", name=name)

@@ -237,7 +237,8 @@ class Meter:
         if self.total is None:
             self.total = count * self.factor
             if (reading := self.subentry.settings.get(CONF_READING)) is not None:
-                self.total, self.offset = Decimal(str(reading)), Decimal(0)
+                # The total may continue the statistics of a meter that was deleted.
+                self.offset = Decimal(str(reading)) - self.total
         self.total += pulses * self.factor
         if pulses and update.is_online and self._away_since is None:
             self.rate.async_add(pulses)

@@ -39,10 +39,10 @@ from .const import (
     CONF_RELAY,
     CONF_RESTORE,
     CONF_SETPOINT,
+    PROGRAM,
 )
 from .entity import Subentry, SubentryEntity
 
-PROGRAM = "program"
 PROGRAM_PROBLEM = "program_problem"
 RETRY_DELAY = 1.0
 # How often and how far apart the relay is read, while the program reacts to "off".

@@ -28,6 +28,7 @@ SUBENTRIES: dict[str, Card] = {
     "sensor.lawn_sprinkler_closes_at": {"name": "Sprinkler stops"},
     "event.hall_button": {"state_content": "event_type"},
     "sensor.water_meter": {},
+    "sensor.water_meter_dial_reading": {"name": "Water dial"},
     "sensor.water_meter_flow": {"name": "Water flow"},
 }
 # By board, its heading and the keys of the entities shown.

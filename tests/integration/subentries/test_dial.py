@@ -72,14 +72,14 @@ async def test_the_dial_is_followed_and_corrected(rig):
     pulse(rig, 2)
     await rig.until(dial, "1234.52")
     await set_meter(rig, meter, 1000)
-    assert (rig.state(meter), rig.state(dial)) == ("1234.52", "1000.0")
+    assert (rig.state(meter), rig.state(dial)) == ("0.79", "1000.0")
 
     assert "reading" not in (await rig.open_reconfigure(meter))["data_schema"].schema
     await rig.restart()
     pulse(rig)
     await rig.until(dial, "1000.01")
     await rig.change(meter, unit="Wh", pulses_per_unit=0.1)
-    assert (rig.state(meter), rig.state(dial)) == ("1234.53", "1000.01")
+    assert (rig.state(meter), rig.state(dial)) == ("0.8", "1000.01")
 
 
 async def test_a_correction_is_on_disk_at_once(rig):

@@ -60,12 +60,15 @@ async def test_a_correction_is_no_consumption(recorder_mock, hass, rig):
     now = dt_util.utcnow()
     start = now.replace(minute=now.minute - now.minute % 5, second=0, microsecond=0)
     fields = {"counter": "counter_4", "update_interval": 0}
-    meter = await rig.add("energy", "energy", factor=1, reading=5000, **fields)
     for count, reading in ((3, 9000), (5, 10)):
+        meter = await rig.add("energy", "energy", factor=1, reading=5000, **fields)
         rig.board.set_counter(4, count)
-        await rig.until(meter, f"{5000 + count}.0")
+        await rig.until(meter, f"{count}.0")
         await rig.act(meter, "ethernet_io.set_meter", value=reading)
-    assert rig.state(f"{meter}_reading") == "10.0"
+        assert rig.state(f"{meter}_reading") == f"{reading}.0"
+        if count == 3:
+            hass.config_entries.async_remove_subentry(rig.entry, meter)
+            await hass.async_block_till_done()
 
     await async_wait_recording_done(hass)
     for minutes in (0, 5):

@@ -37,6 +37,11 @@ async def test_an_owned_output_is_hidden_unless_the_user_says_otherwise(hass, ri
     def hidden():
         return [registry.async_get(rig.entity_id(key)).hidden_by for key in keys]
 
+    def controls():
+        return [
+            k for k in keys if not registry.async_get(rig.entity_id(k)).entity_category
+        ]
+
     user = er.RegistryEntryHider.USER
     registry.async_update_entity(rig.entity_id("relay_2"), hidden_by=user)
     await rig.add("blind", open_relay="relay_1", close_relay="relay_2")
@@ -46,11 +51,13 @@ async def test_an_owned_output_is_hidden_unless_the_user_says_otherwise(hass, ri
     registry.async_update_entity(rig.entity_id("relay_3"), hidden_by=None)
     await rig.restart()
     assert hidden() == ["integration", "user", None, "integration"]
+    assert controls() == ["relay_3"]
 
     for key in list(rig.entry.subentries):
         hass.config_entries.async_remove_subentry(rig.entry, key)
         await hass.async_block_till_done()
     assert hidden() == [None, "user", None, None]
+    assert controls() == list(keys)
     await rig.add("valve", relay="relay_3")
     assert hidden() == [None, "user", "integration", None]
 

@@ -67,3 +67,9 @@ async def test_a_relay_that_is_still_on_gets_no_pulse(rig):
     await rig.until("relay_1", "on")
     with raises("door_button_held"):
         await rig.act(light, "turn_on")
+
+
+async def test_each_toggle_is_a_pulse(rig):
+    light = await add_light(rig)
+    await rig.act_together(light, "toggle", "toggle")
+    assert (rig.state(light), rig.started) == ("off", [1, 1])

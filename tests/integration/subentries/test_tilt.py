@@ -2,13 +2,14 @@
 
 import asyncio
 import random
+import time
 
 import pytest
 
 from custom_components.ethernet_io.coordinator import value_store
 from tests.integration.common import act_on_board, raises, requests, until
 
-from .common import unpolled, with_relays
+from .common import on_boards, unpolled, with_relays
 from .test_blind import PAUSE, add_blind, position, until_at_rest
 
 
@@ -179,3 +180,48 @@ async def test_a_direction_lost_before_the_power_is_an_error(rig):
     with raises("direction_lost"):
         await rig.act(blind, "close_cover")
     await rig.until("relay_1", "off")
+
+
+@pytest.mark.parametrize("options", [{"scan_interval": 0.05, "timeout": 0.5}], ids=[""])
+async def test_a_reload_does_not_forget_a_request_that_may_be_late(rig, monkeypatch):
+    monkeypatch.setattr(value_store, "LATE_REQUEST", 1.5)
+    blind = await add_changeover(rig)
+    rig.board.faults.next("lost_request", match="Relay2=1")
+    began = time.monotonic()
+    with raises("outcome_unknown"):
+        await rig.act(blind, "close_cover")
+    await rig.restart()
+    await rig.act(blind, "open_cover")
+    (power,) = rig.board.history
+    assert power.time - began >= 1.5
+
+
+@on_boards("daenetip3_tcp")
+@pytest.mark.parametrize("settings", [{"codes": {"AM0": "F"}}], ids=[""])
+async def test_a_direction_relay_must_be_in_on_off_mode(hass, rig):
+    blind = await add_changeover(rig)
+    with raises("direction_mode"):
+        await rig.act(blind, "close_cover")
+    await act_on_board(hass, rig.entry, "configure_output", channel=0, mode="on_off")
+    await rig.act(blind, "close_cover")
+    with raises("claimed"):
+        await act_on_board(hass, rig.entry, "configure_output", channel=0, mode="timer")
+    assert rig.moves == [(0, True), (1, True)]
+
+
+@pytest.mark.parametrize("settings", [{"program": "while (1) delay(9);"}], ids=[""])
+@pytest.mark.parametrize("by_thermostat", [False, True])
+async def test_stopping_the_program_stops_the_motor_first(rig, by_thermostat):
+    blind = await add_changeover(rig)
+    fields = {"setpoint": "var_f_1", "probe": "analog_8", "relay": "relay_8"}
+    thermostat = await rig.add("thermostat", **fields)
+    await rig.act(blind, "close_cover")
+    await rig.act(thermostat if by_thermostat else "program", "turn_off")
+    assert rig.moves[2:] == [(1, False), (2, False)]
+    assert_never_under_power(rig)
+
+
+async def test_an_earlier_pulse_on_the_direction_relay_is_ended_first(rig):
+    await rig.act("relay_2", "ethernet_io.pulse", duration=600)
+    await rig.act(await add_changeover(rig), "close_cover")
+    assert rig.moves == [(2, True), (2, False), (2, True), (1, True)]

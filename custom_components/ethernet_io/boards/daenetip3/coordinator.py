@@ -149,6 +149,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
             pulse_range=None if output.timer is None else (output.timer, output.timer),
             repeat=Repeat.NEVER if output.mode == "inverting" else Repeat.OFF,
             blinks=output.mode == "pulses",
+            is_steady=output.mode == "on_off",
         )
 
     @override
@@ -305,7 +306,8 @@ class DAEnetIP3Coordinator(BoardCoordinator):
                 n for n in OUTPUTS if changes.get(code_of("AM", n)) == "timer"
             )
         for key, claim in self.claims.items():
-            if changes.get(code_of("AM", _CHANNELS[key]), "on_off") not in BEHAVIOURS:
+            allowed = ("on_off",) if key in self.steady else BEHAVIOURS
+            if changes.get(code_of("AM", _CHANNELS[key]), "on_off") not in allowed:
                 title = self.config_entry.subentries[claim].title
                 raise invalid("claimed", what=self.values.name_of(key), owner=title)
         return changes

@@ -28,6 +28,16 @@ async def test_commands_go_before_polls_and_one_at_a_time():
     assert "".join(order) == "BBDDaacc"
 
 
+async def test_an_urgent_command_passes_those_that_wait():
+    line, order = Line(), []
+    async with line.turn():
+        tasks = [asyncio.create_task(use(line, order, name)) for name in "ABCD"]
+        await asyncio.sleep(0)
+    with line.urgent(tasks[3]):
+        await asyncio.gather(*tasks)
+    assert "".join(order) == "AADDBBCC"
+
+
 async def test_the_holder_may_take_the_line_again():
     line, order = Line(), []
     async with line.turn():

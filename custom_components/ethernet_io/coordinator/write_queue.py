@@ -8,7 +8,7 @@ read-back. A request that may have arrived is sent again only if that is harmles
 import asyncio
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass
 from itertools import islice
 from math import isclose
@@ -95,7 +95,10 @@ class WriteQueue:
             self._task = self._entry.async_create_background_task(
                 self._hass, self._async_drain(), "write"
             )
-        for error in await asyncio.gather(*results):
+        # On a bus, the other boards' commands must not keep a relay on either.
+        with self._connection.link.line.urgent(self._task) if urgent else nullcontext():
+            errors = await asyncio.gather(*results)
+        for error in errors:
             if error is not None:
                 raise error
 

@@ -1,10 +1,10 @@
 """The lock that orders the exchanges with a board or bus.
 
 One task holds the line at a time, and may acquire it again while it does. On release,
-commands come before polls, each in the order of arrival. A poll also waits until the
-line has been idle for as long as polls have used it, so polling takes half of a slow
-board's time at most. The line can be reserved for a poll that should start on time;
-other polls then do not begin an exchange that would delay it.
+urgent commands come first, then the others, then polls, each in the order of arrival.
+A poll also waits until the line has been idle for as long as polls have used it, so
+polling takes half of a slow board's time at most. The line can be reserved for a poll
+that should start on time; other polls then begin no exchange that would delay it.
 """
 
 import asyncio
@@ -36,6 +36,7 @@ class Line:
         self._depth = 0
         self._acquired_at = 0.0
         self._polling: dict[_Task, bool] = {}
+        self._urgent: list[_Task] = []
         self._commands: deque[tuple[_Task, asyncio.Future[None]]] = deque()
         self._polls: deque[tuple[_Task, asyncio.Future[None]]] = deque()
         self._poll_time = 0.0
@@ -58,6 +59,15 @@ class Line:
             yield
         finally:
             self._polling.pop(task, None)
+
+    @contextmanager
+    def urgent(self, task: asyncio.Task[Any]) -> Iterator[None]:
+        """Put a task's commands ahead of the others, also one that already waits."""
+        self._urgent.append(task)
+        try:
+            yield
+        finally:
+            self._urgent.remove(task)
 
     def reserve(self, when: float) -> None:
         """Keep the line free for a punctual poll, if that leaves room for another."""
@@ -124,7 +134,8 @@ class Line:
             self._timer.cancel()
             self._timer, self._is_held_for_reservation = None, False
         while self._holder is None and (queue := self._commands or self._polls):
-            task, granted = queue[0]
+            waiting = next((x for x in queue if x[0] in self._urgent), queue[0])
+            task, granted = waiting
             if not granted.cancelled():
                 if queue is self._polls and (until := self._polls_wait_until()):
                     self._is_held_for_reservation = until == self._reserved + GRACE
@@ -132,7 +143,7 @@ class Line:
                     return
                 self._holder = task
                 granted.set_result(None)
-            queue.popleft()
+            queue.remove(waiting)
 
     def _polls_wait_until(self) -> float | None:
         """Return when a poll may begin, unless that is now."""

@@ -247,8 +247,9 @@ async def _daenetip3(
     units: list[Unit] = []
     for address, band in enumerate(bands):
         # Every other board has its subentries on outputs that a repeated command
-        # inverts.
-        inverting = "6789ABEF" if band % 2 else "89AB"
+        # inverts. Only a direction relay has to be On/Off.
+        has_direction = band in (0, 1, 3, 8)
+        inverting = "6789ABE" + "F" * (not has_direction) if band % 2 else "89AB"
         modes: dict[int, Timer] = {
             n: "inverting" if f"{n:X}" in inverting else "host" for n in range(16)
         }
@@ -284,7 +285,7 @@ async def _daenetip3(
                 relays=modes,
                 blind=Blind(
                     (14, 15),
-                    has_direction=band in (0, 1, 3, 8),
+                    has_direction=has_direction,
                     tilts=band in (1, 2, 3, 7),
                 ),
                 door=Door(6, closed_input=6, open_input=7),

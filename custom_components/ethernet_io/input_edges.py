@@ -26,6 +26,8 @@ class InputEdges:
         if self.counts and self._input in values.inverted:
             self.counts = _INVERTED[self.counts]
         self.keys = (self._input, self._counter) if self.counts else (self._input,)
+        self.has_jumped = False
+        """The counter has just restarted or been set, so edges may be missing."""
         self._last = self._read()
 
     def _read(self) -> tuple[bool | None, int | None]:
@@ -42,7 +44,7 @@ class InputEdges:
         if was_on is None or is_on is None or not update.is_live:
             return None
         rise, counted = is_on - was_on, update.changes.get(self._counter)
-        presses = max(rise, 0)
+        presses, self.has_jumped = max(rise, 0), False
         if (
             self.counts is not None
             and old_count is not None
@@ -55,6 +57,7 @@ class InputEdges:
                 Edge.FALLING: steps + rise,
                 Edge.BOTH: (steps + rise) // 2,
             }[self.counts]
-            if by_counter <= MAX_PRESSES:
+            self.has_jumped = by_counter > MAX_PRESSES
+            if not self.has_jumped:
                 presses = max(by_counter, 0)
         return [n % 2 == was_on for n in range(2 * presses - rise)]

@@ -86,6 +86,8 @@ class Connection:
         self.error: Exception | None = None
         """Why the board last went offline, until it is online again."""
         self.failures = MAX_FAILURES
+        self.other_macs = 0
+        """How often a reply has carried another board's MAC."""
         self._hass, self._entry, self._board = hass, entry, board
         self._on_status, self._on_reconnect = on_status, on_reconnect
         # As they were at set-up: a change of either reloads the entry.
@@ -175,6 +177,7 @@ class Connection:
     def check_mac(self, mac: str | None) -> None:
         """Raise if a reply carries another board's MAC."""
         if mac and self._mac and (found := format_mac(mac)) != self._mac:
+            self.other_macs += 1
             raise WrongBoardError(f"found {found}, expected {self._mac}", mac=found)
 
     @callback

@@ -16,7 +16,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CoreState, HomeAssistant, callback
 
 from ..const import LOGGER
-from ..protocol.errors import BoardError
+from ..protocol.errors import BoardError, UnreachableError
 from ..tasks import async_cancel
 from ..timers import IntervalTimer
 from ..values import Report
@@ -144,9 +144,12 @@ class Poller:
         """
         async with self._connection.session():
             revision = self._values.next_revision()
+            other_macs = self._connection.other_macs
             report = await read()
             # The board may have been replaced while the poll waited for the line.
             await self._connection.async_connect()
+            if self._connection.other_macs != other_macs:
+                raise UnreachableError("another board answered in between")
         if report:
             self._connection.power.note_contact()
         self._values.publish(report, revision=revision)

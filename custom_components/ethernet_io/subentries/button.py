@@ -82,15 +82,15 @@ class WallButton(SubentryEntity, EventEntity):
         if edges is None or any(map(update.gap, self._edges.keys)):
             self._async_forget_press()
             return
-        is_late = self._is_late(update)
+        is_unsure = self._edges.has_jumped or self._is_late(update)
         for is_down in edges:
-            if is_late:
+            if is_unsure:
                 self._async_drop_gesture()
             if is_down:
                 self._async_pressed()
             elif self._is_down:
                 self._async_released()
-        if edges and is_late:
+        if is_unsure:
             self._async_drop_gesture()
 
     def _is_late(self, update: Update) -> bool:

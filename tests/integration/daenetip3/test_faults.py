@@ -7,7 +7,7 @@ from homeassistant.exceptions import HomeAssistantError
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from custom_components.ethernet_io.protocol.errors import NoReplyError
+from custom_components.ethernet_io.protocol.errors import NoReplyError, UnreachableError
 from ethernet_io_emulator import ManualClock
 from tests.integration.common import (
     act,
@@ -151,6 +151,24 @@ async def test_the_look_before_a_write_tells_of_another_board(hass, emulator):
         await act(hass, entry, "relay_1", "turn_on")
 
     assert writes(board) == []
+
+
+async def test_a_poll_that_met_another_board_is_dropped(hass, emulator):
+    board = await start(emulator)
+    entry = await add(hass, board)
+    coordinator, own = entry.runtime_data, board.mac
+
+    async def read_during_a_swap():
+        board.mac = "00:11:22:33:44:55"
+        coordinator.connection.async_invalidate()
+        with raises("wrong_board"):
+            await coordinator.async_read_now()
+        board.mac = own
+        return {"input_0": True}
+
+    with pytest.raises(UnreachableError, match="another board"):
+        await coordinator.poller.async_read(read_during_a_swap)
+    assert state(hass, entry, "input_0") == "off"
 
 
 async def test_a_poll_under_way_takes_nothing_from_another_board(hass, emulator):

@@ -159,3 +159,14 @@ async def test_a_button_held_through_a_reload_fires_nothing(rig):
     await button.set(False)
     await button.press()
     await button.until("press_start", *EDGES, 1)
+
+
+async def test_a_counter_that_restarts_may_have_hidden_a_release(rig):
+    button = await Button.add(rig, long_press_time=NEVER, multi_press_time=0)
+    await button.press()
+    await button.set(True)
+    rig.board.set_counter(2, 0)
+    await rig.until("counter_2", "0")
+    await button.set(False)
+    await button.press()
+    await button.until(*EDGES, 1, *EDGES, *EDGES, 1)

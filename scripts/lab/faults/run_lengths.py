@@ -183,9 +183,11 @@ def _was_superseded(
 
 def _was_interrupted(history: History, run: Run, disruptions: Disruptions) -> bool:
     """Tell whether a disruption justifies a run's early end."""
-    causes = [] if history.is_board_timed else list(disruptions.restarts)
-    # Without a reply the start of a run is unknown, so it may count from the call.
+    # Without a reply the start of a run is unknown, so it may count from the call. A
+    # reload or a crash loses a reply as a fault does.
     is_uncertain = not all(command.confirmed for command in run.commands)
+    is_safe = history.is_board_timed and not is_uncertain
+    causes = [] if is_safe else list(disruptions.restarts)
     waited = run.began - min(command.began for command in run.commands)
     if is_uncertain or run.ended >= run.earliest - waited - EARLY:
         causes += disruptions.line_errors

@@ -18,10 +18,14 @@ from homeassistant.components.event import (
 )
 from homeassistant.components.number import NumberEntityDescription
 from homeassistant.components.select import SelectEntityDescription
-from homeassistant.components.sensor import SensorEntityDescription, SensorStateClass
+from homeassistant.components.sensor import (
+    SensorDeviceClass,
+    SensorEntityDescription,
+    SensorStateClass,
+)
 from homeassistant.components.switch import SwitchDeviceClass, SwitchEntityDescription
 from homeassistant.components.text import TextEntityDescription
-from homeassistant.const import EntityCategory
+from homeassistant.const import EntityCategory, UnitOfTime
 from homeassistant.helpers.entity import EntityDescription
 
 from .units import quantity
@@ -111,6 +115,18 @@ class LocalSwitch(BoardDescription, SwitchEntityDescription):
 @dataclass(frozen=True, kw_only=True)
 class Text(BoardDescription, TextEntityDescription):
     """Describes a text."""
+
+
+CLOCK_DRIFT = Sensor(
+    key="clock_drift",
+    translation_key="clock_drift",
+    device_class=SensorDeviceClass.DURATION,
+    native_unit_of_measurement=UnitOfTime.SECONDS,
+    state_class=SensorStateClass.MEASUREMENT,
+    suggested_display_precision=0,
+    entity_category=EntityCategory.DIAGNOSTIC,
+    entity_registry_enabled_default=False,
+)
 
 
 def relay(channel: int, label: str | None = None) -> Relay:

@@ -7,10 +7,11 @@ from typing import Any
 from homeassistant.components.button import ButtonDeviceClass
 from homeassistant.components.number import NumberMode
 from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
-from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfTime
+from homeassistant.const import PERCENTAGE, EntityCategory
 from homeassistant.util import dt as dt_util
 
 from ...descriptions import (
+    CLOCK_DRIFT,
     BoardDescription,
     Button,
     Number,
@@ -57,15 +58,7 @@ _DIAGNOSTICS = (
         state_class=SensorStateClass.MEASUREMENT,
         **_DIAGNOSTIC,
     ),
-    Sensor(
-        key="clock_drift",
-        translation_key="clock_drift",
-        device_class=SensorDeviceClass.DURATION,
-        native_unit_of_measurement=UnitOfTime.SECONDS,
-        state_class=SensorStateClass.MEASUREMENT,
-        suggested_display_precision=0,
-        **_DIAGNOSTIC,
-    ),
+    CLOCK_DRIFT,
     Sensor(
         key="last_ntp_sync",
         translation_key="last_ntp_sync",

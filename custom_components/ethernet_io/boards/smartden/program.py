@@ -5,10 +5,11 @@ from datetime import datetime
 
 from homeassistant.components.binary_sensor import BinarySensorDeviceClass
 from homeassistant.components.number import NumberMode
-from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
-from homeassistant.const import EntityCategory, UnitOfTime
+from homeassistant.components.sensor import SensorDeviceClass
+from homeassistant.const import EntityCategory
 
 from ...descriptions import (
+    CLOCK_DRIFT,
     BinarySensor,
     BoardDescription,
     Button,
@@ -59,16 +60,7 @@ _ENTITIES = (
         entity_category=EntityCategory.CONFIG,
         press_fn=lambda board: board.async_restart_program(),
     ),
-    Sensor(
-        key="clock_drift",
-        translation_key="clock_drift",
-        device_class=SensorDeviceClass.DURATION,
-        native_unit_of_measurement=UnitOfTime.SECONDS,
-        state_class=SensorStateClass.MEASUREMENT,
-        suggested_display_precision=0,
-        entity_category=EntityCategory.DIAGNOSTIC,
-        entity_registry_enabled_default=False,
-    ),
+    CLOCK_DRIFT,
 )
 
 # Kind of variable, lowest and highest value, step.

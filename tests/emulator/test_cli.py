@@ -75,6 +75,15 @@ async def test_a_hundred_boards_run_in_one_process(tmp_path):
     writer.close()
 
 
+async def test_options_move_the_example_off_its_ports():
+    options = ("--example", "--json", "--first-port=0", "--control-port=0")
+    async with serve(*options, stop=signal.SIGTERM) as output:
+        ready = json.loads(await output.readline())
+    ports = [port for board in ready["boards"] for port in board["ports"].values()]
+    ports.append(int(ready["control"].rpartition(":")[2]))
+    assert len(set(ports) - set(range(8500, 8510))) == 10
+
+
 def test_a_bad_rig_is_one_line_and_status_1(tmp_path, capsys):
     (path := tmp_path / "rig.toml").write_text("[[board]]\nkind = 'ed594'")
     assert main(["serve", str(path)]) == 1
@@ -89,7 +98,11 @@ def test_a_bad_rig_is_one_line_and_status_1(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [([], "COMMAND"), (["serve", "--control-port", "70000"], "between 0 and 65535")],
+    [
+        ([], "COMMAND"),
+        (["serve", "--control-port", "70000"], "between 0 and 65535"),
+        (["serve", "--example", "rig.toml"], "not allowed with"),
+    ],
 )
 def test_bad_arguments_are_explained(capsys, arguments, message):
     with pytest.raises(SystemExit, match="2"):

@@ -14,6 +14,7 @@ _PROGRAM = "ethernet-io-emulator"
 _EPILOG = f"""\
 examples:
   {_PROGRAM} serve                   one board of each kind, and a web panel
+  {_PROGRAM} serve --example         fixed ports, and a garage door that moves
   {_PROGRAM} serve rig.toml --json   a rig file's boards, for a script
   {_PROGRAM} serve --help            the rig file and the control API
   {_PROGRAM} dael check pump.dael    find the mistakes in a PLC program

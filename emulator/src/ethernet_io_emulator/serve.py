@@ -8,9 +8,10 @@ import signal
 import sys
 from typing import Any
 
+from .banner import banner
 from .control import serve_control
 from .errors import SettingError
-from .rig import Rig, default_rig, load_rig
+from .rig import Rig, default_rig, example_rig, load_rig
 from .schema import convert
 from .settings import Port
 
@@ -63,10 +64,23 @@ def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "rig", nargs="?", metavar="RIG.toml", help="default: one board of each kind"
+    )
+    source.add_argument(
+        "--example",
+        action="store_true",
+        help="four boards on ports 8501 to 8509, with a garage door, a meter, a heated "
+        "room and a tank; the panel is on 8500",
+    )
     add = parser.add_argument
-    add("rig", nargs="?", metavar="RIG.toml", help="default: one board of each kind")
     add("--json", action="store_true", help="print the addresses as one line of JSON")
-    add("--host", help="address on which every board listens (default: 127.0.0.1)")
+    add(
+        "--host",
+        help="address on which every board listens; 0.0.0.0 lets other computers in "
+        "(default: 127.0.0.1)",
+    )
     add(
         "--first-port",
         type=_port,
@@ -97,7 +111,13 @@ def _run(args: argparse.Namespace) -> int:
 
 def _rig(args: argparse.Namespace) -> Rig:
     """Load the rig; options override the file."""
-    if args.rig is None:
+    if args.example:
+        rig = example_rig(manual_clock=args.manual_clock)
+        if args.first_port is not None:
+            # Nobody can edit this rig's file, so the option moves its fixed ports.
+            for board in rig.boards.values():
+                board.settings.ports.clear()
+    elif args.rig is None:
         rig = default_rig(manual_clock=args.manual_clock)
     else:
         rig = load_rig(args.rig, manual_clock=args.manual_clock)
@@ -127,21 +147,10 @@ async def _serve(rig: Rig, *, as_json: bool) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, done.set)
     async with rig, serve_control(rig, rig.control.host, rig.control.port) as url:
-        print(_json(rig, url) if as_json else _table(rig, url), flush=True)
+        print(_json(rig, url) if as_json else banner(rig, url), flush=True)
         await done.wait()
 
 
 def _json(rig: Rig, url: str) -> str:
     boards = [board.addresses() for board in rig.boards.values()]
     return json.dumps({"control": url, "boards": boards})
-
-
-def _table(rig: Rig, url: str) -> str:
-    lines = []
-    for board in rig.boards.values():
-        rows = {name: f"{board.host}:{port}" for name, port in board.ports.items()}
-        if board.device:
-            rows["serial"] = board.device
-        lines.append(f"{board.name}: {board.model}, {board.mac}")
-        lines += [f"  {name:<10}{value}" for name, value in rows.items()]
-    return "\n".join([*lines, "", f"Panel and control API: {url}", "Ctrl-C stops."])

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -190,4 +191,10 @@ def load_rig(path: Path | str, *, manual_clock: bool = False) -> Rig:
 def default_rig(*, manual_clock: bool = False) -> Rig:
     """Build one board of each kind, with factory settings."""
     text = "".join(f'[[board]]\nkind = "{kind}"\n' for kind in CLASS_NAMES)
+    return Rig(Document(text, ""), Path(), manual_clock)
+
+
+def example_rig(*, manual_clock: bool = False) -> Rig:
+    """Build the bundled example: one board of each kind, on fixed ports."""
+    text = (files(__package__) / "example.toml").read_text(encoding="utf-8")
     return Rig(Document(text, ""), Path(), manual_clock)

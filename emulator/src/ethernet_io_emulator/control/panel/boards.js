@@ -80,7 +80,9 @@ function group([key, title, layout, draw], board) {
 }
 
 function addresses({ host, ports, device }) {
-  const all = Object.entries(ports).map(([name, port]) => [name, `${host}:${port}`]);
+  // 0.0.0.0 is no address that a client could use.
+  const prefix = host === "0.0.0.0" ? "port " : `${host}:`;
+  const all = Object.entries(ports).map(([name, port]) => [name, prefix + port]);
   if (device) all.push(["serial", device]);
   return el("p.addresses", {}, ...all.map(([name, address]) => el("span", {}, `${name} `, el("code", {}, address))));
 }

@@ -60,9 +60,9 @@ class Rig:
 
 
 @asynccontextmanager
-async def emulator(rig_file: Path) -> AsyncIterator[Rig]:
-    """Serve a rig file."""
-    command = (sys.executable, "-m", "ethernet_io_emulator", "serve", rig_file)
+async def emulator(*arguments: str | Path) -> AsyncIterator[Rig]:
+    """Run the `serve` command, usually with a rig file."""
+    command = (sys.executable, "-m", "ethernet_io_emulator", "serve", *arguments)
     async with child(
         *command, "--json", stdout=asyncio.subprocess.PIPE, limit=2**24
     ) as process:

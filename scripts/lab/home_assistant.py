@@ -65,9 +65,11 @@ async def home_assistant(
         yield api
 
 
-def start_again(config: Path, before: Api) -> AbstractAsyncContextManager[Api]:
+def start_again(
+    config: Path, before: Api, python: str = sys.executable
+) -> AbstractAsyncContextManager[Api]:
     """Restart a stopped Home Assistant with its existing configuration directory."""
-    return _run(config, sys.executable, before.port, before.token)
+    return _run(config, python, before.port, before.token)
 
 
 @asynccontextmanager

@@ -76,7 +76,7 @@ def assert_works(venv, config):
     }
     assert {DOMAIN, "neighbour"} <= set(seen["offered"])
     assert f"component.{DOMAIN}.config.step.user.title" in seen["texts"]
-    check_log(config / "home-assistant.log")
+    check_log(config)
 
 
 def test_folder_copied_as_hacs_does(repository, venv, config):

@@ -88,7 +88,7 @@ async def ignore_a_board(config):
             await expect(offer).to_be_visible()
         entries = await api.ask("config_entries/get", domain=DOMAIN)
         assert [entry["state"] for entry in entries] == ["loaded"]
-    check_log(config / "home-assistant.log")
+    check_log(config)
 
 
 def test_discovered_board_is_ignored_and_offered_again(tmp_path):

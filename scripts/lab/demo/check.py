@@ -1,4 +1,4 @@
-"""The checks of `scripts/demo --check`, verified against the emulator."""
+"""What `scripts/demo --check` tries on the boards, verified against the emulator."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -23,7 +23,7 @@ _SERIOUS = re.compile(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ")
 _UNTESTED = "which has not been tested by Home Assistant"
 
 
-async def check(api: Api, rig: Rig, entries: Mapping[str, str]) -> None:
+async def check_boards(api: Api, rig: Rig, entries: Mapping[str, str]) -> None:
     """Switch a relay and move an input on each board, then try the subentries."""
     entities = {board: await api.entities(entry) for board, entry in entries.items()}
     for board, number in RELAYS.items():
@@ -98,10 +98,13 @@ async def _check_thermostat(api: Api, rig: Rig, entities: Mapping[str, str]) -> 
         raise LabError("switching the program's locked relay gave no error")
 
 
-def check_log(log: Path) -> None:
+def check_log(config: Path) -> None:
     """Raise if the integration caused a warning, a deprecation or a blocking call."""
+    # A restart renames the log.
+    logs = [*config.glob("home-assistant.log.1"), config / "home-assistant.log"]
     ours = [
         record
+        for log in logs
         for record in _RECORD.split(log.read_text(encoding="utf-8", errors="replace"))
         if _SERIOUS.match(record) and DOMAIN in record and _UNTESTED not in record
     ]

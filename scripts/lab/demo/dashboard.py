@@ -20,7 +20,10 @@ WATER = {
 }
 SUBENTRIES: dict[str, Card] = {
     "cover.garage_door": COVER_BUTTONS,
-    "climate.workshop_heating": {"features": [{"type": "target-temperature"}]},
+    "climate.workshop_heating": {
+        "features": [{"type": "target-temperature"}],
+        "state_content": ["hvac_action", "current_temperature"],
+    },
     "light.hall_light": {"features": [{"type": "light-brightness"}]},
     "sensor.tank_level": {"features": [{"type": "bar-gauge"}]},
     "cover.kitchen_blind": BLIND,
@@ -35,7 +38,7 @@ SUBENTRIES: dict[str, Card] = {
 CHANNELS = {
     "smartden": (
         "smartDEN IP-PLC",
-        "relay_1 relay_8 input_1 analog_1 analog_8 program_state",
+        "relay_1 relay_3 input_1 analog_1 analog_8 program_state",
     ),
     "daenetip3": ("DAEnetIP3", "relay_0 relay_1 input_0 input_1 analog_0 analog_1"),
     "ed549": ("ED-549", "analog_0 analog_1 analog_2 analog_3"),

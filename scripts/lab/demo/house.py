@@ -1,10 +1,7 @@
 """What the demo sets up on the boards of `rig.toml`, through the real flows."""
 
-from pathlib import Path
-import shutil
 from typing import Any
 
-from .. import ROOT
 from ..api import Api
 from ..emulator import Rig
 
@@ -78,13 +75,6 @@ AUTOMATION = {
         "input": {"button": "event.hall_button", "light": "light.hall_light"},
     },
 }
-
-
-def prepare_automations(config: Path) -> str:
-    """Install the blueprints, and return the YAML that lets automations be saved."""
-    shutil.copytree(ROOT / "blueprints", config / "blueprints")
-    (config / "automations.yaml").write_text("[]\n", encoding="utf-8")
-    return "automation: !include automations.yaml\n"
 
 
 async def set_up_house(api: Api, rig: Rig) -> dict[str, str]:

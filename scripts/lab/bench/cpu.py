@@ -1,4 +1,9 @@
-"""What a poll of a smartDEN costs, beside the baseline's."""
+"""What a poll of a smartDEN costs, beside the baseline's.
+
+Five smartDENs are polled for 40 s, first by the integration and then by the baseline.
+The cost is the process's CPU time, less that of an idle Home Assistant, divided by the
+number of requests.
+"""
 
 import asyncio
 from typing import Any

@@ -1,4 +1,15 @@
-"""How long a command or an input takes to show, in round trips of the wire."""
+"""How long a command or an input takes to show, in round trips of the wire.
+
+A round trip is the median time of a simple request on a bare socket, in the same run.
+RC4 and the boards' input filters are off. A sample runs from the action's call, or from
+the emulator's change of the input, until the state changes. Samples are taken at random
+moments of the poll's cycle. An idle line means poll intervals of an hour.
+
+The time beyond the poll interval is negative if no sample took a whole interval.
+
+The ED-549's signal makes a clear move. Noise would take longer to show, and so would a
+reading that a changed setting could explain, because both wait for a check.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable

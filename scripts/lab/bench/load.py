@@ -1,4 +1,12 @@
-"""The CPU of 100 boards at their default options."""
+"""The CPU of 100 boards at their default options.
+
+The boards' polls do not coincide, so nearly every request wakes the event loop. CPU
+therefore follows the number of requests. asyncio and the sockets take the largest part.
+
+The integration could align all boards' polls to share those wake-ups. That saved 10 to
+28% of the CPU when tried. But it raised a write's median by 2 ms and its p99 by 19 to
+49 ms, so the integration does not do it.
+"""
 
 import asyncio
 

@@ -1,4 +1,7 @@
-"""How often a running meter writes its store."""
+"""How often a running meter writes its store.
+
+A write is a change of the file's modification time.
+"""
 
 import asyncio
 from itertools import pairwise

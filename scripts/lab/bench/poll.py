@@ -3,6 +3,10 @@
 The two take turns in short rounds, so that a change in the machine's speed hits both.
 The bare GETs use the same session and boards, and go out at the same moments of the
 second as the polls did: requests that coincide share a wake-up of the event loop.
+
+The board closes each connection, so most of a poll is connecting and closing. An
+unchanged page is not parsed. A much cheaper poll would need an HTTP client of our own
+in place of Home Assistant's session.
 """
 
 import asyncio

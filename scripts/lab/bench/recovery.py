@@ -1,4 +1,9 @@
-"""From a slow DAEnetIP3's first answer to its states, after an outage and at set-up."""
+"""From a slow DAEnetIP3's first answer to its states, after an outage and at set-up.
+
+A relay, an input and an analog input change while the board is away. The time runs
+until the states are right. Analog inputs come last, because they wait for their
+scaling. That takes 24 requests, which take turns with the polls of the inputs.
+"""
 
 import asyncio
 from collections.abc import Awaitable

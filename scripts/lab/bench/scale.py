@@ -1,4 +1,8 @@
-"""How CPU, memory and latency change from 10 boards to 100."""
+"""How CPU, memory and latency change from 10 boards to 100.
+
+The first ten boards are of the same kinds, in the same proportions, as the hundred.
+Memory is the growth of the process over an idle Home Assistant.
+"""
 
 import asyncio
 from statistics import median, quantiles

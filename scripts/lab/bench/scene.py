@@ -1,4 +1,8 @@
-"""All 16 outputs of a DAEnetIP3 on TCP in one scene."""
+"""All 16 outputs of a DAEnetIP3 on TCP in one scene.
+
+A whole port is never written from remembered state. So the scene takes one request only
+if all 16 outputs change. Otherwise it takes one request for each output.
+"""
 
 import asyncio
 import re

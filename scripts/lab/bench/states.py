@@ -1,4 +1,8 @@
-"""How many states a running meter writes, and how soon its total is exact."""
+"""How many states a running meter writes, and how soon its total is exact.
+
+The time until the exact total depends on when the pulses stop. It is at most the
+meter's update interval plus one poll.
+"""
 
 import asyncio
 import time

@@ -1,4 +1,9 @@
-"""Generate random Home Assistant actions for a unit."""
+"""Generate random Home Assistant actions for a unit.
+
+They switch, toggle, pulse, call `set_relays`, apply scenes and work the subentries.
+They also set analog outputs, variables and ED-549 settings. Timed runs last up to
+1.1 s.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from random import Random

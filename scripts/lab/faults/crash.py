@@ -4,6 +4,9 @@ From one moment on, no request reaches a board. The entries are then unloaded, w
 drops what they held in memory, and their files are put back as they were at that
 moment. So nothing that the unloading sends or stores has any effect.
 The states that Home Assistant restores are read from the disk again.
+
+The process lives on, and so does Home Assistant's recorder. tests/e2e/test_crash.py
+kills a real process.
 """
 
 import asyncio

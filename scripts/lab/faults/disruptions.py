@@ -1,4 +1,13 @@
-"""Track when a unit could not be controlled: outages, faults, restarts and stalls."""
+"""Track when a unit could not be controlled: outages, faults, restarts and stalls.
+
+Home Assistant cannot act during an outage of the board, or for `FAULT_TIMEOUTS`
+time-outs after a fault has hit a frame. Nor can it act from a reload or a crash until
+the board is available.
+
+The emulator shares Home Assistant's event loop. So time in which that loop runs more
+than `STALL` late counts toward no limit, and a delay of half a time-out counts as a
+fault. As a result, the trial would not notice an integration that blocks the loop.
+"""
 
 import asyncio
 from bisect import bisect_left, bisect_right

@@ -1,4 +1,9 @@
-"""Run the trial on one rig: commands and scenarios, then reloads, then the checks."""
+"""Run the trial on one rig: commands and scenarios, then reloads, then the checks.
+
+Recovery is left to the integration: nothing is reloaded or refreshed to help it. If a
+board stays unavailable for `PAUSE_FAULTS_AFTER` time-outs, faults pause until it is
+back. The reloads at the end also run under faults, each with a command under way.
+"""
 
 import asyncio
 from collections import Counter, defaultdict

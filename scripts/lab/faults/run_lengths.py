@@ -4,6 +4,24 @@ A run begins when an "on" or a pulse reaches the board. It ends when the relay g
 or another run replaces it. It continues across a power cut after which the board
 restores the relay. If several commands may have begun a run, it passes if it matches
 one of them.
+
+`run_valve` replaces a valve's run, and "open" does not. A tilt waits for a run to a
+position, and must not cut it short.
+
+A run may be too long by:
+
+- `BOARD_MARGIN`, if the board times it.
+- `Plan.margin`, if Home Assistant times it. The `disruptions` that overlap the run are
+  added, each with `RETRY` more for the next try.
+- The same and another `RETRY`, if the board lost its timer in a power cut.
+
+A run may be too short by:
+
+- `EARLY`, always.
+- Any amount, after another command for the relay or a power cut.
+- Any amount, after a reload or a crash, unless the board times it and confirmed it.
+- The time since the call, if a fault overlaps it, because the reply may be lost. If the
+  action also failed or was cancelled, the run may be short by any amount.
 """
 
 from bisect import bisect_left, bisect_right

@@ -1,12 +1,16 @@
 """What the Marketplace and the release steps need of the repository."""
 
+import asyncio
 from importlib.metadata import requires
 import json
 from pathlib import Path
 import re
+import shlex
 import tomllib
+from unittest.mock import AsyncMock, patch
 
 from homeassistant import components
+from homeassistant.components.blueprint import importer
 from homeassistant.components.marketplace.repositories.integration import (
     _check_loadable_manifest,
 )
@@ -30,6 +34,11 @@ PROJECT, EMULATOR = (
     for name in ("pyproject.toml", "emulator/pyproject.toml")
 )
 ADDRESS = MANIFEST["documentation"].removeprefix("https://github.com/")
+BLUEPRINTS = sorted(
+    path.relative_to(ROOT).as_posix()
+    for path in (ROOT / "blueprints/automation" / DOMAIN).iterdir()
+)
+IMPORT_LINK = "https://my.home-assistant.io/redirect/blueprint_import/?blueprint_url="
 
 
 def by_name(requirements):
@@ -87,11 +96,35 @@ def test_brand_icon(name, side):
 
 
 def test_release_steps_name_every_file_with_the_address():
-    steps = "docs/releasing.md"
+    steps = "docs/development/releasing.md"
     text = (ROOT / steps).read_text(encoding="utf-8")
     section = text.partition("## The repository's address")[2].partition("\n## ")[0]
-    named = set(re.findall(r"^\| `([^`]+)`", section, re.MULTILINE))
+    (command,) = re.findall(r"^perl -pi -e (.*)", section, re.MULTILINE)
+    _substitution, *named = shlex.split(command)
     address = re.compile(rb"\bOWNER\b|" + re.escape(ADDRESS.encode()))
     found = {n for n in project_files() if address.search((ROOT / n).read_bytes())}
-    assert found - {steps, str(Path(__file__).relative_to(ROOT))} == named
+    assert found - {steps, str(Path(__file__).relative_to(ROOT))} == set(named)
     assert MANIFEST["issue_tracker"] == f"{MANIFEST['documentation']}/issues"
+
+
+def blueprint_url(path):
+    return f"{MANIFEST['documentation']}/blob/main/{path}"
+
+
+def test_readme_has_an_import_link_for_each_blueprint_and_no_other():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    linked = re.findall(re.escape(IMPORT_LINK) + r'([^\s)">]+)', readme)
+    assert BLUEPRINTS
+    assert set(linked) == set(map(blueprint_url, BLUEPRINTS))
+
+
+@pytest.mark.parametrize("path", BLUEPRINTS)
+def test_home_assistant_imports_a_blueprint_from_its_raw_address(path):
+    session = AsyncMock()
+    session.get.return_value.text.return_value = (ROOT / path).read_text("utf-8")
+    with patch.object(
+        importer.aiohttp_client, "async_get_clientsession", return_value=session
+    ):
+        asyncio.run(importer.fetch_blueprint_from_url(None, blueprint_url(path)))
+    requested = [call.args[0] for call in session.get.await_args_list]
+    assert requested == [f"https://raw.githubusercontent.com/{ADDRESS}/main/{path}"]

@@ -77,12 +77,19 @@ class ManualClock(Clock):
         heapq.heappush(self._timers, timer)
         return timer
 
-    def advance(self, seconds: float) -> None:
-        """Advance the time, running each timer at its due time and in order."""
+    def advance(
+        self, seconds: float, *, until: Callable[[], bool] | None = None
+    ) -> None:
+        """Advance the time, running each timer at its due time and in order.
+
+        `until` can end it early. It is asked whenever all timers of a moment have run.
+        """
         if not 0 <= seconds < float("inf"):
             raise SettingError(f"the clock cannot advance by {seconds} seconds")
         end = round(self._now + seconds, _DIGITS)
         while self._timers and self._timers[0].due <= end:
+            if until and self._timers[0].due > self._now and until():
+                return
             timer = heapq.heappop(self._timers)
             self._now = timer.due
             if timer.callback:

@@ -1,5 +1,8 @@
 """The errors that the emulator raises for bad input."""
 
+# The exit status after Ctrl-C, as shells report it.
+INTERRUPTED = 130
+
 
 class EmulatorError(Exception):
     """A request of the user's cannot be carried out; the message says why."""

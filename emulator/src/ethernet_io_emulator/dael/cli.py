@@ -1,21 +1,22 @@
 """The `dael check` and `dael run` commands."""
 
 import argparse
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime, timedelta
 import json
-import os
 from pathlib import Path
 import re
 import sys
 from typing import Any
 
-from ..errors import EmulatorError, SettingError
+from ..errors import INTERRUPTED, EmulatorError, SettingError
 from ..schema import convert
 from ..smartden import ProgramState, Simulation
 from .compiler import compile_file
 from .errors import DaelError
 from .lint import warnings
+from .progress import Progress
 from .variables import CUSTOM
 
 _USAGE_ERROR = 2
@@ -39,7 +40,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
         help=summary,
         description=summary,
         epilog="The exit status is 1 if the program does not compile, else 0: "
-        "a run-time error shows as state 4.",
+        "a run-time error shows as state 4. "
+        "Ctrl-C prints the result so far, and the status is 130.",
     )
     run.add_argument("file", type=Path, metavar="FILE")
     run.add_argument(
@@ -105,7 +107,7 @@ def _check(args: argparse.Namespace) -> int:
         if (source := _source_if_valid(path)) is None:
             status = 1
         else:
-            print(f"{path}: no errors, {len(source):,} characters")
+            print(f"{path}: no errors, {len(source):,} characters", flush=True)
     return status
 
 
@@ -113,23 +115,37 @@ def _run(args: argparse.Namespace) -> int:
     if (source := _source_if_valid(args.file)) is None:
         return 1
     try:
-        plc = Simulation(source, start=args.start)
-        start = plc.clock.wall()
-        for name, value, second in args.set:
-            plc.set(name, value, at=second)
-        plc.run(args.seconds)
+        return _simulate(source, args)
     except EmulatorError as err:
         _print_error(err)
         return _USAGE_ERROR
-    try:
-        if args.json:
-            print(json.dumps(_result(plc)))
-        else:
-            _print_result(plc, start)
-    except BrokenPipeError:
-        # The reader closed the pipe. Without this, the flush at exit fails again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _simulate(source: str, args: argparse.Namespace) -> int:
+    plc = Simulation(source, start=args.start)
+    for name, value, second in args.set:
+        plc.set(name, value, at=second)
+    with Progress(plc.clock, args.seconds) as progress:
+        plc.run(args.seconds, until=progress.poll)
+        progress.erase()
+        if progress.interrupted:
+            # Inside the `with`, so that a second Ctrl-C cannot cut the result short.
+            _report(plc, args, interrupted=True)
+            return INTERRUPTED
+    _report(plc, args, interrupted=False)
     return 0
+
+
+def _report(plc: Simulation, args: argparse.Namespace, *, interrupted: bool) -> None:
+    # A reader such as `head` may have seen enough, which is no failure.
+    with suppress(BrokenPipeError):
+        if args.json:
+            print(json.dumps(_result(plc) | {"interrupted": interrupted}), flush=True)
+            return
+        _print_result(plc)
+        if interrupted:
+            reached = f"{plc.clock.now():,.1f} of {args.seconds:,.1f}"
+            print(f"Interrupted after {reached} s", flush=True)
 
 
 def _result(plc: Simulation) -> dict[str, Any]:
@@ -139,10 +155,12 @@ def _result(plc: Simulation) -> dict[str, Any]:
         "variables": plc.variables,
         "timeline": [asdict(change) for change in plc.timeline],
         "omitted": plc.omitted,
+        "seconds": plc.clock.now(),
     }
 
 
-def _print_result(plc: Simulation, start: datetime) -> None:
+def _print_result(plc: Simulation) -> None:
+    start = plc.clock.wall() - timedelta(seconds=plc.clock.now())
     for change in plc.timeline:
         wall = start + timedelta(seconds=change.time)
         note = "  (the program ended)" if change.cause == "program_end" else ""

@@ -1,5 +1,6 @@
 """A program on a board without a network, on virtual time: for tests and `dael run`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -96,14 +97,14 @@ class Simulation:
         else:
             self.clock.call_later(at - self.clock.now(), apply)
 
-    def run(self, seconds: float) -> None:
-        """Advance virtual time."""
+    def run(self, seconds: float, *, until: Callable[[], bool] | None = None) -> None:
+        """Advance virtual time, or less of it if `until` returns true on the way."""
         with inside("seconds"):
             Range(0, MAX_SECONDS).check(seconds)
         if not self.board.running:
             self.board.running = True
             self.board.power_on()
-        self.clock.advance(seconds)
+        self.clock.advance(seconds, until=until)
 
     def changes(self, output: str) -> list[tuple[float, int]]:
         """Return when one output changed, and to what."""

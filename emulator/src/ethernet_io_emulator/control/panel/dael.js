@@ -1,9 +1,12 @@
 // The DAEL editor and debugger. An edit stays a draft until Run or Step loads it.
+// The browser keeps one draft for each board, so that a reload does not lose it.
 
 import { boardPath, post } from "./api.js";
 import { el, fill, numberField, set, show, words } from "./dom.js";
+import { stored } from "./storage.js";
 
 const RUNNING = 2;
+const DRAFT = "Draft, not on the board. Run or Step loads it, and Revert discards it.";
 const EXAMPLE = "// Type a program, such as:\nwhile (1) {\n    REL1 = DIN1;\n}";
 
 function variableTable(act) {
@@ -32,22 +35,31 @@ export function daelEditor({ name }) {
   let status;
   let breakpoints = new Set();
   let problems = [];
+  const draft = stored("localStorage", `draft/${name}`);
+  let isKept = true; // false if the browser refused to store the draft
 
   const source = el("textarea", {
     "data-source": true, "aria-label": "DAEL program", placeholder: EXAMPLE, spellcheck: "false", wrap: "off",
     input() {
       problems = [];
+      isKept = draft.write(isDraft() ? source.value : null);
       drawLines();
     },
   });
   const gutter = el("div.gutter");
   const messages = el("div.messages", { "data-diagnostics": true, role: "status" });
   const state = el("span.state", { "data-program-state": true });
+  const notice = el("p.draft", { "data-draft": true, role: "status", hidden: true });
   const variables = variableTable(act);
   const isDraft = () => source.value !== loaded;
 
+  function setLoaded(text) {
+    loaded = text;
+    if (draft.read() === loaded) draft.write(null);
+  }
+
   async function readLoaded() {
-    loaded = (await act("program")).source.replace(/\r\n?/g, "\n");
+    setLoaded((await act("program")).source.replace(/\r\n?/g, "\n"));
   }
 
   function drawLines() {
@@ -102,7 +114,7 @@ export function daelEditor({ name }) {
     if (isDraft()) {
       const [text, wanted] = [source.value, [...breakpoints]];
       if (!report(await act("load", { source: text }))) return;
-      loaded = text;
+      setLoaded(text);
       // An edit may have moved a statement away from under its breakpoint.
       let lines = [];
       await act("set_breakpoints", { lines });
@@ -119,6 +131,7 @@ export function daelEditor({ name }) {
 
   async function revert() {
     await readLoaded();
+    draft.write(null);
     source.value = loaded;
     problems = [];
     messages.replaceChildren();
@@ -132,20 +145,25 @@ export function daelEditor({ name }) {
     pause: button("Pause", () => act("pause")),
     resume: button("Continue", () => act("resume")),
     stop: button("Stop", () => act("stop")),
-    revert: set(button("Revert", revert), { title: "Show the program that the board has" }),
+    revert: set(button("Revert", revert), { title: "Discard the draft, and show the program that the board has" }),
   };
   const node = el(
     "div",
     {},
     el("div.bar", {}, ...Object.values(buttons)),
     el("div.editor", {}, gutter, source),
+    notice,
     el("div.bar", {}, state, el("small", {}, "Click a line number for a breakpoint.")),
     messages,
     variables.node,
   );
 
   async function update(board) {
-    if (loaded === undefined) await revert();
+    if (loaded === undefined) {
+      await readLoaded();
+      source.value = draft.read() ?? loaded;
+      breakpoints = new Set(board.details.program.breakpoints);
+    }
     status = board.details.program;
     if (!isDraft()) breakpoints = new Set(status.breakpoints);
     const running = status.state === RUNNING;
@@ -153,7 +171,9 @@ export function daelEditor({ name }) {
     set(buttons.resume, { disabled: !status.paused });
     set(buttons.stop, { disabled: !running });
     const text = status.paused ? `Paused before line ${status.line}` : words(status.state_name);
-    show(state, [text, status.error, isDraft() && "edited, not loaded"].filter(Boolean).join(" · "));
+    show(state, [text, status.error].filter(Boolean).join(" · "));
+    set(notice, { hidden: !isDraft() });
+    show(notice, isKept ? DRAFT : `${DRAFT} This browser cannot keep it across a reload.`);
     variables.update(status.variables);
     drawLines();
   }

@@ -7,6 +7,7 @@ import { boardDetails } from "./details.js";
 import { el, set, show } from "./dom.js";
 import { faultControls } from "./faults.js";
 import { wireLog } from "./log.js";
+import { stored } from "./storage.js";
 
 const INTERVAL = 200;
 const TOOLS = {
@@ -19,8 +20,9 @@ const TOOLS = {
 const byId = (id) => document.getElementById(id);
 const cards = new Map();
 const tools = new Map();
+const lastTool = stored("sessionStorage", "tool");
 let drawn = "";
-let chosenTool = "log";
+let chosenTool = lastTool.read() in TOOLS ? lastTool.read() : "log";
 let wake = () => {};
 let errorTimer;
 
@@ -92,6 +94,7 @@ async function poll() {
 for (const [key, { title }] of Object.entries(TOOLS)) {
   const click = () => {
     chosenTool = key;
+    lastTool.write(key);
     wake();
   };
   byId("tabs").append(el("button", { "data-tab": key, click }, title));

@@ -48,14 +48,15 @@ def test_the_table_shows_an_address_to_type(monkeypatch, adapters, host, advice)
     rig = parse_rig("[[board]]\nkind = 'ed549'\nhost = '0.0.0.0'")
     rig.boards["ed549"].ports = {"tcp": 9500}  # It is never started.
     text = banner(rig, "URL")
-    assert f"  tcp       {host}:9500\n" in text
+    assert f"  tcp       {host}:9500  (Port)\n" in text
     assert advice in text
 
 
-def test_the_table_shows_factory_passwords_only():
+def test_the_table_shows_the_passwords():
     tables = ("'smartden'", "'daenetip3'\npassword = 'secret'", "'ed549'")
     text = banner(parse_rig("".join(f"[[board]]\nkind = {t}\n" for t in tables)), "URL")
     assert [line for line in text.splitlines() if "password" in line] == [
-        "  password  admin"
+        "  password  admin",
+        "  password  secret",
     ]
     assert "computer" not in text

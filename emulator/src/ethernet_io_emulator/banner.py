@@ -9,6 +9,16 @@ from .board import Board
 from .rig import Rig
 
 EVERY_ADDRESS = "0.0.0.0"
+# By kind and port, the field of the integration's form that takes the port's number.
+_FIELDS = {
+    ("daenetip3", "tcp"): "Port, for TCP socket",
+    ("daenetip3", "http"): "Port, for HTTP API",
+    ("daenetip3", "telnet"): "Port, for Telnet",
+    ("smartden", "http"): "Port",
+    ("ed549", "tcp"): "Port",
+    ("ed549", "http"): "Web port",
+    ("ipether232", "control"): "Control port",
+}
 
 
 def own_addresses() -> dict[str, str]:
@@ -30,11 +40,13 @@ def own_addresses() -> dict[str, str]:
 
 
 def _rows(board: Board[Any], host: str) -> list[str]:
-    rows = {name: f"{host}:{port}" for name, port in board.ports.items()}
+    rows = {}
+    for name, port in board.ports.items():
+        field = _FIELDS.get((board.kind, name))
+        rows[name] = f"{host}:{port}" + (f"  ({field})" if field else "")
     if board.device:
         rows["serial"] = board.device
-    # A password that the user chose stays out of terminals and logs.
-    if board.password and board.password == board.settings_type.password:
+    if board.password:
         rows["password"] = board.password
     return [
         f"{board.name}: {board.model}, {board.mac}",
@@ -46,7 +58,7 @@ def _advice(addresses: dict[str, str]) -> list[str]:
     if not addresses:
         return ["This computer is on no network, so only it can reach the boards."]
     first, *others = (f"{ip} ({adapter})" for ip, adapter in addresses.items())
-    lines = [f"In Home Assistant, the host is this computer's address: {first}."]
+    lines = [f"As Host, enter this computer's address: {first}."]
     if others:
         lines.append(f"If that one cannot be reached, try {' or '.join(others)}.")
     return lines
@@ -60,5 +72,6 @@ def banner(rig: Rig, url: str) -> str:
     lines = []
     for board in rig.boards.values():
         lines += _rows(board, own if board.host == EVERY_ADDRESS else board.host)
-    lines += ["", *(_advice(addresses) if is_public else [])]
+    lines += ["", "In Home Assistant, enter a port in the field named beside it."]
+    lines += _advice(addresses) if is_public else []
     return "\n".join([*lines, f"Panel and control API: {url}", "Ctrl-C stops."])

@@ -57,6 +57,7 @@ class Board(Channels, Generic[S]):
         self.log: deque[Frame] = deque(maxlen=LOG_LENGTH)
         self.commands: deque[Command] = deque(maxlen=self.settings.keep)
         self.command_watchers: list[Callable[[Command], object]] = []
+        """Called with each request once it has run."""
         self.boots = 0
         self.booted_at = self.clock.now()
         self.plugged = False

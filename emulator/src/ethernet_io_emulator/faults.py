@@ -1,4 +1,8 @@
-"""Seeded fault injection for requests and datagrams."""
+"""Seeded fault injection for requests and datagrams.
+
+The times are real seconds, also on a manual clock. `split`, `merge`, `half_open` and
+`dropped_connection` need a stream, so they do not apply to UDP.
+"""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -59,22 +63,30 @@ class FaultSettings:
 
     seed: int = 0
     latency: Seconds = 0
+    """A round trip takes this plus up to `jitter`, half on each way."""
     jitter: Seconds = 0
     late_by: Seconds = 5
+    """The delay of a `late_reply`. On a stream, later replies wait behind it."""
     downtime: Seconds = 0
+    """How long a `reboot` lasts."""
     connection_limit: Annotated[int, Range(0)] | None = None
+    """Further clients of a TCP port are dropped. None is the board's own limit."""
     min_gap: Seconds = 0
+    """A request that comes sooner than this after the last one is ignored."""
     listen_delay: Seconds = 0
+    """Above 0, a TCP port serves one client, and none for this long after it left."""
     lost_request: Chance = 0
     lost_reply: Chance = 0
     late_reply: Chance = 0
     split: Chance = 0
     merge: Chance = 0
+    """The reply waits up to 50 ms, to leave with the next frame."""
     garbage: Chance = 0
     half_open: Chance = 0
     dropped_connection: Chance = 0
     reboot: Chance = 0
     changed_password: Chance = 0
+    """The board expects `changed!`. A command that needs no password still runs."""
     other_board: Chance = 0
     udp_loss: Chance = 0
     udp_repeat: Chance = 0

@@ -2,6 +2,17 @@
 
 A fault hits the line by chance. A quirk changes the same replies every time, before
 they get their checksum or encryption. All text is Latin-1, one character a byte.
+
+`reply` and `find` see these commands and replies:
+
+    Board          Command                                       Reply
+    DAEnetIP3      AC0=?, on any transport                       AC0=DO0
+    smartDEN       /current_state.json?pw=admin                  the page
+    ED-549         $012 (also to a module), or /devinfo.xml      !01080600, or the page
+    ipEther232.IO  CharTimeout, or "message" for an I/O message  the datagram
+
+For `append` and `delay`, `match` is looked for in the whole request, such as
+`00AC0=?;`. These two do not apply to I/O messages.
 """
 
 from collections.abc import Callable, Iterable
@@ -26,9 +37,11 @@ class Quirk:
     find: Latin1 | None = None
     """A regular expression. Each place in the reply that it finds is replaced."""
     replace: Latin1 = ""
+    """As in `re.sub`, so it may refer to the groups of `find`."""
     append: Latin1 = ""
     """Sent after the whole frame, outside its checksum and encryption."""
     delay: Seconds = 0
+    """The command takes this many seconds longer."""
 
     def __post_init__(self) -> None:
         """Refuse broken patterns, and a quirk that would change nothing."""

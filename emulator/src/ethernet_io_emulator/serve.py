@@ -45,6 +45,14 @@ the control API, at the printed URL (where a browser gets the panel):
   POST /api/boards/NAME/actions/ACTION   those that the board's state lists
   POST /api/clock                        {"advance": 60}
   Each POST needs the header Content-Type: application/json.
+
+the line of --json, where device is the pseudo-terminal of a serial port:
+  {"control": URL, "boards": [{"name": "smartden", "kind": "smartden",
+   "model": "smartDEN IP-PLC", "mac": "E8:EA:DA:00:00:01", "host": "127.0.0.1",
+   "ports": {"http": 33563}, "device": null}]}
+
+The exit status is 0 after Ctrl-C or SIGTERM, 1 for a bad rig file or a port in
+use, and 2 for a bad option.
 """
 
 

@@ -1,4 +1,10 @@
-"""The routes of the control API. Each is a function whose signature is its schema."""
+"""The routes of the control API. Each is a function whose signature is its schema.
+
+A POST carries a JSON object of at most 256 KB. An error is a 4xx status with
+{"error": "the cause"}. `records` has the fields of the history, the commands and the
+log. Their `time` is in seconds on the boards' clock. Frames are deciphered Latin-1
+text, one character a byte, in which passwords read ***.
+"""
 
 import asyncio
 from collections.abc import Callable, Iterable, Mapping

@@ -1,4 +1,9 @@
-"""Middleware that blocks cross-site requests and turns errors into JSON."""
+"""Middleware that blocks cross-site requests and turns errors into JSON.
+
+The control API has no password, so another web site must not use it through the user's
+browser. A foreign Origin is refused. So are a POST that is not JSON, and a Host other
+than an IP address, localhost or the control host.
+"""
 
 from collections.abc import Iterable
 from ipaddress import ip_address

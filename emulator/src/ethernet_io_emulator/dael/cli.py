@@ -39,13 +39,17 @@ def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
         "run",
         help=summary,
         description=summary,
-        epilog="The exit status is 1 if the program does not compile, else 0: "
-        "a run-time error shows as state 4. "
+        epilog="The exit status is 1 if the program does not compile, 2 for a bad "
+        "option, else 0: a run-time error shows as state 4. "
         "Ctrl-C prints the result so far, and the status is 130.",
     )
     run.add_argument("file", type=Path, metavar="FILE")
     run.add_argument(
-        "--seconds", type=float, required=True, metavar="N", help="how long to run"
+        "--seconds",
+        type=float,
+        required=True,
+        metavar="N",
+        help="how long to run; 366 days at most",
     )
     run.add_argument(
         "--set",
@@ -62,7 +66,13 @@ def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
         metavar="DATETIME",
         help="the board's clock at the start (default: 2026-01-05T12:00, a Monday)",
     )
-    run.add_argument("--json", action="store_true", help="print one JSON object")
+    run.add_argument(
+        "--json",
+        action="store_true",
+        help="print one JSON object: state, error, variables, timeline (each with "
+        "time, output, value and cause), omitted (the changes past the first "
+        "100,000), seconds and interrupted",
+    )
     run.set_defaults(run=_run)
 
 

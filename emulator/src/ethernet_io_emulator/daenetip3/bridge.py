@@ -4,6 +4,9 @@ Boards whose `bus` setting is the same share one RS-485 line. A client joins it 
 a board's socket, pseudo-terminal or cable. Every client overhears every frame on the
 line, but only the board that a request addresses records it and draws faults for it.
 The faults that a bridging board drew for a request hit the reply when it passes back.
+
+A pseudo-terminal overhears the line from its first request on. It is dead while its
+own board is off. Unlike the boards, it and the cables work at any baud rate.
 """
 
 from abc import abstractmethod

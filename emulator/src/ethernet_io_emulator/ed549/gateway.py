@@ -2,6 +2,8 @@
 
 The gateway does not look at replies: it passes on the first one that arrives while
 it waits, whoever sent it, and discards those that arrive while it does not.
+
+Lines pass unchanged, so each module has its own checksum setting.
 """
 
 import asyncio

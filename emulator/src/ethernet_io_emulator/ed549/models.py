@@ -1,4 +1,13 @@
-"""What sets the ED boards and the modules behind their gateway apart."""
+"""What sets the ED boards and the modules behind their gateway apart.
+
+The ED-549's sisters follow the vendor's library, its tests and an owner's notes. Their
+firmware versions are made up, except the ED-593's. The other makers' modules are a set
+of plausible variants.
+
+A thermometer reads +0021.5 in the unit of flag bits 3 and 2, and +9999.9 for an open
+wire. It has no Modbus. On the ED-560, $AA6N reads an output, which is always 0. On a
+digital board, @AA and $AA6 read the lines; the reply !00FF00 has no address.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Final, Literal
@@ -38,6 +47,7 @@ class Model:
     lines: int = 0
     """The digital lines at rest: outputs are off, and open inputs are high."""
     zero_digit: str = "1"
+    """Of the command that calibrates zero. Other makers swap zero and span."""
     raw_digits: int = 4
 
 

@@ -25,10 +25,12 @@ class StoredSettings:
     device_name: Text | None = None
     location: Text = ""
     baud: Baud = 9600
+    """On the board, the gateway's. A module at another rate hears nothing."""
     checksum: bool = False
     data_format: DataFormat = "engineering"
     filter_50hz: bool = False
     fast_mode: bool = False
+    """Rounds to 12 bits."""
     temperature_unit: TemperatureUnit = "C"
     range: RangeCode | None = None
     ranges: dict[ChannelNumber, RangeCode] = field(default_factory=dict)
@@ -43,13 +45,21 @@ class ModuleSettings(StoredSettings):
 
     firmware: Text | None = None
     disabled_style: DisabledStyle | None = None
+    """How a disabled channel shows in a reading of all channels."""
     mask_digits: Literal[2, 4] = 2
+    """In the reply to $AA6."""
     markers: Markers | None = None
+    """What a reading out of range shows; see MARKERS. With none, it saturates."""
     decimals: Annotated[int, Range(1, 4)] | None = None
+    """Of a thermometer's readings."""
     lines: Annotated[int, Range(0, 0xFFFF)] | None = None
+    """The 16 bits that a digital board reports. An ED-588's outputs are the top 8."""
     missing: frozenset[str] = frozenset()
+    """More commands that it lacks, named as in the manual, such as $AA8Ci."""
     refuses_missing: bool = False
+    """A missing command gets ?AA instead of silence."""
     silent: bool = False
+    """It hears nothing."""
 
 
 @dataclass(kw_only=True)
@@ -57,6 +67,7 @@ class BusSettings(ModuleSettings):
     """What can change on a running module behind the gateway."""
 
     delay: Seconds = 0
+    """Until the reply."""
 
 
 @dataclass(kw_only=True)
@@ -78,7 +89,9 @@ class NetworkSettings:
 
     protocol: Literal["ascii", "modbus"] = "ascii"
     idle_timeout: Annotated[float, Range(0, 65535)] = 0
+    """Seconds until a quiet connection is closed. 0 is never."""
     gateway_timeout: Seconds = 0.2
+    """The most real seconds that a command to a module holds up its connection."""
 
 
 @dataclass(kw_only=True)
@@ -87,8 +100,11 @@ class DeviceSettings(NetworkSettings, ModuleSettings):
 
     web: Literal["on", "not_found", "silent", "closed"] = "on"
     s1_resets: Literal["everything", "calibration"] = "everything"
+    """$AAS1 is a factory reset with a reboot, or only does what the manual says."""
     reboot_time: Seconds = 0
+    """Real seconds that $AARS and $AAS1 take."""
     paced: bool = False
+    """Converts 12 readings a second, shared by the enabled channels."""
 
 
 @dataclass(kw_only=True)

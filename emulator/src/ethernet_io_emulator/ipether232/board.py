@@ -41,7 +41,9 @@ class IpEther232(Board[IpEther232Settings]):
         """Build the device."""
         super().__init__(**settings)
         self.serial_out = bytearray()
+        """The last megabyte that was sent on the serial line."""
         self.serial_watchers: list[Callable[[bytes], object]] = []
+        """Called with the bytes as they leave."""
         self._cable: Connection | None = None
         self._initial_parameters = self._parameters()
         self._io = UdpListener(self._ignore, follows=("control", 1))

@@ -55,14 +55,25 @@ class DeviceSettings(Parameters):
     """Adds what the manual leaves open. All of it can change on a running device."""
 
     firmware: Literal["12.1", "11.01"] = "12.1"
+    """11.01 answers in lower case, and `ok` to a new Mode.
+
+    It sets the counter on RC instead of subtracting, and has no output commands.
+    """
     layout: Layout = "plain"
     keep_alive: Annotated[float, Range(0.001)] = 60
+    """Seconds after its last Open or OpenEx until a client is forgotten."""
     needs_terminator: bool = False
+    """Ignores commands that do not end in CR or LF."""
     ignores_unknown: bool = False
+    """An unknown command gets silence instead of `error`."""
     greets: bool = False
+    """A new client causes an I/O message."""
     keeps_settings: bool = True
+    """If false, a reboot restores the `Parameters` that were given at first."""
     repeated_events: Annotated[int, Range(0, 32)] = 4
+    """Events already sent that each message repeats. It holds the last 32 at most."""
     tx_buffer: Word = RING_SIZE
+    """In bytes. It empties at the baud rate, and what does not fit is lost."""
     loopback: bool = False
     far_mode: Mode | None = None
 
@@ -76,3 +87,4 @@ class IpEther232Settings(Settings, DeviceSettings):
     message_number: Word = 0
     event_number: Byte = 1
     position: Annotated[int, Range(0, RING_SIZE - 1)] = 0
+    """In the ring buffer of received bytes."""

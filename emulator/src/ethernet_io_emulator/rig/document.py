@@ -1,4 +1,9 @@
-"""A lenient TOML reader that can report the line of each value."""
+"""A lenient TOML reader that can report the line of each value.
+
+A rig file may be UTF-8, UTF-16 or UTF-32, with any line ends. No file tells its legacy
+code page, so such characters are accepted in comments only. Keys and choices may be in
+capitals, and numbers in quotes.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence

@@ -36,6 +36,7 @@ class ControlSettings:
 class _ClockSettings:
     manual: bool = False
     start: datetime | None = None
+    """The first date and time of a manual clock; by default 2026-01-05T12:00."""
 
     def __post_init__(self) -> None:
         if self.start and not self.manual:
@@ -45,6 +46,7 @@ class _ClockSettings:
 @dataclass(kw_only=True)
 class _RigFile:
     version: int = VERSION
+    """The format. A file of another format is refused."""
     control: ControlSettings = field(default_factory=ControlSettings)
     clock: _ClockSettings = field(default_factory=_ClockSettings)
     board: Table | list[Table] = field(default_factory=list)

@@ -74,6 +74,7 @@ class Pulse(Move):
     input: int
     period: Interval
     width: Interval | None = None
+    """By default half the period."""
 
     def __post_init__(self) -> None:
         """Refuse a pulse that never ends."""

@@ -44,6 +44,7 @@ class SmartDEN(Board[SmartDENSettings]):
         for number in self.spec.probe_numbers:
             self.analog[number] = self.settings.analog.get(number)
         self.clock_offset = timedelta()
+        """How far a sister's Date and Time are ahead of the emulator's clock."""
         self.web = Web(self)
         self.digital = DigitalInputs(self)
         self.counters = self.digital.counters

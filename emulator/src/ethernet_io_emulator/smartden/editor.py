@@ -22,7 +22,12 @@ def _report(diagnostics: list[Diagnostic]) -> Json:
 
 
 class Editor:
-    """All but `check` and `load` return the program's status."""
+    """All but `check` and `load` return the program's status.
+
+    It holds state, state_name, paused, line (of the next statement), breakpoints,
+    error, locked and variables. The other two return ok and diagnostics, each of which
+    has severity, line, column, message and text.
+    """
 
     def __init__(self, board: "SmartDEN") -> None:
         """Initialize the editor for a board's program."""
@@ -69,7 +74,7 @@ class Editor:
         return self._program.status()
 
     def pause(self) -> Json:
-        """Pause before the next statement."""
+        """Pause before the next statement. A delay is cut short, but TIMER runs on."""
         self._program.pause()
         return self._program.status()
 

@@ -1,4 +1,15 @@
-"""What sets the boards of the smartDEN family apart."""
+"""What sets the boards of the smartDEN family apart.
+
+The IP-PLC's sisters follow other people's clients and published replies. Each ignores
+the parameters of the other models. These points are guesses:
+
+- Sessions, limits, filters and relay modes are the IP-PLC's. So are a probe's raw Value
+  and the rounding of Measure.
+- PulseOffN switches the relay off and then on, whatever its state was.
+- The DAEnetIP4 counts pulses in tenths of a second. Its analog inputs span 0 to 10 V.
+- The JSON pages, channel counts and channel names of the IP-Watchdog and the Opener.
+- The factory's device names, except on the IP-16R, IP-32IN, Logger and the -MQ boards.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

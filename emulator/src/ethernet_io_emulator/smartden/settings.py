@@ -43,6 +43,7 @@ class DigitalInputSettings:
 
     name: Description | None = None
     count: Count = 0
+    """At the first boot."""
     filter_ms: Annotated[int, Range(0, 200)] = 0
     edge: Literal["falling", "rising", "both"] = "falling"
 
@@ -65,6 +66,7 @@ class RelaySettings:
     mode: Literal["multiple", "regulator"] = "multiple"
     di: NumberOrNone = 0
     di_mode: InputMode = "normal"
+    """The suffix _falling is the manual's DI=0, and _rising its DI=1."""
     ai_plus: NumberOrNone = 0
     ai_minus: NumberOrNone = 0
     threshold_1: Level = 0
@@ -79,6 +81,7 @@ class AnalogOutputSettings:
 
     name: Description | None = None
     units: Annotated[int, Range(0, MAX_UNITS)] = 0
+    """At the first boot. In percent for PWM."""
 
 
 # The key under which each group's rows are kept, and their class.
@@ -115,12 +118,19 @@ class SmartDENSettings(Settings):
     )
     fahrenheit: bool = False
     analog_filter_seconds: Annotated[int, Range(0, 30)] = 0
+    """The time constant of the analog inputs' low-pass filter."""
     relay_filter_ms: Annotated[int, Range(0, 9999)] = 0
+    """How long analog inputs are ignored after a relay with `use_filter` moves."""
     save_outputs: bool = False
 
     enable_access: bool = True
     encrypt_password: bool = False
+    """True answers LoginKey to every request."""
     multiple_access: bool = True
+    """True wants `pw` in each request, and ends a browser's session.
+
+    False keeps one session, by client address, and redirects others as busy.
+    """
     session_minutes: Annotated[float, Range(0)] = 3
 
     digital_inputs: dict[Number, DigitalInputSettings] = field(default_factory=dict)
@@ -134,31 +144,49 @@ class SmartDENSettings(Settings):
     variables: dict[str, float] = field(default_factory=dict)
     schedule: list[ScheduleItem] = field(default_factory=list)
     schedule_start: datetime = datetime.min
+    """The date from which the schedule applies."""
 
     # What differs between models and firmware versions, or is not documented.
     busy: bool = False
+    """Redirects every request to /login_info.xml."""
     connections: Annotated[int, Range(1)] = 2
+    """Further connections are dropped."""
     query_limit: Annotated[int, Range(1)] = 97
+    """A longer query, `pw` included, gets status 414."""
     content_type: Annotated[str, Matches(r"[ -~]*", "a media type")] | None = None
+    """One type for every reply, in place of each page's own."""
     content_length: bool = False
+    """Whether that header is sent."""
     xml_indent: Literal["tab", "spaces", "none"] = "tab"
+    """What stands before the fields of a channel or a block. `spaces` is two."""
     login_key_on_expiry: bool = False
+    """In single access, the first request after a time-out gets LoginKey regardless."""
     json_pages: bool = True
+    """False answers 404 to .json."""
     pad_names: bool = False
+    """Pads names and labels with spaces."""
     pad_device_name: bool = False
     device_fields: tuple[DeviceField, ...] = ("Name", "MAC", "sysUpTime")
+    """An empty list leaves out a sister's Device block."""
     title_case_keys: bool = False
+    """Writes Mac and Auto-Reboot."""
     show_count: bool = True
     show_measure: bool = True
     relay_list: Literal["Relay", "Output"] = "Relay"
+    """The name of the list of relays. It does not change the IP-16R's XML."""
     program_relays: Literal["OUT", "REL"] = "OUT"
+    """The relays' names on the program page."""
     temperature_form: Literal["degC", "C", "℃", "bare"] = "degC"
+    """`bare` has no unit. With `fahrenheit`, the others read degF, F and ℉."""
     no_probe: Literal["---", "--- C", "--- F", "-273.1"] = "---"
     pulse_parameter: Literal["Pulse", "PulseOn", "none"] = "Pulse"
+    """PulseOn brings PulseOff too."""
     pulse_unit: Literal["tenths", "seconds", "milliseconds"] = "tenths"
     analog_output_parameter: Literal["AnalogOutput", "AOS", "none"] = "AnalogOutput"
     decimals: Annotated[int, Range(1, 9)] = 1
+    """Of floats on the program page."""
     slow_counters: bool = False
+    """Inputs 1, 2, 3 and 8 need a level for 50 ms, or 500 ms while being polled."""
 
     def __post_init__(self) -> None:
         """Check what spans several keys, and give every channel its row."""

@@ -1,4 +1,8 @@
 // Draws a board. Each part returns its node and a function that brings it up to date.
+//
+// Browser tests can rely on [data-board="NAME"] and, inside it, on [data-output="N"], [data-input="N"] and
+// [data-analog="N"], each with a data-state of on or off. [data-nav="NAME"] selects a board, and [data-tab="log"]
+// (or faults, dael, details) a tab.
 
 import { boardPath, post } from "./api.js";
 import { el, fill, numberField, set, show } from "./dom.js";

@@ -52,11 +52,11 @@ def test_the_table_shows_an_address_to_type(monkeypatch, adapters, host, advice)
     assert advice in text
 
 
-def test_the_table_shows_the_passwords():
+def test_the_table_shows_factory_passwords_only():
     tables = ("'smartden'", "'daenetip3'\npassword = 'secret'", "'ed549'")
     text = banner(parse_rig("".join(f"[[board]]\nkind = {t}\n" for t in tables)), "URL")
     assert [line for line in text.splitlines() if "password" in line] == [
         "  password  admin",
-        "  password  secret",
+        "  password  (the one that you set)",
     ]
     assert "computer" not in text

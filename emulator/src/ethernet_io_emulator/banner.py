@@ -47,7 +47,9 @@ def _rows(board: Board[Any], host: str) -> list[str]:
     if board.device:
         rows["serial"] = board.device
     if board.password:
-        rows["password"] = board.password
+        # A password that the user chose stays out of terminals and logs.
+        is_factory = board.password == board.settings_type.password
+        rows["password"] = board.password if is_factory else "(the one that you set)"
     return [
         f"{board.name}: {board.model}, {board.mac}",
         *(f"  {name:<10}{value}" for name, value in rows.items()),

@@ -1,6 +1,6 @@
 """`scripts/demo`, started as from a terminal."""
 
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 import os
 import re
 import signal
@@ -17,13 +17,13 @@ from .common import PATIENCE
 class Demo:
     """The demo on free ports, with its temporary files in `scratch`."""
 
-    def __init__(self, path):
+    def __init__(self, path, *arguments):
         self.scratch = path / "scratch"
         self.scratch.mkdir()
         self._output = path / "output.txt"
         with self._output.open("wb") as sink:
             self.process = subprocess.Popen(
-                (ROOT / "scripts/demo", "--port", "0", "--panel-port", "0"),
+                (ROOT / "scripts/demo", "--port", "0", "--panel-port", "0", *arguments),
                 cwd=path,
                 env=os.environ | {"TMPDIR": str(self.scratch)},
                 stdin=subprocess.DEVNULL,
@@ -43,10 +43,10 @@ class Demo:
             assert self.process.poll() is None, self.output
             assert time.monotonic() < deadline, self.output
             time.sleep(0.1)
-        self.front, self.dashboard = self._printed(r"Home Assistant +(http\S+)(/\S+)")
+        self.front, self.dashboard = self._printed(r"Assistant +(http://[^/]+)(\S+)")
         self.username, self.password = self._printed(r"Login +(\S+) / (\S+)")
         (self.panel,) = self._printed(r"Emulator panel +(\S+)")
-        self.spare = self._printed(r"spare smartDEN.* (\S+):(\d+)")
+        self.spare = self._printed(r"A board to add .* host (\S+), port (\d+)")
 
     def _printed(self, pattern):
         return re.search(pattern, self.output).groups()
@@ -70,3 +70,13 @@ class Demo:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
         self.process.wait()
+
+
+@contextmanager
+def running_demo(path, *arguments):
+    demo = Demo(path, *arguments)
+    try:
+        demo.wait_until_ready()
+        yield demo
+    finally:
+        demo.kill()

@@ -5,54 +5,41 @@ Each saves screenshots in build/screenshots.
 
 import re
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 import pytest
 
 from lab.demo.check import check_log
 
 from .browser import (
-    CONTEXT,
     INTEGRATION_PAGE,
-    PAGE_PATIENCE,
     SCREENSHOTS,
     button,
-    launch_options,
-    untranslated,
+    fill,
+    finish,
+    logged_in,
+    look_at,
 )
-from .demo import Demo
+from .demo import running_demo
 
 
 @pytest.fixture(scope="module")
 def demo(isolation, tmp_path_factory):
-    running = Demo(tmp_path_factory.mktemp("demo"))
-    try:
-        running.wait_until_ready()
+    with running_demo(tmp_path_factory.mktemp("demo")) as running:
         yield running
-    finally:
-        running.kill()
 
 
 @pytest.fixture(scope="module")
-def page(demo):
-    """Log in to Home Assistant."""
-    expect.set_options(timeout=PAGE_PATIENCE)
-    with sync_playwright() as driver, driver.chromium.launch(**launch_options()) as app:
-        context = app.new_context(base_url=demo.front, **CONTEXT)
-        context.set_default_timeout(PAGE_PATIENCE)
-        page = context.new_page()
-        page.goto(demo.dashboard)
-        page.locator("input[name=username]").fill(demo.username)
-        page.locator("input[name=password]").fill(demo.password)
-        button(page, "Log in").click()
-        expect(page.get_by_role("heading", name="House")).to_be_visible()
-        yield page
+def browser(demo):
+    with logged_in(demo) as first:
+        first.close()
+        yield first.context
 
 
-def look_at(page, name):
-    """Take a screenshot, and check the page for missing translations."""
-    page.mouse.move(0, 0)
-    page.screenshot(path=SCREENSHOTS / f"{name}.png", animations="disabled")
-    assert not untranslated(page.locator("body").aria_snapshot())
+@pytest.fixture
+def page(browser):
+    """Open a tab, with a history of its own."""
+    with browser.new_page() as tab:
+        yield tab
 
 
 def lamp(page, demo, board, number):
@@ -80,7 +67,7 @@ def test_dashboard_shows_the_subentries(page, demo):
     for tile in (
         r"Garage door Closed",
         r"Kitchen blind Open\b",
-        r"Workshop heating Heat . [\d.]+ °C",
+        r"Workshop heating (Heating|Idle) . [\d.]+ °C",
         r"Tank level [\d.]+%",
         r"Water meter (?!0\.0 )[\d.]+ L",
         r"Water dial 48,2[\d.]+ L",
@@ -109,10 +96,7 @@ def test_spare_board_is_added_through_the_dialog(page, demo):
     page.get_by_role("spinbutton", name="Port").fill(port)
     look_at(page, "add")
     button(page, "Submit").click()
-    page.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
-
-    page.goto(INTEGRATION_PAGE)
-    button(page, re.compile("^Spare .*entities")).click()
+    finish(page)
     row = page.locator("hui-toggle-entity-row", has_text="Relay 13")
     assert_lights(lamp(page, demo, "spare", 13), row.locator("ha-entity-toggle"))
 
@@ -160,16 +144,6 @@ def add_in_dialog(page, shot, adds, menu=None, **fields):
     button(page, "Submit").click()
 
 
-def fill(page, **fields):
-    for name, value in fields.items():
-        label = re.compile("^" + name.replace("_", " "))
-        if isinstance(value, str):
-            page.get_by_role("button", name=label).click()
-            page.get_by_role("menuitem", name=value, exact=True).click()
-        else:
-            page.get_by_role("spinbutton", name=label).fill(str(value or ""))
-
-
 @pytest.mark.parametrize(
     ("name", "adds", "menu", "fields"),
     [
@@ -185,7 +159,7 @@ def fill(page, **fields):
 )
 def test_a_subentry_is_added_through_the_dialog(page, name, adds, menu, fields):
     add_in_dialog(page, name, adds, menu, **fields)
-    page.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
+    finish(page)
     expect(page.get_by_text(name).first).to_be_visible()
 
 
@@ -197,12 +171,12 @@ def test_a_meter_with_its_number_in_the_wrong_field(page):
     fill(page, Amount_per=None, Pulses_per=1000)
     button(page, "Submit").click()
     expect(query).to_have_count(0)
-    page.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
+    finish(page)
 
 
 def test_log_holds_no_warning(demo):
-    (log,) = demo.scratch.glob("*/home-assistant.log")
-    check_log(log)
+    (config,) = demo.scratch.glob("ethernet-io-demo-*")
+    check_log(config)
 
 
 def test_an_odd_value_is_named_under_repairs(page, demo):

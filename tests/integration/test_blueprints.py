@@ -1,14 +1,13 @@
-"""The blueprints, and the documented automation, as a user installs them."""
+"""The blueprints, as a user installs them."""
 
 from datetime import timedelta
 from pathlib import Path
-import re
 import shutil
 
 from homeassistant.components import persistent_notification
 from homeassistant.core import CoreState
 from homeassistant.setup import async_setup_component
-from homeassistant.util import dt as dt_util, yaml
+from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import (
     async_fire_time_changed,
@@ -137,16 +136,6 @@ async def test_analog_fault(start, use, notifications, phone):
         assert set(notifications) == set(sensors[:alerts])
     assert len(phone) == 2
     assert any(call.data["text"].startswith("Tank Signal fault: ") for call in phone)
-
-
-async def test_the_documented_automation(hass, start, notifications):
-    rig = await start()
-    page = (ROOT / "docs/subentries.md").read_text()
-    (example,) = re.findall(r"```yaml\n(triggers:.*?)```", page, re.DOTALL)
-    await automate(hass, yaml.parse_yaml(example))
-    rig.set_input(1, True)
-    await poll(rig)
-    assert list(notifications.values()) == ["Someone is at the door."]
 
 
 async def wall_button(rig, number):

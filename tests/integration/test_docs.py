@@ -12,7 +12,7 @@ import yaml
 
 from ethernet_io_emulator import DAEnetIP3
 
-from .common import add_board, device_id, place, until
+from .common import add_board, device_id, place
 from .house import start_boards
 from .subentries.common import Rig
 
@@ -30,8 +30,11 @@ def examples(page):
     return re.findall(r"^```yaml\n(.*?)^```", text(page), re.MULTILINE | re.DOTALL)
 
 
+# test_use_cases.py runs the automations.
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.stem
+    "page",
+    [page for page in PAGES if examples(page) and page.stem != "use-cases"],
+    ids=lambda page: page.stem,
 )
 async def test_examples(hass, emulator, page):
     step = BOARDS.get(page.stem, "smartden")
@@ -39,7 +42,6 @@ async def test_examples(hass, emulator, page):
     entry = await add_board(hass, step, **place(step, board))
     if page.stem == "subentries":
         rig = Rig(hass, board, entry)
-        await rig.add("valve", "Lawn", relay="relay_1")
         await rig.add("water", "Water meter", counter="counter_4", factor=1)
     second = await emulator.start(DAEnetIP3(address=1))
     other = await add_board(hass, "daenetip3_http", **place("daenetip3_http", second))
@@ -51,24 +53,14 @@ async def test_examples(hass, emulator, page):
         config = yaml.safe_load(
             re.sub(r"\w*DEVICE_ID", lambda m: device_id(hass, devices[m[0]]), example)
         )
-        if "triggers" in config:
-            await run_automation(hass, board, config)
-            continue
         steps = await async_validate_actions_config(hass, cv.SCRIPT_SCHEMA(config))
         await Script(hass, steps, page.stem, "script").async_run(context=Context())
 
 
-async def run_automation(hass, board, config):
-    """Press the button on input 1, which is what the example waits for."""
-    assert await async_setup_component(hass, "automation", {"automation": config})
-    await hass.async_block_till_done()
-    board.set_input(1, True)
-    (automation,) = hass.states.async_entity_ids("automation")
-    await until(lambda: hass.states.get(automation).attributes["last_triggered"])
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links(page):
+    for path in re.findall(r'<img src="([^"]+)"', text(page)):
+        assert (page.parent / path).is_file(), path
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
         target = page.parent / path if path else page
         assert target.exists(), path

@@ -1,9 +1,9 @@
 blueprint:
   name: Wall buttons move a blind
   description: >-
-    A press starts the blind, and the next press stops it. With one button, it then goes
-    the other way. Hold a button to move the blind only until you let go; that needs a
-    button made with "Add wall button" that tells long presses.
+    A press starts the blind, and the next press stops it. With only one button, the
+    third press moves it the other way. You can also hold a button, and the blind moves
+    until you let go. That needs the long presses of a button made with "Add wall button".
   domain: automation
   homeassistant:
     min_version: 2026.10.0

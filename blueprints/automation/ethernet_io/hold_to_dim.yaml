@@ -1,8 +1,9 @@
 blueprint:
   name: Wall button switches and dims a light
   description: >-
-    A short press toggles the light. Holding the button dims it: up if it is off or below
-    half, otherwise down. At either end it waits a second and turns round.
+    A short press toggles the light. Hold the button to dim it. The light gets brighter
+    if it is off or below half, and darker otherwise. At either end, it waits a second
+    and then goes the other way.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
@@ -10,8 +11,8 @@ blueprint:
     button:
       name: Button
       description: >-
-        A button made with "Add wall button". It dims only if it tells long presses; on a
-        smartDEN, set the poll interval to 0.4 s for that.
+        A button made with "Add wall button". Dimming needs its long presses. To get
+        those on a smartDEN, set the board's poll interval to 0.4 s.
       selector:
         entity:
           filter:

@@ -40,7 +40,7 @@ rules:
   docs-installation-parameters: done
   entity-unavailable: done
   integration-owner:
-    status: exempt
+    status: todo
     comment: |
       The repository has no public address yet, so there is no account to name.
       The release steps add the owner.

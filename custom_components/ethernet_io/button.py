@@ -31,6 +31,6 @@ class BoardButton(BoardEntity, ButtonEntity):
     @override
     async def async_press(self) -> None:
         """Send the command, once."""
-        async with self.coordinator.session(self.entity_description.key):
+        async with self.coordinator.session(str(self.name)):
             report = await self.entity_description.press_fn(self.coordinator)
         self.coordinator.values.publish(report or {})

@@ -50,6 +50,7 @@ from .forms.fields import check_numbers, password_field
 from .forms.schemas import FieldError, candidates, options_schema, setup_schema
 from .hosts import async_resolve
 from .issues import async_is_taken
+from .localize import async_load_texts, in_words
 from .protocol.errors import BoardError
 from .subentries.flow import subentry_flows
 from .update_listener import options_of
@@ -71,7 +72,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         """Start knowing nothing of the board."""
         self._known: Mapping[str, Any] = {}
         self._errors: dict[str, str] = {}
-        self._detail = ""
+        self._cause = ""
         self._replacement: tuple[ConfigEntry, dict[str, Any], str | None] | None = None
         """The entry, its new data, and the MAC of the board that is offered."""
 
@@ -332,11 +333,13 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
         self, form: SetupForm, meanings: list[dict[str, Any]]
     ) -> tuple[dict[str, Any], Probe] | None:
         """Return the first entry data that a board answers to, or note the error."""
+        await async_load_texts(self.hass)
         for data in meanings:
             try:
                 probe = await form.probe(self.hass, data)
             except BoardError as err:
-                self._errors, self._detail = {"base": err.reason}, str(err)
+                self._errors = {"base": err.reason}
+                self._cause = in_words(self.hass, err)
             except Exception:  # noqa: BLE001
                 LOGGER.exception("Unexpected error while trying a board")
                 self._errors = {"base": "unknown"}
@@ -368,7 +371,7 @@ class EthernetIOConfigFlow(ConfigFlow, domain=DOMAIN):
             step_id=step_id,
             data_schema=self.add_suggested_values_to_schema(schema, entered),
             errors=self._errors,
-            description_placeholders={"error": self._detail},
+            description_placeholders={"error": self._cause},
         )
 
 

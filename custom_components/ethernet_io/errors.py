@@ -1,8 +1,10 @@
 """Errors in the user's language."""
 
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
 from .const import DOMAIN
+from .localize import in_words
 from .protocol.errors import BoardError, InvalidValueError
 
 
@@ -17,13 +19,16 @@ def invalid(key: str, **placeholders: object) -> ServiceValidationError:
 
 
 def translate(
-    err: BoardError, board: str, kind: type[HomeAssistantError] | None = None
+    hass: HomeAssistant,
+    err: BoardError,
+    board: str,
+    kind: type[HomeAssistantError] | None = None,
 ) -> HomeAssistantError:
     """Return the error for what the protocol library raised."""
     if kind is None:
         is_invalid = isinstance(err, InvalidValueError)
         kind = ServiceValidationError if is_invalid else HomeAssistantError
-    return _error(kind, err.reason, {"board": board, "error": err})
+    return _error(kind, err.reason, {"board": board, "error": in_words(hass, err)})
 
 
 def is_uncertain(err: HomeAssistantError) -> bool:

@@ -12,6 +12,7 @@ import probatio
 from .boards import BOARD_OF, FORMS
 from .forms.entry_updates import async_replace
 from .issues import async_is_taken
+from .localize import in_words
 from .protocol.errors import BoardError
 
 
@@ -39,7 +40,8 @@ class ReplaceBoardFlow(RepairsFlow):
             try:
                 return await self._async_replace()
             except BoardError as err:
-                errors["base"], placeholders["error"] = "cannot_connect", str(err)
+                errors["base"] = "cannot_connect"
+                placeholders["error"] = in_words(self.hass, err)
         return self.async_show_form(
             step_id="confirm",
             data_schema=probatio.Schema({}),

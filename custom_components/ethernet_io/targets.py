@@ -16,6 +16,7 @@ import probatio
 from .const import DOMAIN
 from .coordinator import BoardConfigEntry, BoardCoordinator
 from .errors import invalid
+from .localize import action_name
 
 DEVICE_FIELD: VolDictType = {probatio.Required(ATTR_DEVICE_ID): cv.string}
 
@@ -35,7 +36,7 @@ def require[B: BoardCoordinator](
 ) -> B:
     """Return the board, if it is of the kind that has this action."""
     if not isinstance(board, kind):
-        raise invalid("wrong_kind_of_board", board=board.name, action=call.service)
+        raise invalid("wrong_kind_of_board", board=board.name, action=action_name(call))
     return board
 
 

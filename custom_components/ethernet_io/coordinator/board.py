@@ -20,6 +20,7 @@ from ..descriptions import BoardDescription, Relay
 from ..devices import board_id_of
 from ..errors import failure, invalid, translate
 from ..issues import async_report_odd_values, async_withdraw_odd_values
+from ..localize import entity_name
 from ..options import common_options
 from ..protocol.errors import AuthenticationError, BoardError, NoReplyError
 from ..protocol.link import Link
@@ -173,7 +174,7 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         # Any other error lets a set-up retry, as the password may be right after all.
         is_final = isinstance(err, AuthenticationError) and self.tells_wrong_password
         kind = ConfigEntryAuthFailed if is_final else UpdateFailed
-        return translate(err, self.name, kind)
+        return translate(self.hass, err, self.name, kind)
 
     @override
     async def _async_update_data(self) -> dict[str, Value]:
@@ -213,6 +214,15 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         """Tell all subscribers that the board went offline or came online."""
         self.values.notify([STATUS], Update())
 
+    def name_of(self, key: str) -> str:
+        """Return a key's name in the user's language: `Relay 3` or `Relay 3 (Pump)`."""
+        if (description := self.values.descriptions.get(key)) is None:
+            prefix, _, channel = key.rpartition("_")
+            return entity_name(self.hass, prefix, channel)
+        plain = (description.translation_key or key).removesuffix("_named")
+        name = entity_name(self.hass, plain, description.channel)
+        return f"{name} ({description.label})" if description.label else name
+
     def check_writes(self, writes: Writes, owner: str | None = None) -> None:
         """Raise if any of these writes is known to be impossible.
 
@@ -221,19 +231,20 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         if self.connection.status is Status.CLOSED:
             raise failure("not_sent", board=self.name)
         for key, value in writes.items():
-            what = self.values.name_of(key)
             if key not in self.values.descriptions:
-                raise invalid("no_such_channel", board=self.name, what=what)
+                raise invalid(
+                    "no_such_channel", board=self.name, what=self.name_of(key)
+                )
             # NaN passes Home Assistant's check of a number's range.
             if isinstance(value, float) and not isfinite(value):
-                raise invalid("not_a_number", what=what, value=value)
+                raise invalid("not_a_number", what=self.name_of(key), value=value)
             if (claim := self.claims.get(key, owner)) != owner and value:
                 title = self.config_entry.subentries[str(claim)].title
-                raise invalid("claimed", what=what, owner=title)
+                raise invalid("claimed", what=self.name_of(key), owner=title)
             try:
                 self.validate(key, value)
             except BoardError as err:
-                raise translate(err, self.name) from err
+                raise translate(self.hass, err, self.name) from err
 
     async def async_write(self, writes: Writes, *, owner: str | None = None) -> None:
         """Write outputs or settings, and return once the board has confirmed all."""
@@ -261,6 +272,7 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         """Open the connection's session for an action, with translated errors.
 
         If the action sends a `command`, a lost reply leaves its outcome unknown.
+        The error then quotes `command`, which must be in the user's language.
         """
         may_have_arrived = False
         try:
@@ -269,9 +281,8 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
                 yield
         except BoardError as err:
             if command and may_have_arrived and isinstance(err, NoReplyError):
-                what = self.values.name_of(command)
-                raise failure("outcome_unknown", board=self.name, what=what) from err
-            raise translate(err, self.name) from err
+                raise failure("outcome_unknown", board=self.name, what=command) from err
+            raise translate(self.hass, err, self.name) from err
 
     # The hooks for reading.
 
@@ -325,4 +336,4 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
 
     def explain_refusal(self, key: str) -> HomeAssistantError:
         """Return the error for a write that the board took and did not carry out."""
-        return failure("not_obeyed", board=self.name, what=self.values.name_of(key))
+        return failure("not_obeyed", board=self.name, what=self.name_of(key))

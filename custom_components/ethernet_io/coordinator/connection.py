@@ -28,6 +28,7 @@ from ..protocol.errors import (
     WrongBoardError,
 )
 from ..protocol.link import Link, Pool
+from ..protocol.phrase import Phrase
 from ..values import Identity
 from .power import PowerRecord
 
@@ -170,15 +171,26 @@ class Connection:
         # A host name may have caught up with its board since.
         if other and other[CONF_HOST] in await async_resolve(data[CONF_HOST]):
             mac = other[CONF_MAC]
-            raise WrongBoardError(f"{mac} has been given this address", mac=mac)
+            raise WrongBoardError(
+                Phrase(f"{mac} has been given this address", "address_taken", mac=mac),
+                mac=mac,
+            )
         if not data.get(CONF_MAC) and data.get(CONF_HOST) != self._host:
-            raise UnreachableError("it has a new address")
+            raise UnreachableError(Phrase("it has a new address", "new_address"))
 
     def check_mac(self, mac: str | None) -> None:
         """Raise if a reply carries another board's MAC."""
         if mac and self._mac and (found := format_mac(mac)) != self._mac:
             self.other_macs += 1
-            raise WrongBoardError(f"found {found}, expected {self._mac}", mac=found)
+            raise WrongBoardError(
+                Phrase(
+                    f"found {found}, expected {self._mac}",
+                    "found_other",
+                    found=found,
+                    expected=self._mac,
+                ),
+                mac=found,
+            )
 
     @callback
     def async_invalidate(self, err: BoardError | None = None) -> None:

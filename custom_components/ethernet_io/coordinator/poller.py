@@ -17,6 +17,7 @@ from homeassistant.core import CoreState, HomeAssistant, callback
 
 from ..const import LOGGER
 from ..protocol.errors import BoardError, UnreachableError
+from ..protocol.phrase import Phrase
 from ..tasks import async_cancel
 from ..timers import IntervalTimer
 from ..values import Report
@@ -149,7 +150,9 @@ class Poller:
             # The board may have been replaced while the poll waited for the line.
             await self._connection.async_connect()
             if self._connection.other_macs != other_macs:
-                raise UnreachableError("another board answered in between")
+                raise UnreachableError(
+                    Phrase("another board answered in between", "other_board_between")
+                )
         if report:
             self._connection.power.note_contact()
         self._values.publish(report, revision=revision)

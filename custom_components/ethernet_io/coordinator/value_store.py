@@ -207,12 +207,6 @@ class ValueStore:
         """Return whether any of these keys has a subscriber, or is unread."""
         return any(self._subscribers.get(key) or key in self.unread for key in keys)
 
-    def name_of(self, key: str) -> str:
-        """Return a key's name in messages: `relay 3`, or `relay 3 (Pump)`."""
-        description = self.descriptions.get(key)
-        label = description.label if description else None
-        return key.replace("_", " ") + (f" ({label})" if label else "")
-
     def unit_of(self, key: str) -> str | None:
         """Return the unit that a channel has now."""
         return getattr(self.descriptions.get(key), "native_unit_of_measurement", None)

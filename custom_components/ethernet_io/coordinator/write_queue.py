@@ -33,6 +33,7 @@ DISK_PATIENCE = 0.1
 class Writable(Protocol):
     """The hooks that a write queue needs. `BoardCoordinator` documents them."""
 
+    def name_of(self, key: str) -> str: ...  # noqa: D102
     def output(self, key: str) -> Output: ...  # noqa: D102
     def can_batch(self, writes: Writes) -> bool: ...  # noqa: D102
     async def async_send(self, writes: Writes) -> Report: ...  # noqa: D102
@@ -128,7 +129,7 @@ class WriteQueue:
                 async with self._turn():
                     await self._async_deliver_stored(batch, storing)
         except BoardError as err:
-            error = translate(err, self._entry.title)
+            error = translate(self._hass, err, self._entry.title)
         finally:
             if storing is not None:
                 storing.cancel()
@@ -173,7 +174,7 @@ class WriteQueue:
         if not await self._runs.async_plan(runs):
             for write in batch:
                 if write.run:
-                    what = self._values.name_of(write.key)
+                    what = self._board.name_of(write.key)
                     write.finish(failure("not_stored", what=what))
 
     async def _async_end_runs_during(self, storing: asyncio.Task[None]) -> None:
@@ -189,7 +190,7 @@ class WriteQueue:
                     if not off.result.cancelled():
                         await self._async_deliver([off])
             except BoardError as err:
-                off.finish(translate(err, self._entry.title))
+                off.finish(translate(self._hass, err, self._entry.title))
             self._queue.remove(off)
 
     async def _async_deliver_stored(
@@ -209,7 +210,7 @@ class WriteQueue:
         finally:
             for write in _unfinished(batch):
                 self._values.mark_uncertain(write.key)
-                board, what = self._entry.title, self._values.name_of(write.key)
+                board, what = self._entry.title, self._board.name_of(write.key)
                 self._finish(write, failure("outcome_unknown", board=board, what=what))
 
     def _may_repeat(self, write: _Write) -> bool:
@@ -258,7 +259,7 @@ class WriteQueue:
                 write.finish(err)
         except BoardError as err:
             for write in batch:
-                write.finish(translate(err, self._entry.title))
+                write.finish(translate(self._hass, err, self._entry.title))
             if not isinstance(err, InvalidValueError | RejectedError):
                 raise
         else:

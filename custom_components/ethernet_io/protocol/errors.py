@@ -10,6 +10,8 @@ class BoardError(Exception):
     def __init__(self, message: str, *, reason: str | None = None) -> None:
         """Describe the failure, with a more exact reason where one is known."""
         super().__init__(message)
+        self.message = message
+        """A `Phrase` if a user can act on the cause, else a technical detail."""
         if reason is not None:
             self.reason = reason
 

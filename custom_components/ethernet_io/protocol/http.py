@@ -9,6 +9,7 @@ from .errors import BadReplyError, BoardError, NoReplyError, UnreachableError
 from .line import Line
 from .link import Link
 from .os_errors import in_words
+from .phrase import Phrase
 from .trace import Trace
 
 MAX_REPLY = 16384
@@ -67,11 +68,19 @@ class HttpLink(Link):
             except aiohttp.ClientConnectorError as err:
                 error = UnreachableError(in_words(err.os_error))
             except TimeoutError:
-                error = NoReplyError(f"no reply within {self.timeout:g} s")
+                error = NoReplyError(
+                    Phrase(
+                        f"no reply within {self.timeout:g} s",
+                        "no_reply",
+                        seconds=self.timeout,
+                    )
+                )
             except aiohttp.ClientResponseError:
-                error = BadReplyError("the reply is not HTTP")
+                error = BadReplyError(Phrase("the reply is not HTTP", "not_http"))
             except aiohttp.ClientError, OSError:
-                error = NoReplyError("the connection broke before the reply")
+                error = NoReplyError(
+                    Phrase("the connection broke before the reply", "connection_lost")
+                )
             else:
                 status = None if reply.status == 200 else f"status {reply.status}"
                 self.trace.record(target.encode(), reply.body, status)

@@ -5,11 +5,16 @@ from contextlib import closing, suppress
 import re
 
 from .errors import BadReplyError
+from .phrase import Phrase
 
 _SERVICES = (
-    (re.compile(rb"HTTP/"), "a web server"),
-    (re.compile(rb"\xff[\xfb-\xfe]|(?i:.*password)", re.DOTALL), "a Telnet server"),
-    (re.compile(rb"[ -:<-~\s]{12}"), "another program"),
+    (re.compile(rb"HTTP/"), "a web server", "web_server"),
+    (
+        re.compile(rb"\xff[\xfb-\xfe]|(?i:.*password)", re.DOTALL),
+        "a Telnet server",
+        "telnet_server",
+    ),
+    (re.compile(rb"[ -:<-~\s]{12}"), "another program", "other_program"),
 )
 
 
@@ -22,6 +27,8 @@ async def raise_if_other_service(host: str, port: int, timeout: float) -> None:
             with closing(writer):
                 writer.write(b"GET / HTTP/1.0\r\n\r\n")
                 reply = await reader.read(256)
-    for pattern, service in _SERVICES:
+    for pattern, service, key in _SERVICES:
         if pattern.match(reply):
-            raise BadReplyError(f"{service} answers on port {port}")
+            raise BadReplyError(
+                Phrase(f"{service} answers on port {port}", key, port=port)
+            )

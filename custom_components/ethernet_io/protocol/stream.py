@@ -23,6 +23,7 @@ from .errors import BadReplyError, BoardError, NoReplyError, UnreachableError
 from .line import Line
 from .link import Link, Pool
 from .os_errors import in_words
+from .phrase import Phrase
 from .trace import Trace
 
 MAX_REPLY = 4096
@@ -187,7 +188,15 @@ class _Connection(asyncio.Protocol):
             kind = NoiseError if _BINARY.search(self.data) else BadReplyError
             self.fail(kind("what came back does not answer the request"))
         else:
-            self.fail(NoReplyError(f"no reply within {self._timeout:.3g} s"))
+            self.fail(
+                NoReplyError(
+                    Phrase(
+                        f"no reply within {self._timeout:.3g} s",
+                        "no_reply",
+                        seconds=round(self._timeout, 2),
+                    )
+                )
+            )
 
     @override
     def connection_lost(self, exc: Exception | None) -> None:
@@ -196,7 +205,13 @@ class _Connection(asyncio.Protocol):
         if self._timer is not None:
             self._timer.cancel()
         kind = BadReplyError if self.data else ClosedError
-        self.fail(kind("the connection was closed before the reply"))
+        self.fail(
+            kind(
+                Phrase(
+                    "the connection was closed before the reply", "connection_closed"
+                )
+            )
+        )
         if not self.closed.done():
             self.closed.set_result(None)
 
@@ -290,7 +305,7 @@ class StreamLink(Link):
             if self._connection is not None:
                 return
             if self not in self._bus.links:
-                raise UnreachableError("the link is closed")
+                raise UnreachableError(Phrase("the link is closed", "connection_lost"))
             await self._bus.disconnect(self.timeout)
             connection = _Connection(self.dialect)
             try:
@@ -307,7 +322,9 @@ class StreamLink(Link):
                 link.end_rest()
             try:
                 if self not in self._bus.links:
-                    raise UnreachableError("the link is closed")
+                    raise UnreachableError(
+                        Phrase("the link is closed", "connection_lost")
+                    )
                 await self.dialect.log_in(self)
             except BaseException:
                 await self._bus.disconnect(self.timeout)
@@ -361,7 +378,9 @@ class StreamLink(Link):
             loop = asyncio.get_running_loop()
             began, timeout = loop.time(), self._reply_timeout(request)
             if began < self._backoff_until and self.others_answer:
-                raise UnreachableError("it has been silent while the bus is alive")
+                raise UnreachableError(
+                    Phrase("it has been silent while the bus is alive", "silent_on_bus")
+                )
             connection.late_handlers.pop(self, None)
             error: str | None = "cancelled"
             try:
@@ -426,7 +445,7 @@ class StreamLink(Link):
     async def _ready(self) -> _Connection:
         await self._wait_for_gap()
         if (connection := self._connection) is None:
-            raise UnreachableError("the connection was lost")
+            raise UnreachableError(Phrase("the connection was lost", "connection_lost"))
         return connection
 
     def _reply_timeout(self, request: bytes) -> float:

@@ -304,7 +304,7 @@ class Blind(SubentryEntity, CoverEntity):
         plan()
         board, direction = self.coordinator, self._wiring.direction
         if direction is not None and not board.output(direction).is_steady:
-            what = board.values.name_of(direction)
+            what = board.name_of(direction)
             raise invalid("direction_mode", name=self.subentry.name, what=what)
         await self._async_stop_motor()
         run, seconds = plan()

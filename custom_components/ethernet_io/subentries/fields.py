@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
     SelectOptionDict,
@@ -11,11 +10,10 @@ from homeassistant.helpers.selector import (
     SelectSelectorConfig,
     SelectSelectorMode,
 )
-from homeassistant.helpers.translation import async_get_cached_translations
 
 from ..board_type import Field
-from ..const import DOMAIN
 from ..coordinator import BoardCoordinator
+from ..localize import localize
 
 
 @dataclass(frozen=True)
@@ -48,16 +46,12 @@ class Channel:
         for key in self.keys(board):
             label = _label(board, key, by_id.get(f"{board.board_id}_{key}"))
             if key in owners:
-                label = _taken(board.hass).format(output=label, owner=owners[key])
+                label = localize(
+                    board.hass, "common.taken_output", output=label, owner=owners[key]
+                )
             options.append(SelectOptionDict(value=key, label=label))
         config = SelectSelectorConfig(options=options, mode=SelectSelectorMode.DROPDOWN)
         return Field(SelectSelector(config))
-
-
-def _taken(hass: HomeAssistant) -> str:
-    """Return the pattern for the label of an output that has an owner."""
-    texts = async_get_cached_translations(hass, hass.config.language, "common", DOMAIN)
-    return texts.get(f"component.{DOMAIN}.common.taken_output", "{output} ({owner})")
 
 
 def _label(board: BoardCoordinator, key: str, entity: er.RegistryEntry | None) -> str:
@@ -65,5 +59,5 @@ def _label(board: BoardCoordinator, key: str, entity: er.RegistryEntry | None) -
     if own_name := (entity and entity.name) or description.label:
         label = f"{description.channel}: {own_name}"
     else:
-        label = (entity and entity.original_name) or key
+        label = board.name_of(key)
     return f"{label} ({unit})" if (unit := board.values.unit_of(key)) else label

@@ -20,10 +20,12 @@ from homeassistant.const import (
     ATTR_TEMPERATURE,
     CONF_MODE,
     EntityCategory,
+    Platform,
     UnitOfTemperature,
 )
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.translation import async_translate_state
 
 from ..clock import to_loop_time, to_system_time
 from ..const import CONF_REPLACEMENTS, LOGGER
@@ -244,7 +246,12 @@ class Thermostat(SubentryEntity, ClimateEntity):
     async def async_set_temperature(self, **kwargs: Any) -> None:
         """Change the set-point, and the mode if one is given."""
         if (mode := kwargs.get(ATTR_HVAC_MODE)) not in (None, *self.hvac_modes):
-            modes = ", ".join(self.hvac_modes)
+            modes = ", ".join(
+                async_translate_state(
+                    self.hass, item, Platform.CLIMATE, None, None, None
+                )
+                for item in self.hvac_modes
+            )
             raise invalid("no_such_mode", name=self.subentry.name, modes=modes)
         if not isfinite(target := kwargs[ATTR_TEMPERATURE]):
             raise invalid("not_a_number", what=self.subentry.name, value=target)
@@ -297,5 +304,5 @@ class Thermostat(SubentryEntity, ClimateEntity):
             await self.coordinator.async_read_output(relay)
             if not self.subentry.is_on(relay):
                 return
-        what = self.coordinator.values.name_of(relay)
+        what = self.coordinator.name_of(relay)
         raise failure("relay_still_on", name=self.subentry.name, what=what)

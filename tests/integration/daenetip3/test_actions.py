@@ -203,6 +203,8 @@ async def test_settings_from_a_file(hass, emulator, tmp_path):
         await set_settings(hass, entry, file=str(saved))
     hass.config.allowlist_external_dirs = {str(tmp_path)}
     with raises("file_unreadable"):
+        await set_settings(hass, entry, file=str(tmp_path))
+    with raises("file_missing"):
         await set_settings(hass, entry, file=str(tmp_path / "none"))
 
     assert await set_settings(hass, entry, file=str(saved)) == ["AC0"]

@@ -44,7 +44,7 @@ async def test_firmware_1_gives_volts_and_counts_seconds(hass, emulator):
     await act(hass, entry, "relay_0", "ethernet_io.pulse", duration=5)
     with raises("invalid_value") as caught:
         await act_on_board(hass, entry, "configure_analog_input", channel=0, label="C")
-    assert "lacks CS0 (label)" in str(caught.value)
+    assert "does not have CS0 (label)" in str(caught.value)
 
 
 async def test_settings_entities(hass, emulator):

@@ -104,9 +104,10 @@ async def test_wrong_address_names_the_right_one(hass, emulator, transport, time
     board = await start(emulator, address=0x0A, echo=True)
     for _ in time_outs():
         reason, told = await error(hass, board, transport)
-        if "but one" in told:
+        if "but there is one" in told:
             break
-    assert (reason, told) == ("cannot_connect", "no board at address 00, but one at 0A")
+    assert reason == "cannot_connect"
+    assert told == "There is no board at bus address 00, but there is one at 0A."
 
 
 async def test_busy_and_absent(hass, emulator, tmp_path):
@@ -117,10 +118,8 @@ async def test_busy_and_absent(hass, emulator, tmp_path):
     for transport in ("tcp", "http", "telnet"):
         assert (await error(hass, board, transport))[0] == "cannot_connect"
     reason, told = await error(hass, board, "serial", device=str(tmp_path / "none"))
-    assert (reason, told.endswith("none: there is no such device")) == (
-        "cannot_connect",
-        True,
-    )
+    assert reason == "cannot_connect"
+    assert told.endswith("none cannot be opened. There is no such device.")
 
 
 async def test_another_kind_of_device(hass):
@@ -138,7 +137,7 @@ async def test_another_kind_of_device(hass):
 
 
 @pytest.mark.parametrize(
-    ("port", "service"), [("http", "a web server"), ("telnet", "a Telnet server")]
+    ("port", "service"), [("http", "A web server"), ("telnet", "A Telnet server")]
 )
 async def test_a_wrong_port_is_not_blamed_on_the_password(
     hass, emulator, port, service, time_outs
@@ -150,7 +149,7 @@ async def test_a_wrong_port_is_not_blamed_on_the_password(
             break
     assert (reason, told) == (
         "bad_reply",
-        f"{service} answers on port {board.ports[port]}",
+        f"{service} answers on port {board.ports[port]}.",
     )
 
 

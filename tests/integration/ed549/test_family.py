@@ -133,12 +133,12 @@ async def test_an_ed593_that_was_added_as_a_module(hass, emulator):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"model": "ED-560"}, "it is an ED-560, for analog output"),
-        ({"model": "ED-560", "device_name": "Fan", "web": "closed"}, "an ED-560"),
-        ({"model": "ED-588", "device_name": "Gate"}, "an ED-588, for digital I/O"),
-        ({"model": "ED-516", "web": "closed"}, "an ED-516"),
-        ({"model": "ED-527", "protocol": "modbus"}, "an ED-527"),
-        ({"model": "ED-008", "device_name": "Gate", "web": "closed"}, "Gate is for"),
+        ({"model": "ED-560"}, "ED-560 has no analog inputs"),
+        ({"model": "ED-560", "device_name": "Fan", "web": "closed"}, "ED-560"),
+        ({"model": "ED-588", "device_name": "Gate"}, "ED-588 has no"),
+        ({"model": "ED-516", "web": "closed"}, "ED-516 has no"),
+        ({"model": "ED-527", "protocol": "modbus"}, "is ED-527"),
+        ({"model": "ED-008", "device_name": "Gate", "web": "closed"}, "Gate has no"),
     ],
 )
 async def test_other_boards_are_refused_by_name(hass, emulator, settings, cause):

@@ -209,7 +209,7 @@ async def test_counter_that_cannot_be_set_says_why(hass, add):
         await act(hass, entry, "counter_2", "ethernet_io.set_counter", value=101)
     await act(hass, entry, "send_counters", "turn_off")
     await until_state(hass, entry, "counter_2", "unknown")
-    with pytest.raises(HomeAssistantError, match="can only be zeroed"):
+    with pytest.raises(HomeAssistantError, match="can only be set to 0"):
         await act(hass, entry, "counter_2", "ethernet_io.set_counter", value=5)
     assert board.pins.counters[2] == 100
 

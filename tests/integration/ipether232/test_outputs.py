@@ -220,7 +220,7 @@ async def test_setting_survives_a_lost_datagram(hass, add, impatient):
 
 async def test_fraction_of_a_baud_changes_nothing(hass, add):
     board, entry = await add()
-    with pytest.raises(ServiceValidationError, match=r"not 4800\.5"):
+    with pytest.raises(ServiceValidationError, match="as a whole number"):
         await act(hass, entry, "baud_rate", "set_value", value=4800.5)
     assert board.settings.mode == "9600,8,n,1"
 

@@ -174,7 +174,7 @@ async def test_odd_counter_is_reported_once_and_costs_only_itself(hass, add, cap
     shown = [state(hass, entry, key) for key in ("input_2", "counter_3", "counter_4")]
     assert shown == ["on", "7", "unknown"]
     assert listed(hass) == ["Message/Counter4"]
-    with pytest.raises(HomeAssistantError, match="can only be zeroed"):
+    with pytest.raises(HomeAssistantError, match="can only be set to 0"):
         await act(hass, entry, "counter_4", "ethernet_io.set_counter", value=5)
 
     board.quirks.set()

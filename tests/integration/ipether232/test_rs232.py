@@ -38,7 +38,7 @@ async def test_answer_is_returned(hass, add, fields, answer):
 
 async def test_answer_that_does_not_end(hass, add):
     _, entry = await add()
-    with pytest.raises(HomeAssistantError, match="no terminator within"):
+    with pytest.raises(HomeAssistantError, match="No terminator came within"):
         await send(hass, entry, text="?", terminator="cr", timeout=0.1)
 
 
@@ -52,13 +52,13 @@ async def test_data_is_not_sent_to_a_board_that_forgot_us(hass, add, impatient):
 async def test_bad_input_sends_nothing(hass, add):
     board, entry = await add()
     for fields, message in (
-        ({}, "either text or hex"),
-        ({"text": "a", "hex": "61"}, "either text or hex"),
+        ({}, 'either "Text" or'),
+        ({"text": "a", "hex": "61"}, 'either "Text" or'),
         ({"hex": "6"}, "not hexadecimal"),
         ({"hex": "10x5"}, "not hexadecimal"),
         ({"hex": "61", "terminator": " "}, "not hexadecimal"),
         ({"text": "a" * 65537}, "65537 bytes"),
-        ({"text": "a", "response": True}, "needs a terminator"),
+        ({"text": "a", "response": True}, 'fill in "Terminator"'),
     ):
         with pytest.raises(ServiceValidationError, match=message):
             await send(hass, entry, **fields)

@@ -132,8 +132,8 @@ async def test_reloads_leave_no_task_or_socket(hass, add):
     ("others", "password", "typed", "error", "explained"),
     [
         ([b"Open"] * 4, "", "", "password_needed", "four clients already"),
-        ([b"OpenEx"], "", "", "password_needed", "holds it exclusively"),
-        ([], PASSWORD, "", "password_needed", "the same answer"),
+        ([b"OpenEx"], "", "", "password_needed", "an exclusive connection"),
+        ([], PASSWORD, "", "password_needed", "also refuses"),
         ([], PASSWORD, "wrong", "invalid_auth", "four clients already"),
         ([], PASSWORD, "a\nOutput 0 1", "invalid_value", "printable"),
     ],
@@ -172,7 +172,7 @@ async def test_wrong_port_is_named(hass, emulator, impatient):
         sock.connect(sock.getsockname())
         result = await submit(hass, "ipether232", host=HOST, port=sock.getsockname()[1])
     assert result["errors"] == {"base": "cannot_connect"}
-    assert "nothing listens" in result["description_placeholders"]["error"]
+    assert "Nothing listens" in result["description_placeholders"]["error"]
 
 
 @pytest.mark.parametrize("reply", ["hello", "ok"])

@@ -90,7 +90,9 @@ async def test_other_boards_are_refused_by_name(hass, emulator, model, json_page
     board = await emulator.start(SmartDEN(model=model, json_pages=json_pages))
     result = await submit(hass, "smartden", **place("smartden", board))
     assert result["errors"] == {"base": "unsupported"}
-    assert result["description_placeholders"]["error"] == f"it is a smartDEN {model}"
+    assert result["description_placeholders"]["error"] == (
+        f"Its model is smartDEN {model}."
+    )
 
 
 async def test_an_ip_plc_without_its_program_state_is_no_ip_maxi(hass, emulator):
@@ -190,7 +192,7 @@ async def test_an_ip_32ins_channels(hass, emulator):
         ("unknown", "°C"),
     ]
     assert "Attic" in overview(hass, entry)["analog_16"]
-    with pytest.raises(ServiceValidationError, match="sets its counters"):
+    with pytest.raises(ServiceValidationError, match="of this model cannot be set"):
         await act(hass, entry, "counter_16", "ethernet_io.set_counter")
     with raises("wrong_kind_of_board"):
         await act_on_board(hass, entry, "set_variables", variables={"VAR_I1": 1})

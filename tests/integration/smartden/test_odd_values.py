@@ -321,9 +321,9 @@ async def test_an_odd_count_spoils_no_meter_and_no_press(emulator, hass, odd):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"enable_access": False}, "switch its XML/JSON access on"),
+        ({"enable_access": False}, "switch on Enable Access"),
         ({"quirks": [swap(r"(?s)Device.*")]}, "the JSON page is cut short"),
-        ({"quirks": [Quirk(reply="<html>Router</html>")]}, "another device's page"),
+        ({"quirks": [Quirk(reply="<html>Router</html>")]}, "another kind of device"),
     ],
 )
 @pytest.mark.parametrize("has_xml", [True, False])

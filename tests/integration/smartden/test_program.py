@@ -83,7 +83,7 @@ async def test_there_is_no_program_to_start(emulator, hass, key, action):
     _, entry = await add_smartden(emulator, hass)
     with raises("program_not_obeyed") as caught:
         await act(hass, entry, key, action)
-    assert "not defined" in str(caught.value)
+    assert '"No program"' in str(caught.value)
 
 
 @pytest.mark.parametrize(

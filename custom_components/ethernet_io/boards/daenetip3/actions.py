@@ -19,8 +19,9 @@ import probatio
 
 from ...const import DOMAIN
 from ...errors import invalid
+from ...localize import action_name, in_words
 from ...protocol.daenetip3 import backup, settings
-from ...protocol.daenetip3.codes import FUNCTIONS, Function, Trait, code_of, named
+from ...protocol.daenetip3.codes import FUNCTIONS, Function, Trait, code_of, described
 from ...protocol.daenetip3.kinds import Choice, Whole
 from ...protocol.daenetip3.models import PRESETS
 from ...protocol.errors import InvalidValueError
@@ -116,14 +117,18 @@ async def _set_settings(call: ServiceCall) -> ServiceResponse:
     board = board_of(call, DAEnetIP3Coordinator)
     if ("settings" in call.data) == ("file" in call.data):
         raise invalid("settings_or_file")
-    wanted = await call.hass.async_add_executor_job(_load, call)
+    try:
+        wanted = await call.hass.async_add_executor_job(_load, call)
+    except InvalidValueError as err:
+        raise invalid("invalid_settings", error=in_words(call.hass, err)) from None
     if call.data["keep_connection"]:
         wanted = {c: v for c, v in wanted.items() if not settings.cuts_connection(c)}
     async with board.configuring:
         changes = await board.async_plan(wanted)
         risky = list(filter(settings.cuts_connection, changes))
         if risky and not call.data["confirm"]:
-            raise invalid("cuts_connection", board=board.name, codes=named(*risky))
+            codes = in_words(call.hass, list(map(described, risky)))
+            raise invalid("cuts_connection", board=board.name, codes=codes)
         await board.async_apply(changes)
     return {"written": list(changes)}
 
@@ -137,17 +142,16 @@ def _load(call: ServiceCall) -> settings.Settings:
         try:
             with path.open("rb") as file:
                 saved = file.read(backup.MAX_SIZE + 1)
+        except FileNotFoundError as err:
+            raise invalid("file_missing", path=path) from err
         except OSError as err:
             raise invalid("file_unreadable", path=path, error=err.strerror) from err
-    try:
-        return backup.load(saved)
-    except InvalidValueError as err:
-        raise invalid("invalid_settings", error=err) from None
+    return backup.load(saved)
 
 
 async def _factory_reset(call: ServiceCall) -> None:
     board = board_of(call, DAEnetIP3Coordinator)
     if not call.data["confirm"]:
         raise invalid("reset_unconfirmed", board=board.name)
-    async with board.configuring, board.session("the factory reset"):
+    async with board.configuring, board.session(action_name(call)):
         await board.async_restart("YDF")

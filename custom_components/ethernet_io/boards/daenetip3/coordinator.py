@@ -13,8 +13,9 @@ from yarl import URL
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll, Status
 from ...descriptions import BoardDescription
 from ...errors import invalid
+from ...localize import in_words, localize
 from ...protocol.daenetip3 import BusWire, DAEnetIP3, HttpWire, settings
-from ...protocol.daenetip3.codes import BEHAVIOURS, OUTPUTS, code_of
+from ...protocol.daenetip3.codes import BEHAVIOURS, OUTPUTS, code_of, described
 from ...protocol.daenetip3.models import UNKNOWN_MODE
 from ...protocol.errors import NoReplyError, UnreachableError
 from ...values import Identity, Output, Pulse, Repeat, Reply, Report, Value, Writes
@@ -26,14 +27,6 @@ from .wire import async_share_key
 
 _CHANNELS = {key: n for n, key in enumerate(entities.RELAY_KEYS)}
 _SETTING_CODES = entities.MODE_CODES | entities.THRESHOLD_CODES
-
-_MODE_WORDS = {
-    "on_off": "On/Off",
-    "_input": " and digital input",
-    "_analog": " and analog input",
-    "_schedule": " and schedule",
-    "_remote": " and remote",
-}
 
 
 class DAEnetIP3Coordinator(BoardCoordinator):
@@ -167,7 +160,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         if isinstance(value, Pulse) and output.mode in ("timer", UNKNOWN_MODE):
             # Without its mode or its delay, it is not known how to end the pulse.
             if output.timer is None:
-                what = self.values.name_of(key)
+                what = self.name_of(key)
                 raise invalid("mode_unknown", board=self.name, what=what)
             if output.timer != value.seconds:
                 raise self.explain_refusal(key)
@@ -207,7 +200,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
             if run and output.timer is None:
                 self._check_mode(key, Pulse(run.seconds))
             if run and output.timer != (run.seconds if run.on_board else None):
-                what = self.values.name_of(key)
+                what = self.name_of(key)
                 raise invalid("mode_changed", board=self.name, what=what)
             level = output.level_for(bool(value), cast("bool | None", report.get(key)))
             if level is not None:
@@ -264,7 +257,7 @@ class DAEnetIP3Coordinator(BoardCoordinator):
             channels = [n for n in channels if not self._is_plain(n)]
             return await self._async_read_outputs(channels) if channels else {}
         except NoReplyError as err:
-            raise UnreachableError(str(err)) from err
+            raise UnreachableError(err.message) from err
 
     async def _async_read_outputs(self, channels: Sequence[int]) -> dict[str, Value]:
         reply = await self._reader.read_modes(channels, "ASG")
@@ -285,12 +278,11 @@ class DAEnetIP3Coordinator(BoardCoordinator):
     @override
     def explain_refusal(self, key: str) -> HomeAssistantError:
         if key in _CHANNELS:
-            output, what = (
-                self._reader.output_settings(_CHANNELS[key]),
-                self.values.name_of(key),
-            )
+            output = self._reader.output_settings(_CHANNELS[key])
+            what = self.name_of(key)
             if not output.is_manual:
-                mode = _in_words(output.mode)
+                path = f"entity.select.output_mode.state.{output.mode}"
+                mode = localize(self.hass, path)
                 return invalid("board_controls", board=self.name, what=what, mode=mode)
             if output.timer is not None:
                 return invalid(
@@ -309,13 +301,14 @@ class DAEnetIP3Coordinator(BoardCoordinator):
             allowed = ("on_off",) if key in self.steady else BEHAVIOURS
             if changes.get(code_of("AM", _CHANNELS[key]), "on_off") not in allowed:
                 title = self.config_entry.subentries[claim].title
-                raise invalid("claimed", what=self.values.name_of(key), owner=title)
+                raise invalid("claimed", what=self.name_of(key), owner=title)
         return changes
 
     async def async_apply(self, changes: settings.Settings) -> None:
         """Write planned changes, and show them in the entities."""
+        what = in_words(self.hass, list(map(described, changes)))
         try:
-            async with self.session(", ".join(changes)):
+            async with self.session(what):
                 await settings.apply(self.client, changes)
         except HomeAssistantError:
             self.connection.async_resync()
@@ -332,11 +325,3 @@ class DAEnetIP3Coordinator(BoardCoordinator):
         """Restart the board, with or without its settings."""
         await self.client.write(code, 1)
         self.connection.async_resync()
-
-
-def _in_words(mode: str) -> str:
-    """Return a mode's name as the board's web page has it."""
-    mode = mode if mode.startswith("on_off") else mode.capitalize()
-    for part, words in _MODE_WORDS.items():
-        mode = mode.replace(part, words)
-    return mode

@@ -281,10 +281,10 @@ class DAEnetIP3Reader:
         for n, was_echoed in moved.items():
             if was_echoed and self.output_settings(n).mode != "on_off":
                 LOGGER.warning(
-                    "%s may not have followed the last command for %s, "
+                    "%s may not have followed the last command for relay %d, "
                     "whose mode has been changed on the board",
                     self._entry.title,
-                    self._values.name_of(entities.RELAY_KEYS[n]),
+                    n,
                 )
         return entities.setting_values(modes)
 

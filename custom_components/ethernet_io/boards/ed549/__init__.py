@@ -18,6 +18,7 @@ from ...board_type import BoardType, Probe, SetupForm
 from ...const import CONF_GATEWAY_MAC, CONF_WEB_PORT
 from ...coordinator import BoardConfigEntry, async_get_pool
 from ...forms.fields import address_field, port_field, timing_options
+from ...localize import localize
 from ...protocol.ed549 import ED549, MODELS, Feature, commands
 from ...protocol.ed549.client import MODEL
 from ...protocol.ed549.family import model_in
@@ -28,9 +29,10 @@ from ...protocol.errors import (
     RejectedError,
     UnreachableError,
 )
+from ...protocol.phrase import Phrase
 from ...protocol.stream import ClosedError
 from .actions import async_setup_actions
-from .coordinator import UNNAMED_MODULE, ED549Coordinator
+from .coordinator import ED549Coordinator
 from .web import DEFAULT_WEB_PORT, WebPage
 
 CONF_CHECKSUM = "checksum"
@@ -49,19 +51,29 @@ def _client(hass: HomeAssistant, data: Mapping[str, Any], timeout: float) -> ED5
     )
 
 
-def _in_words(err: BoardError, client: ED549) -> BoardError:
+def _explain(err: BoardError, client: ED549) -> BoardError:
     """Say why a port does not answer the first command."""
     if isinstance(err, UnreachableError | ClosedError):
         return err
     if isinstance(err, BadReplyError | RejectedError):
         is_web = client.link.trace.last[1].startswith(b"HTTP/")
         return BadReplyError(
-            "that port is a web server's, and not the ASCII port"
+            Phrase(
+                "that port is a web server's, and not the ASCII port", "not_ascii_port"
+            )
             if is_web
-            else f"its reply is not in the {MODEL}'s ASCII protocol"
+            else Phrase(
+                f"its reply is not in the {MODEL}'s ASCII protocol",
+                "not_ascii_protocol",
+            )
         )
+    address = f"{client.address:02X}"
     return NoReplyError(
-        f"the port is open, but nothing replies at bus address {client.address:02X}"
+        Phrase(
+            f"the port is open, but nothing replies at bus address {address}",
+            "nothing_at_address",
+            address=address,
+        )
     )
 
 
@@ -69,7 +81,7 @@ async def _greet(client: ED549, web: WebPage) -> None:
     try:
         await client.detect_checksum()
     except BoardError as err:
-        error = _in_words(err, client)
+        error = _explain(err, client)
         await web.async_explain_port()
         raise error from None
 
@@ -91,9 +103,13 @@ async def _probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
     is_gateway = Feature.ED549 in features or (
         model is not None and model_in(page_model) in (None, model)
     )
-    name = name or (model.name if model else UNNAMED_MODULE)
+    name = name or (model.name if model else localize(hass, "common.analog_module"))
     return Probe(
-        title=name if is_gateway else f"{name} at {client.address:02X}",
+        title=name
+        if is_gateway
+        else localize(
+            hass, "common.module_title", name=name, address=f"{client.address:02X}"
+        ),
         mac=mac if is_gateway else None,
         is_host=is_gateway,
         detected={

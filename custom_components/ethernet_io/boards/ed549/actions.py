@@ -18,6 +18,7 @@ import probatio
 
 from ...const import DOMAIN
 from ...errors import invalid
+from ...localize import action_name
 from ...protocol.ed549 import CHANNELS, Calibration, Feature, Scan, commands
 from ...targets import DEVICE_FIELD, board_of
 from .coordinator import ED549Coordinator
@@ -92,19 +93,19 @@ def _ed549(call: ServiceCall) -> ED549Coordinator:
     """Return the board, unless it is a module, on which these commands differ."""
     board = board_of(call, ED549Coordinator)
     if Feature.ED549 not in board.features:
-        raise invalid("wrong_kind_of_board", board=board.name, action=call.service)
+        raise invalid("wrong_kind_of_board", board=board.name, action=action_name(call))
     return board
 
 
 async def _calibrate(point: Calibration, call: ServiceCall) -> None:
     board = _ed549(call)
-    async with board.session("calibration"):
+    async with board.session(action_name(call)):
         await board.client.calibrate(call.data["channel"], point)
 
 
 async def _calibrate_internally(call: ServiceCall) -> None:
     board = _ed549(call)
-    async with board.session("calibration"):
+    async with board.session(action_name(call)):
         await board.client.run_slowly(commands.CALIBRATE_INTERNALLY)
 
 
@@ -113,7 +114,7 @@ async def _restore_factory_calibration(call: ServiceCall) -> None:
     if not call.data["confirm"]:
         raise invalid("confirm_factory_calibration", board=board.name)
     try:
-        async with board.session("factory calibration"):
+        async with board.session(action_name(call)):
             await board.client.run_slowly(commands.RESTORE_FACTORY_CALIBRATION)
     finally:
         board.connection.async_resync()

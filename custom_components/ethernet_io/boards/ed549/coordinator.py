@@ -13,6 +13,7 @@ from ...const import CONF_GATEWAY_MAC, DOMAIN
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll, Status
 from ...descriptions import BoardDescription
 from ...errors import failure
+from ...localize import localize
 from ...protocol.ed549 import (
     CHANNELS,
     ED549,
@@ -26,13 +27,13 @@ from ...protocol.ed549 import (
 from ...protocol.ed549.client import MODEL
 from ...protocol.ed549.family import model_in
 from ...protocol.errors import BoardError, InvalidValueError, WrongBoardError
+from ...protocol.phrase import Phrase
 from ...values import Identity, Output, Pulse, Repeat, Report, Value, Writes
 from .entities import FLAGS, RANGE_BY_NAME, describe, scan_values
 from .watchdog import HostWatchdog
 from .web import WebPage
 
 WATCHDOG_POLL_RATIO = 5
-UNNAMED_MODULE = "Analog module"
 
 # The commands that read and write each text.
 _TEXTS = {
@@ -110,8 +111,14 @@ class ED549Coordinator(BoardCoordinator):
         if self._model:
             if await client.find_model(model, self._model.name) is not self._model:
                 expected = self._model.name
+                found_model = model or Phrase("a module", "analog_module")
                 raise WrongBoardError(
-                    f"found {model or 'a module'}, expected {expected}"
+                    Phrase(
+                        f"found {found_model}, expected {expected}",
+                        "found_other",
+                        found=found_model,
+                        expected=expected,
+                    )
                 )
         elif (found := model_in(model)) and found.is_thermometer:
             self._become_thermometer(found)
@@ -123,7 +130,9 @@ class ED549Coordinator(BoardCoordinator):
             await self._check_mac()
         await client.lock_calibration()
         return Identity(
-            model=self._model.name if self._model else model or UNNAMED_MODULE,
+            model=self._model.name
+            if self._model
+            else model or localize(self.hass, "common.analog_module"),
             firmware=firmware or None,
             url=self._web.url if self._is_gateway else None,
         )
@@ -221,7 +230,9 @@ class ED549Coordinator(BoardCoordinator):
             _TEXTS[key][1](text := str(value))
             # Read back, such a space would be taken for padding.
             if text != text.strip():
-                raise InvalidValueError("the text must not begin or end with a space")
+                raise InvalidValueError(
+                    Phrase("the text must not begin or end with a space", "text_spaces")
+                )
 
     @override
     async def async_send(self, writes: Writes) -> Report:
@@ -258,7 +269,8 @@ class ED549Coordinator(BoardCoordinator):
         report = await self.watchdog.async_reset()
         self.values.publish(report)
         if report["watchdog_expired"] is None:
-            raise failure("outcome_unknown", board=self.name, what="the watchdog")
+            what = self.name_of("watchdog_reset")
+            raise failure("outcome_unknown", board=self.name, what=what)
         if report["watchdog_expired"]:
             raise failure("watchdog_still_expired", board=self.name)
 

@@ -20,6 +20,7 @@ from ...protocol.errors import (
 )
 from ...protocol.http import HttpLink
 from ...protocol.link import Link
+from ...protocol.phrase import Phrase
 
 DEFAULT_WEB_PORT = 80
 PAGE = "devinfo.xml"
@@ -85,7 +86,15 @@ class WebPage:
             if mac:
                 self._attempts = ATTEMPTS
                 if expected and mac != expected:
-                    raise WrongBoardError(f"found {mac}, expected {expected}", mac=mac)
+                    raise WrongBoardError(
+                        Phrase(
+                            f"found {mac}, expected {expected}",
+                            "found_other",
+                            found=mac,
+                            expected=expected,
+                        ),
+                        mac=mac,
+                    )
                 self._checked_session = session
                 return
         self._attempts = 1
@@ -100,15 +109,22 @@ class WebPage:
         info = await self._try()
         if info and self._is_ours(info) and info.is_modbus:
             if name := other_board(info.model):
-                raise UnsupportedError(f"it is an {name}")
+                raise UnsupportedError(
+                    Phrase(f"it is an {name}", "other_model", model=name)
+                )
             raise _in_modbus_mode()
-        causes = []
-        if self._port == self._web_port:
-            causes.append(f"{self._port} is the web port")
         if info and info.port not in (None, self._port):
-            causes.append(f"its web page names {info.port} as the ASCII port")
-        if causes:
-            raise UnreachableError("; ".join(causes))
+            raise UnreachableError(
+                Phrase(
+                    f"its web page names {info.port} as the ASCII port",
+                    "other_ascii_port",
+                    port=info.port,
+                )
+            )
+        if self._port == self._web_port:
+            raise UnreachableError(
+                Phrase(f"{self._port} is the web port", "not_ascii_port")
+            )
 
     async def _try(self) -> DeviceInfo | None:
         with suppress(BoardError):

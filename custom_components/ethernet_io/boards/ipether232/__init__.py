@@ -14,6 +14,7 @@ from ...protocol.errors import BadReplyError, BusyError, NoReplyError, Unreachab
 from ...protocol.ipether232 import DEFAULT_PORT, Client, UdpLink
 from ...protocol.ipether232.link import ATTEMPTS, OCCUPIED
 from ...protocol.ipether232.silence import explain_silence
+from ...protocol.phrase import Phrase
 from .actions import async_setup_actions
 from .coordinator import MODEL, IpEther232Coordinator
 from .serial_ports import async_loaded_boards, async_setup_serial_ports
@@ -41,7 +42,8 @@ async def _open(link: UdpLink, port: int) -> None:
         await link.open()
     except BusyError as err:
         raise BusyError(
-            f"it gives the same answer when {OCCUPIED}", reason="password_needed"
+            Phrase(f"it gives the same answer when {OCCUPIED}", "password_or_full"),
+            reason="password_needed",
         ) from err
     except BadReplyError:
         raise
@@ -49,8 +51,13 @@ async def _open(link: UdpLink, port: int) -> None:
         cause = await explain_silence(link.host, port, link.timeout / ATTEMPTS)
         raise UnreachableError(
             cause
-            or f"nothing answers on UDP port {port}; the control port is the first of"
-            f" the board's three, {DEFAULT_PORT} from the factory"
+            or Phrase(
+                f"nothing answers on UDP port {port}; the control port is the first of"
+                f" the board's three, {DEFAULT_PORT} from the factory",
+                "silent_udp_port",
+                port=port,
+                default=DEFAULT_PORT,
+            )
         ) from err
 
 

@@ -10,6 +10,7 @@ from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll
 from ...descriptions import BoardDescription
 from ...protocol.errors import InvalidValueError
 from ...protocol.ipether232 import ODD, OUTPUTS, PINS, PULSE_MS, Client, Setting, Update
+from ...protocol.phrase import Phrase
 from ...values import Identity, Output, Pulse, Repeat, Reply, Report, Value, Writes
 from .entities import (
     MODE_KEYS,
@@ -164,7 +165,12 @@ class IpEther232Coordinator(BoardCoordinator):
         elif mode := await self.client.ask_mode():
             await self.client.write_mode(changed_mode(mode, key, value))
         else:
-            raise InvalidValueError("the other parts of its RS232 mode are unknown")
+            raise InvalidValueError(
+                Phrase(
+                    "the other parts of its RS232 mode are unknown",
+                    "settings_unreadable",
+                )
+            )
 
     async def _async_switch(self, pin: int, value: Value | Pulse) -> bool | Reply:
         if isinstance(value, Pulse):

@@ -119,7 +119,7 @@ _OPTIONS = timing_options(1, DEFAULT_TIMEOUT) | {
 
 _FAMILY = BoardType(
     key="smartden",
-    name="smartDEN or DAEnetIP4",
+    name="smartDEN / DAEnetIP4",
     mac_prefix="e8:ea:da",
     setup=async_setup_actions,
     forms=(

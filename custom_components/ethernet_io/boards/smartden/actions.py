@@ -7,6 +7,7 @@ import probatio
 
 from ...const import DOMAIN
 from ...errors import invalid
+from ...localize import action_name
 from ...targets import DEVICE_FIELD, board_of
 from .coordinator import SmartDENCoordinator
 from .program import VARIABLE_KEYS
@@ -43,5 +44,5 @@ async def _set_variables(call: ServiceCall) -> None:
         values[name] = value
     board = board_of(call, SmartDENCoordinator)
     if not board.model.has_program:
-        raise invalid("wrong_kind_of_board", board=board.name, action=call.service)
+        raise invalid("wrong_kind_of_board", board=board.name, action=action_name(call))
     await board.async_set_variables(values, call.data["start"])

@@ -21,7 +21,9 @@ from ...const import CONF_COUNTER_EDGE
 from ...coordinator import BoardConfigEntry, BoardCoordinator, Poll, Status
 from ...descriptions import BoardDescription, Edge, LocalSwitch, Sensor
 from ...errors import failure, invalid
+from ...localize import localize
 from ...protocol.errors import WrongBoardError
+from ...protocol.phrase import Phrase
 from ...protocol.smartden import Model, Program, ProgramState, SmartDEN, State, requests
 from ...protocol.smartden.family import product_named
 from ...protocol.smartden.requests import Exec
@@ -162,7 +164,12 @@ class SmartDENCoordinator(BoardCoordinator):
             mac and tells_mac and self.config_entry.unique_id
         ):
             raise WrongBoardError(
-                f"found a {state.other_model.name}, expected a {state.model.name}",
+                Phrase(
+                    f"found a {state.other_model.name}, expected a {state.model.name}",
+                    "found_other",
+                    found=state.other_model.name,
+                    expected=state.model.name,
+                ),
                 mac=mac and format_mac(mac),
             )
 
@@ -289,9 +296,11 @@ class SmartDENCoordinator(BoardCoordinator):
     @override
     def explain_refusal(self, key: str) -> HomeAssistantError:
         if key == "program":
-            state = str(self.data["program_state"]).replace("_", " ")
+            now = self.data["program_state"]
+            path = f"entity.sensor.program_state.state.{now}"
+            state = localize(self.hass, path if now else "common.unknown")
             return failure("program_not_obeyed", board=self.name, state=state)
-        what = self.values.name_of(key)
+        what = self.name_of(key)
         if self.output(key).group == PROGRAM_PAGE:
             return failure("variable_overwritten", board=self.name, what=what)
         if self.data["program"]:
@@ -317,7 +326,8 @@ class SmartDENCoordinator(BoardCoordinator):
         program = await self._read_program([requests.execute(Exec.START_CLEARED)])
         self.values.publish(program_values(program))
         if program.program_state is None:
-            raise failure("outcome_unknown", board=self.name, what="restart program")
+            what = self.name_of("restart_program")
+            raise failure("outcome_unknown", board=self.name, what=what)
         if program.program_state is not ProgramState.RUNNING:
             raise self.explain_refusal("program")
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from ..errors import InvalidValueError
+from ..phrase import Phrase
 from .codes import accept_saved
 from .models import Info
 from .settings import Settings, backup_codes
@@ -26,7 +27,7 @@ _FACTS = ("FIRMWARE", "MAC", "UNREAD")
 
 class _Entry(NamedTuple):
     value: object
-    where: str
+    line: int | None = None
 
 
 def make(info: Info, settings: Settings) -> dict[str, Any]:
@@ -49,40 +50,61 @@ def load(backup: object) -> Settings:
     """
     if isinstance(backup, str | bytes):
         backup = _compose(backup)
-    entries = _entries(_Entry(backup, ""))
+    entries = _entries(_Entry(backup))
     if "SETTINGS" in entries:
         settings = entries.pop("SETTINGS")
         _check_header(entries)
         entries = _entries(settings)
     if not entries:
-        raise InvalidValueError("there are no settings in it")
+        raise InvalidValueError(Phrase("there are no settings in it", "backup_empty"))
     checked = {}
-    for code, (value, where) in entries.items():
+    for code, (value, line) in entries.items():
         if isinstance(value, yaml.Node) and value.tag.startswith("!"):
-            raise InvalidValueError(f"{where}tags such as !secret do not work here")
+            raise _error(
+                line, Phrase("tags such as !secret do not work here", "backup_tag")
+            )
         try:
             checked[code] = accept_saved(code, _plain(value))
         except InvalidValueError as err:
-            raise InvalidValueError(f"{where}{err}") from None
+            raise _error(line, err.message) from None
     return checked
 
 
 def _check_header(header: Mapping[str, _Entry]) -> None:
     expected = {"VERSION": str(VERSION), "BOARD": BOARD}
-    for key, (value, where) in header.items():
+    for key, (value, line) in header.items():
         if key in expected:
             if str(_plain(value)).strip().lower().removesuffix(".0") != expected[key]:
-                raise InvalidValueError(
-                    f"{where}this release reads only {key.lower()} {expected[key]}"
+                raise _error(
+                    line,
+                    Phrase(
+                        f"this release reads only {key.lower()} {expected[key]}",
+                        "backup_header",
+                        field=key.lower(),
+                        expected=expected[key],
+                    ),
                 )
         elif key not in _FACTS:
-            raise InvalidValueError(f"{where}{key} belongs under settings, or nowhere")
+            raise _error(
+                line,
+                Phrase(
+                    f"{key} belongs under settings, or nowhere",
+                    "backup_stray",
+                    code=key,
+                ),
+            )
 
 
 def _compose(saved: str | bytes) -> object:
     """Parse text into nodes, which keep their line and their exact spelling."""
     if len(saved) > MAX_SIZE:
-        raise InvalidValueError(f"a backup is at most {MAX_SIZE} bytes long")
+        raise InvalidValueError(
+            Phrase(
+                f"a backup is at most {MAX_SIZE} bytes long",
+                "backup_too_long",
+                limit=MAX_SIZE,
+            )
+        )
     if isinstance(saved, bytes):
         saved = saved.decode(json.detect_encoding(saved), "replace")
     # JSON may be indented with tabs, and a web page pads with no-break spaces.
@@ -102,7 +124,10 @@ def _compose(saved: str | bytes) -> object:
         line, problem = 0, "too deeply nested, or a broken escape"
     problem = re.sub(r",? but (?:found|got) ?$", "", problem).strip()
     problem = problem.replace("found character", "no value starts with this character")
-    raise InvalidValueError(f"line {line + 1}: neither JSON nor YAML ({problem})")
+    raise _error(
+        line + 1,
+        Phrase(f"neither JSON nor YAML ({problem})", "backup_syntax", detail=problem),
+    )
 
 
 def _entries(mapping: _Entry) -> dict[str, _Entry]:
@@ -111,11 +136,14 @@ def _entries(mapping: _Entry) -> dict[str, _Entry]:
     for typed, entry in _items(mapping):
         key = str(_plain(typed)).strip().upper()
         if not re.fullmatch(r"\w{1,20}", key):
-            raise InvalidValueError(
-                f"{entry.where}expected a code, a colon and a space"
+            raise _error(
+                entry.line,
+                Phrase("expected a code, a colon and a space", "backup_not_codes"),
             )
         if key in entries:
-            raise InvalidValueError(f"{entry.where}{key} is given twice")
+            raise _error(
+                entry.line, Phrase(f"{key} is given twice", "backup_twice", code=key)
+            )
         entries[key] = entry
     return entries
 
@@ -123,15 +151,26 @@ def _entries(mapping: _Entry) -> dict[str, _Entry]:
 def _items(mapping: _Entry) -> Iterator[tuple[object, _Entry]]:
     items = mapping.value
     if isinstance(items, Mapping):
-        return ((key, _Entry(value, "")) for key, value in items.items())
+        return ((key, _Entry(value)) for key, value in items.items())
     if isinstance(items, yaml.MappingNode):
         return ((key, _Entry(value, _line(key))) for key, value in items.value)
-    where = _line(items) if isinstance(items, yaml.Node) else ""
-    raise InvalidValueError(f"{where}expected codes with values, such as AC0: Pump")
+    line = _line(items) if isinstance(items, yaml.Node) else None
+    raise _error(
+        line,
+        Phrase("expected codes with values, such as AC0: Pump", "backup_not_codes"),
+    )
 
 
-def _line(node: yaml.Node) -> str:
-    return f"line {node.start_mark.line + 1}: "
+def _line(node: yaml.Node) -> int:
+    return node.start_mark.line + 1
+
+
+def _error(line: int | None, problem: str) -> InvalidValueError:
+    if line is not None:
+        problem = Phrase(
+            f"line {line}: {problem}", "backup_line", line=line, problem=problem
+        )
+    return InvalidValueError(problem)
 
 
 def _plain(value: object) -> object:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Flag, auto
 
 from ..errors import InvalidValueError
+from ..phrase import Phrase
 from . import kinds
 from .kinds import Choice, Kind, Text, Value, Whole
 
@@ -192,9 +193,17 @@ CODES = {code: FUNCTIONS[prefix] for prefix in FUNCTIONS for code in codes_of(pr
 SECRETS = {code for code, function in CODES.items() if Trait.SECRET in function.traits}
 
 
+def described(code: str) -> Phrase:
+    """Return a code with what it stands for: `AD0 (delay)`."""
+    function = CODES[code]
+    return Phrase(
+        f"{code} ({function.name})", f"setting_{function.prefix.lower()}", code=code
+    )
+
+
 def named(*codes: str) -> str:
     """Return codes as messages name them: `AD0 (delay), MGW (gateway)`."""
-    return ", ".join(f"{code} ({CODES[code].name})" for code in codes)
+    return ", ".join(map(described, codes))
 
 
 def accept(code: str, typed: object, trait: Trait = Trait.WRITE) -> Value:
@@ -212,12 +221,22 @@ def accept_saved(code: str, saved: object) -> Value:
 @contextmanager
 def _checking(code: str, trait: Trait) -> Iterator[Kind]:
     if (function := CODES.get(code)) is None:
-        raise InvalidValueError(f"{code} is not a function code")
+        raise InvalidValueError(
+            Phrase(f"{code} is not a function code", "not_a_code", code=code)
+        )
     if trait not in function.traits:
-        raise InvalidValueError(f"{named(code)} is not a setting")
+        raise InvalidValueError(
+            Phrase(f"{named(code)} is not a setting", "not_a_setting", code=code)
+        )
     try:
         yield function.kind
     except ValueError:
+        setting, expected = described(code), function.kind.expects
         raise InvalidValueError(
-            f"{named(code)} must be {function.kind.expects}"
+            Phrase(
+                f"{setting} must be {expected}",
+                "wrong_value",
+                setting=setting,
+                expected=expected,
+            )
         ) from None

@@ -15,6 +15,7 @@ from ..errors import (
     UnreachableError,
 )
 from ..os_errors import in_words
+from ..phrase import Phrase, detail
 from ..serial_url import SerialUrl
 from ..stream import ClosedError, Dialect, Framer, StreamLink, connect_tcp
 from ..trace import REDACTED
@@ -33,12 +34,23 @@ MAX_PASSWORD = 10
 def check_password(password: str) -> None:
     """Refuse what cannot be a password of this board."""
     if not (0 < len(password) <= MAX_PASSWORD and password.isprintable()):
-        raise InvalidValueError(f"a password has 1 to {MAX_PASSWORD} characters")
+        raise InvalidValueError(
+            Phrase(
+                f"a password has 1 to {MAX_PASSWORD} characters",
+                "password_length",
+                limit=MAX_PASSWORD,
+            )
+        )
 
 
 def turned_away() -> BusyError:
     """Return the error for a board that closes a connection as soon as it is made."""
-    return BusyError("it hangs up at once, so another client is probably connected")
+    return BusyError(
+        Phrase(
+            "it hangs up at once, so another client is probably connected",
+            "turned_away",
+        )
+    )
 
 
 @dataclass(frozen=True)
@@ -107,7 +119,9 @@ class Telnet(_Network):
         except NoReplyError:
             is_welcome = False
         if not is_welcome:
-            raise AuthenticationError("no welcome after the Telnet password")
+            raise AuthenticationError(
+                Phrase("no welcome after the Telnet password", "telnet_password")
+            )
 
 
 @dataclass(frozen=True)
@@ -133,7 +147,13 @@ class SerialPort(Dialect):
         url = SerialUrl(self.device)
         if url.has_secrets and not url.scheme:
             # serialx would take it for the name of a file, and log that.
-            raise UnreachableError(f"{url} lacks a scheme, such as esphome://")
+            raise UnreachableError(
+                Phrase(
+                    f"{url} lacks a scheme, such as esphome://",
+                    "url_without_scheme",
+                    url=str(url),
+                )
+            )
         try:
             transport, _ = await serialx.create_serial_connection(
                 asyncio.get_running_loop(),
@@ -146,6 +166,15 @@ class SerialPort(Dialect):
         except Exception as err:  # noqa: BLE001
             # Each of serialx's back ends has errors of its own, termios among them.
             # They quote the URL, so they stay out of the traceback.
-            cause = url.redact(in_words(err))
-            raise UnreachableError(f"cannot open {url}: {cause}") from None
+            cause = in_words(err)
+            if cause.key == "detail":
+                cause = detail(url.redact(cause))
+            raise UnreachableError(
+                Phrase(
+                    f"cannot open {url}: {cause}",
+                    "cannot_open",
+                    url=str(url),
+                    cause=cause,
+                )
+            ) from None
         return transport

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ..errors import BadReplyError, BoardError, NoReplyError, RejectedError
+from ..phrase import Phrase
 
 
 class UnknownCodeError(RejectedError):
@@ -44,13 +45,38 @@ class CutShortError(BoardError):
         sentences = (
             f"{what}: {', '.join(codes)}." for what, codes in lists.items() if codes
         )
-        super().__init__(" ".join((f"{cause}.", *sentences)))
+        super().__init__(
+            Phrase(
+                " ".join((f"{cause}.", *sentences)),
+                "partly_written",
+                cause=cause,
+                written=self.written,
+                in_doubt=self.in_doubt,
+                unwritten=self.unwritten,
+            )
+        )
 
 
 def board_error(error: str, code: str) -> BoardError:
     """Return the error for `E1`, `E2` or `E3` in answer to a function code."""
     if error == "E1":
-        return UnknownCodeError(f"E1, it does not know the function code {code}")
+        return UnknownCodeError(
+            Phrase(
+                f"E1, it does not know the function code {code}",
+                "unknown_code",
+                code=code,
+            )
+        )
     if error == "E2":
-        return InvalidDataError(f"E2, it does not take this value for {code}")
-    return ChecksumError(f"E3, the checksum of {code} or its reply was wrong")
+        return InvalidDataError(
+            Phrase(
+                f"E2, it does not take this value for {code}",
+                "value_refused",
+                code=code,
+            )
+        )
+    return ChecksumError(
+        Phrase(
+            f"E3, the checksum of {code} or its reply was wrong", "checksum", code=code
+        )
+    )

@@ -12,6 +12,7 @@ import crcmod.predefined
 from Crypto.Cipher import ARC4
 
 from ..errors import BadReplyError, BoardError
+from ..phrase import Phrase
 from .codes import CODES
 from .errors import UnreadableError, board_error
 from .kinds import Text, Value
@@ -215,7 +216,9 @@ class TelnetFramer:
 def page_text(page: bytes) -> str:
     """Return what is in the body of a page of the HTTP API."""
     if (body := _BODY.search(page)) is None:
-        raise BadReplyError("the reply is not a page of the HTTP API")
+        raise BadReplyError(
+            Phrase("the reply is not a page of the HTTP API", "other_page")
+        )
     return body[1].decode("latin-1").strip(_PADDING)
 
 

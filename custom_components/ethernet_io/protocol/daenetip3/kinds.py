@@ -13,6 +13,8 @@ from functools import cache
 import re
 from typing import Any, override
 
+from ..phrase import Phrase
+
 type Value = bool | int | float | str | datetime | None
 
 _STORED_TEXT = r"[^\x00-\x1f\x7f;\ufffd]{0,40}"
@@ -38,7 +40,7 @@ def _within[N: (int, float)](value: N, low: float, high: float) -> N:
 class Kind(ABC):
     """A type of data."""
 
-    expects = ""
+    expects: str = ""
     """What a person has to type, in words."""
 
     @abstractmethod
@@ -64,7 +66,9 @@ class Whole(Kind):
     def __init__(self, low: int, high: int) -> None:
         """Take numbers from `low` to `high`."""
         self.low, self.high = low, high
-        self.expects = f"a whole number from {low} to {high}"
+        self.expects = Phrase(
+            f"a whole number from {low} to {high}", "expects_whole", low=low, high=high
+        )
 
     @override
     def parse(self, text: str) -> int:
@@ -107,7 +111,12 @@ class Bits(Kind):
     def __init__(self, digits: int) -> None:
         """Take this many hexadecimal digits."""
         self._digits = digits
-        self.expects = f"a number of {digits * 4} bits"
+        self.expects = Phrase(
+            f"a number of {digits * 4} bits",
+            "expects_whole",
+            low=0,
+            high=16**digits - 1,
+        )
 
     @override
     def parse(self, text: str) -> int:
@@ -126,7 +135,12 @@ class Fixed(Kind):
     """A number with two decimals."""
 
     low, high = -9999.99, 9999.99
-    expects = f"a number from {low} to {high} with two decimals at most"
+    expects = Phrase(
+        f"a number from {low} to {high} with two decimals at most",
+        "expects_decimal",
+        low=low,
+        high=high,
+    )
 
     @override
     def parse(self, text: str) -> float:
@@ -145,7 +159,7 @@ class Fixed(Kind):
 class Flag(Kind):
     """On or off."""
 
-    expects = "true or false"
+    expects = Phrase("true or false", "expects_flag")
 
     @override
     def parse(self, text: str) -> bool:
@@ -168,7 +182,9 @@ class Choice(Kind):
         self._digits = dict(zip(names, digits, strict=False))
         self._names = {digit: name for name, digit in self._digits.items()}
         self.names = list(self._digits)
-        self.expects = f"one of {', '.join(self.names)}"
+        self.expects = Phrase(
+            f"one of {', '.join(self.names)}", "expects_choice", choices=self.names
+        )
 
     @override
     def parse(self, text: str) -> str:
@@ -193,9 +209,13 @@ class Text(Kind):
         """Take up to `length` letters, digits and `marks`."""
         self._secret = secret
         self._pattern = f"[a-z0-9{marks}]{{{int(secret)},{length}}}"
-        self.expects = (
+        self.expects = Phrase(
             f"a text, in quotes, of {int(secret)} to {length} characters out of "
-            f"a-z A-Z 0-9 {' '.join(marks)}"
+            f"a-z A-Z 0-9 {' '.join(marks)}",
+            "expects_text",
+            low=int(secret),
+            high=length,
+            marks=" ".join(marks),
         )
 
     @override
@@ -225,7 +245,7 @@ class Description(Text):
     def __init__(self) -> None:
         """Take ten characters."""
         super().__init__(10, marks="_. ")
-        self.expects = f"{self.expects.rstrip()} and spaces"
+        self.expects = Phrase(f"{self.expects.rstrip()} and spaces", "expects_name")
 
     @override
     def accept(self, typed: object) -> str:
@@ -235,7 +255,9 @@ class Description(Text):
 class BusAddress(Kind):
     """A board's address on the serial bus."""
 
-    expects = 'two hexadecimal digits in quotes, from "00" to "FE"'
+    expects = Phrase(
+        'two hexadecimal digits in quotes, from "00" to "FE"', "expects_bus_address"
+    )
 
     @override
     def parse(self, text: str) -> str:
@@ -251,7 +273,7 @@ class BusAddress(Kind):
 class IpAddress(Kind):
     """An IPv4 address or mask. Leading zeros do not make a part octal."""
 
-    expects = "an IP address such as 192.168.0.100"
+    expects = Phrase("an IP address such as 192.168.0.100", "expects_ip_address")
 
     @override
     def parse(self, text: str) -> str:
@@ -262,7 +284,7 @@ class IpAddress(Kind):
 class TimeOfDay(Kind):
     """A time in a schedule."""
 
-    expects = 'a time in quotes, such as "06:30:00"'
+    expects = Phrase('a time in quotes, such as "06:30:00"', "expects_time")
 
     @override
     def parse(self, text: str) -> str:
@@ -281,7 +303,9 @@ class TimeOfDay(Kind):
 class Moment(Kind):
     """A date and a time, in either order, on a clock that knows no time zone."""
 
-    expects = 'a time from 2000 to 2099, such as "31.12.2026/23:59:00"'
+    expects = Phrase(
+        'a time from 2000 to 2099, such as "31.12.2026/23:59:00"', "expects_moment"
+    )
 
     @override
     def parse(self, text: str) -> datetime | None:

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..errors import BoardError, InvalidValueError, NoReplyError, RejectedError
+from ..phrase import Phrase
 from .client import ATTEMPTS, DAEnetIP3
-from .codes import CODES, INPUTS, Trait, accept, accept_saved, code_of, named
+from .codes import CODES, INPUTS, Trait, accept, accept_saved, code_of, described, named
 from .errors import CutShortError
 from .kinds import Value
 from .models import Info
@@ -65,25 +66,46 @@ async def plan(client: DAEnetIP3, typed: Mapping[str, object]) -> Settings:
 
 
 def _check_known(lacking: Iterable[str]) -> None:
-    if codes := named(*lacking):
-        raise InvalidValueError(f"this model or firmware lacks {codes}")
+    if codes := list(lacking):
+        raise InvalidValueError(
+            Phrase(
+                f"this model or firmware lacks {named(*codes)}",
+                "lacks_settings",
+                settings=list(map(described, codes)),
+            )
+        )
 
 
 def _writable(code: str, value: Value) -> Value:
     """Return a value that is to be written. The web page can store more than that."""
     # The manual has no command without data.
     if value == "":
-        raise InvalidValueError(f"{named(code)} cannot be made empty")
+        raise InvalidValueError(
+            Phrase(
+                f"{named(code)} cannot be made empty",
+                "empty_setting",
+                setting=described(code),
+            )
+        )
     try:
         return accept(code, value)
     except InvalidValueError as err:
-        raise InvalidValueError(f"{err}; enter any other on the web page") from None
+        raise InvalidValueError(
+            Phrase(
+                f"{err}; enter any other on the web page", "web_page_only", problem=err
+            )
+        ) from None
 
 
 def _needs_new_key(after: Mapping[str, Any]) -> bool:
     """Return whether the board uses a WPA key, which only `WOD` makes (17.8.7)."""
     if after["WOD"] is None:
-        raise InvalidValueError(f"{named('WOD')} cannot be read, so give it too")
+        raise InvalidValueError(
+            Phrase(
+                f"{named('WOD')} cannot be read, so give it too",
+                "wifi_security_unknown",
+            )
+        )
     return after["WOD"] not in _WEP_LENGTHS
 
 
@@ -94,20 +116,38 @@ def _check_limits(
     low_edge = f"the low threshold ({low}) {{}} its hysteresis ({low_hysteresis})"
     high_edge = f"the high threshold ({high}) {{}} its hysteresis ({high_hysteresis})"
     if low - low_hysteresis <= 0:
+        key = "threshold_too_low"
         broken = f"{low_edge.format('minus')} must be above 0"
     elif high + high_hysteresis >= 1023:
+        key = "threshold_too_high"
         broken = f"{high_edge.format('plus')} must be below 1023"
     elif high - high_hysteresis <= low + low_hysteresis:
+        key = "thresholds_overlap"
         broken = f"{high_edge.format('minus')} must be above {low_edge.format('plus')}"
     else:
         return
-    raise InvalidValueError(f"on analog input {channel}, {broken}")
+    raise InvalidValueError(
+        Phrase(
+            f"on analog input {channel}, {broken}",
+            key,
+            channel=channel,
+            low=low,
+            low_hysteresis=low_hysteresis,
+            high=high,
+            high_hysteresis=high_hysteresis,
+        )
+    )
 
 
 def _check_wifi_password(security: str, password: str) -> None:
     if (length := _WEP_LENGTHS.get(security, len(password))) != len(password):
         raise InvalidValueError(
-            f"{named('WEP')} must have {length} characters with {security}"
+            Phrase(
+                f"{named('WEP')} must have {length} characters with {security}",
+                "wep_length",
+                length=length,
+                security=security,
+            )
         )
 
 
@@ -161,4 +201,11 @@ async def _write(client: DAEnetIP3, code: str, value: Value) -> None:
         if answer != value:
             raise
     if answer != value and Trait.BACKUP in CODES[code].traits:
-        raise RejectedError(f"it keeps {answer} for {code}")
+        raise RejectedError(
+            Phrase(
+                f"it keeps {answer} for {code}",
+                "value_kept",
+                setting=described(code),
+                value=answer,
+            )
+        )

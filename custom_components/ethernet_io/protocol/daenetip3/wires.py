@@ -19,6 +19,7 @@ from ..errors import (
 )
 from ..http import HttpLink
 from ..link import Link, Pool
+from ..phrase import Phrase
 from ..port_check import raise_if_other_service
 from ..stream import ClosedError, NoiseError, StreamLink
 from ..trace import REDACTED, Trace
@@ -142,7 +143,9 @@ class _StreamWire(Wire):
             answers = await self.link.exchange(request, match)
         except BadReplyError as err:
             if received and all(is_frame(frame) for frame in received):
-                raise NoReplyError("the bus is alive, and this board silent") from err
+                raise NoReplyError(
+                    Phrase("the bus is alive, and this board silent", "silent_on_bus")
+                ) from err
             raise
         if is_read:
             self.echo = (
@@ -198,7 +201,11 @@ class BusWire(_StreamWire):
         if self._is_serial and is_checked != self.crc and (self.crc or is_e3):
             self.crc = is_checked
             return ChecksumError(
-                f"the checksum of {command.code} or its reply was wrong"
+                Phrase(
+                    f"the checksum of {command.code} or its reply was wrong",
+                    "checksum",
+                    code=command.code,
+                )
             )
         try:
             answer = command.answer(pdu[:-4] if is_checked else pdu)
@@ -232,7 +239,12 @@ class BusWire(_StreamWire):
         if address in (found, BROADCAST):
             return silence
         return NoReplyError(
-            f"no board at address {address:02X}, but one at {found:02X}"
+            Phrase(
+                f"no board at address {address:02X}, but one at {found:02X}",
+                "other_bus_address",
+                address=f"{address:02X}",
+                found=f"{found:02X}",
+            )
         )
 
     @override
@@ -271,8 +283,11 @@ class BusWire(_StreamWire):
 
 def _wrong_rc4_password() -> AuthenticationError:
     return AuthenticationError(
-        "it takes the connection and gives no readable reply, as with a wrong RC4 "
-        "password, or a port that is not the User Socket Port"
+        Phrase(
+            "it takes the connection and gives no readable reply, as with a wrong RC4 "
+            "password, or a port that is not the User Socket Port",
+            "rc4_password",
+        )
     )
 
 
@@ -329,19 +344,29 @@ class HttpWire(Wire):
             self._pages.reverse()
             reply = await self.link.get(f"/{self._pages[0]}?{query}")
         if reply.status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
-            raise AuthenticationError(f"HTTP status {reply.status}")
+            raise AuthenticationError(
+                Phrase(f"HTTP status {reply.status}", "api_password")
+            )
         if reply.status != HTTPStatus.OK:
-            raise BadReplyError(f"HTTP status {reply.status}")
+            raise BadReplyError(
+                Phrase(
+                    f"HTTP status {reply.status}", "http_status", status=reply.status
+                )
+            )
         answers = page_answers(reply.body, batch)
         # Every board has a MAC, so it is not the command that is being refused.
         if batch[0].code == "MMC" and isinstance(answers[0], RejectedError):
-            raise AuthenticationError("it answers with an error code")
+            raise AuthenticationError(
+                Phrase("it answers with an error code", "api_password")
+            )
         return answers
 
     @override
     async def explain(self, silence: BoardError) -> BoardError:
         """Check whether the web server answers although the API does not."""
-        refusal = AuthenticationError("its web server answers, and the API does not")
+        refusal = AuthenticationError(
+            Phrase("its web server answers, and the API does not", "api_password")
+        )
         try:
             await self.link.get("/")
         except BoardError:

@@ -16,6 +16,7 @@ from ..errors import (
     UnreachableError,
     UnsupportedError,
 )
+from ..phrase import Phrase
 from . import commands
 from .commands import ANYTHING, Calibration, Command, Flag
 from .family import MODELS, WITHOUT_INPUTS, Model, model_in, other_board
@@ -135,13 +136,17 @@ class ED549(Station):
         """
         settings = await self.ask(commands.CONFIGURATION)
         if kind := WITHOUT_INPUTS.get(settings.type_code):
-            name = await self.try_command(commands.NAME)
+            name = await self._name()
             told = other_board(page_model) or other_board(name)
             told = told or other_board(await self.try_command(commands.MODEL))
             raise UnsupportedError(
-                f"it is an {told}, for {kind}"
-                if told
-                else f"{name or 'it'} is for {kind}, and has no analog inputs"
+                Phrase(
+                    f"it is an {told}, for {kind}"
+                    if told
+                    else f"{name} is for {kind}, and has no analog inputs",
+                    "no_analog_inputs",
+                    model=told or name,
+                )
             )
         for _ in range(2):
             try:
@@ -153,17 +158,31 @@ class ED549(Station):
                 continue
             if len(fields) <= len(CHANNELS):
                 return
-            name = await self.try_command(commands.NAME)
+            name = await self._name()
             raise UnsupportedError(
-                f"{name or 'it'} has {len(fields)} channels, not {len(CHANNELS)}"
+                Phrase(
+                    f"{name} has {len(fields)} channels, not {len(CHANNELS)}",
+                    "too_many_channels",
+                    model=name,
+                    count=len(fields),
+                    limit=len(CHANNELS),
+                )
             )
-        name = await self._ask_model() or await self.try_command(commands.NAME)
-        raise BadReplyError(f"{name or 'it'} gives no analog readings")
+        name = await self._ask_model() or await self._name()
+        raise BadReplyError(
+            Phrase(f"{name} gives no analog readings", "no_readings", model=name)
+        )
+
+    async def _name(self) -> str:
+        """Return what to call the module in an error."""
+        return await self.try_command(commands.NAME) or Phrase("it", "this_module")
 
     async def _ask_model(self) -> str | None:
         """Return the model that a module tells. Raises for an unknown ED board."""
         if name := other_board(told := await self.try_command(commands.MODEL)):
-            raise UnsupportedError(f"it is an {name}")
+            raise UnsupportedError(
+                Phrase(f"it is an {name}", "other_model", model=name)
+            )
         return told
 
     async def detect_features(self, page_model: str | None = None) -> set[Feature]:
@@ -252,7 +271,12 @@ class ED549(Station):
 
     async def _ask_before_change[T](self, command: Command[T], what: str) -> T:
         if (value := await self.ask_optional(command)) is None:
-            raise RejectedError(f"its {what} cannot be read, so nothing was changed")
+            raise RejectedError(
+                Phrase(
+                    f"its {what} cannot be read, so nothing was changed",
+                    "settings_unreadable",
+                )
+            )
         return value
 
     async def configure(self, address: int, settings: commands.Configuration) -> None:
@@ -303,7 +327,11 @@ class ED549(Station):
             # Other modules have zero and span the other way round.
             if MODEL not in (await self.try_command(commands.MODEL) or "").upper():
                 raise InvalidValueError(
-                    f"only an {MODEL} that tells its model can be calibrated"
+                    Phrase(
+                        f"only an {MODEL} that tells its model can be calibrated",
+                        "calibration_model",
+                        model=MODEL,
+                    )
                 )
             self.may_be_unlocked = True
             try:

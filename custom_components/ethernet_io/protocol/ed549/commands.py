@@ -8,6 +8,7 @@ import re
 from typing import Self
 
 from ..errors import InvalidValueError, RejectedError
+from ..phrase import Phrase
 from .framing import PADDING
 from .ranges import Format
 from .readings import CHANNELS
@@ -105,7 +106,11 @@ class Command[T]:
         reply = reply.strip(PADDING)
         if reply.upper() == frame("?aa", address):
             request = frame(self.text, address).decode()
-            raise RejectedError(f"it calls {request} invalid")
+            raise RejectedError(
+                Phrase(
+                    f"it calls {request} invalid", "command_refused", command=request
+                )
+            )
         lead = frame(self.lead, address)
         if not reply.upper().startswith(lead):
             return None
@@ -209,7 +214,12 @@ def set_watchdog(watchdog: Watchdog) -> Command[None]:
     """Switch the host watchdog, and set its time-out."""
     if not MIN_WATCHDOG <= watchdog.timeout <= MAX_WATCHDOG:
         raise InvalidValueError(
-            f"the watchdog's time-out is {MIN_WATCHDOG} to {MAX_WATCHDOG} s"
+            Phrase(
+                f"the watchdog's time-out is {MIN_WATCHDOG} to {MAX_WATCHDOG} s",
+                "out_of_range",
+                low=MIN_WATCHDOG,
+                high=MAX_WATCHDOG,
+            )
         )
     return _without_data(f"~aa3{watchdog.enabled:d}{round(watchdog.timeout * 10):02X}")
 
@@ -228,9 +238,19 @@ def _channel(channel: int) -> int:
 
 def _text(text: str) -> str:
     if len(text) > MAX_TEXT:
-        raise InvalidValueError(f"the text is longer than {MAX_TEXT} characters")
+        raise InvalidValueError(
+            Phrase(
+                f"the text is longer than {MAX_TEXT} characters",
+                "text_too_long",
+                limit=MAX_TEXT,
+            )
+        )
     if not (text.isascii() and text.isprintable()) or set(text) & set(_DELIMITERS):
         raise InvalidValueError(
-            f"the text must be printable ASCII without any of {_DELIMITERS}"
+            Phrase(
+                f"the text must be printable ASCII without any of {_DELIMITERS}",
+                "text_characters",
+                characters=_DELIMITERS,
+            )
         )
     return text

@@ -23,6 +23,7 @@ import math
 
 from ..errors import BadReplyError, RejectedError
 from ..odd_values import STRIKES
+from ..phrase import Phrase
 from . import commands
 from .client import ED549, READ_ANYTHING, Feature
 from .family import Model
@@ -97,7 +98,8 @@ class Scanner:
 
     async def read(self) -> None:
         """Read the channels: one exchange, unless settings may have changed."""
-        error, is_checked = LayoutError("the module's settings keep changing"), False
+        changing = Phrase("the module's settings keep changing", "settings_changing")
+        error, is_checked = LayoutError(changing), False
         for _ in range(MAX_ATTEMPTS + STRIKES):
             try:
                 if await self._attempt(is_checked):
@@ -131,7 +133,11 @@ class Scanner:
         """Read what the module stored at the last `SAMPLE_ALL`."""
         is_new, data = await self._client.run(_READ_SAMPLE)
         if not is_new:
-            raise BadReplyError("the module missed the command to take a sample")
+            raise BadReplyError(
+                Phrase(
+                    "the module missed the command to take a sample", "sample_missed"
+                )
+            )
         # The manual's only example is hexadecimal, and does not say under which format.
         form = self._layout.format if "." in data else Format.HEX
         layout = replace(self._layout, format=form)

@@ -22,6 +22,7 @@ from ..errors import (
     NoReplyError,
     RejectedError,
 )
+from ..phrase import Phrase
 from .commands import (
     ERROR,
     OK,
@@ -418,7 +419,9 @@ class Client:
             await self._send_once(request, words(request.encode()))
         except RejectedError:
             if await self.ask(Setting.HAS_OUTPUT) == 0:
-                raise RejectedError("it is set to have no output module") from None
+                raise RejectedError(
+                    Phrase("it is set to have no output module", "no_output_module")
+                ) from None
             raise NoReplyError("the error may belong to another command") from None
         except NoReplyError as err:
             # Silence and noise are the network's doing.
@@ -476,10 +479,18 @@ class Client:
         is_off = self.known(Setting.SEND_COUNTERS) == 0
         counters = None if is_off else (await self.next_update()).counters
         if counters is None or (count := counters[pin]) is None:
-            raise InvalidValueError("a counter that is unknown can only be zeroed")
+            raise InvalidValueError(
+                Phrase(
+                    "a counter that is unknown can only be zeroed", "counter_only_zero"
+                )
+            )
         if value > count:
             raise InvalidValueError(
-                f"this firmware can only lower a counter, which is at {count}"
+                Phrase(
+                    f"this firmware can only lower a counter, which is at {count}",
+                    "counter_only_lower",
+                    count=count,
+                )
             )
         return count - value
 

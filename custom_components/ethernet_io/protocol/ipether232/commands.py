@@ -5,6 +5,7 @@ from enum import Enum
 import re
 
 from ..errors import InvalidValueError
+from ..phrase import Phrase
 
 PINS = range(6)
 OUTPUTS = range(2)
@@ -58,8 +59,14 @@ class Setting(Enum):
         """Return the command that sets this value."""
         if not self._takes(value):
             raise InvalidValueError(
-                f"{self.command} takes {'0 (off) or ' if self.can_be_off else ''}"
-                f"a whole number from {self.minimum} to {self.maximum}, not {value:g}"
+                Phrase(
+                    f"{self.command} takes {'0 (off) or ' if self.can_be_off else ''}"
+                    f"a whole number from {self.minimum} to {self.maximum}, "
+                    f"not {value:g}",
+                    "not_whole_or_off" if self.can_be_off else "not_whole",
+                    low=self.minimum,
+                    high=self.maximum,
+                )
             )
         return f"{self.command} {int(value)}"
 
@@ -88,8 +95,11 @@ class Mode:
             and self.stop_bits in STOP_BITS
         ):
             raise InvalidValueError(
-                "the RS232 port takes 2400 to 115200 baud, 7 or 8 data bits and"
-                f" 1 or 2 stop bits, not {text}"
+                Phrase(
+                    "the RS232 port takes 2400 to 115200 baud, 7 or 8 data bits and"
+                    f" 1 or 2 stop bits, not {text}",
+                    "rs232_mode",
+                )
             )
         return f"Mode {text}"
 
@@ -125,7 +135,10 @@ def encode_open(password: str, *, exclusive: bool) -> str:
     """Return the command that opens a connection or keeps it alive."""
     if not re.fullmatch(r"[ -~\xa1-\xff]{0,255}", password):
         raise InvalidValueError(
-            "the password must be at most 255 printable Latin-1 characters"
+            Phrase(
+                "the password must be at most 255 printable Latin-1 characters",
+                "password_characters",
+            )
         )
     command = "OpenEx" if exclusive else "Open"
     return f"{command} {password}" if password else command
@@ -153,6 +166,11 @@ def encode_counter(pin: int, value: int | None = None) -> str:
 def _within(allowed: range, value: int, what: str) -> int:
     if value not in allowed:
         raise InvalidValueError(
-            f"{what} runs from {allowed[0]} to {allowed[-1]}, not {value}"
+            Phrase(
+                f"{what} runs from {allowed[0]} to {allowed[-1]}, not {value}",
+                "out_of_range",
+                low=allowed[0],
+                high=allowed[-1],
+            )
         )
     return value

@@ -12,6 +12,7 @@ import asyncio
 from collections.abc import Callable, Sequence
 
 from ..errors import BadReplyError, NoReplyError, RejectedError
+from ..phrase import Phrase
 from .commands import ERROR, Setting, Words, words
 
 
@@ -94,10 +95,22 @@ class Exchange[T]:
             if (result := self.ended.result()) is not None:
                 return result
             if ERROR in self._refusals:
-                raise RejectedError(f"the board refused {self._command}")
+                raise RejectedError(
+                    Phrase(
+                        f"the board refused {self._command}",
+                        "command_refused",
+                        command=self._command,
+                    )
+                )
         if self.ended.done() or self._is_witnessed:
             what = "is not understood" if self.received else "does not come"
             raise OddReplyError(f"the reply to {self._command} {what}")
         if self.received:
             raise BadReplyError("what came back does not answer the request")
-        raise NoReplyError(f"no reply within {timeout:.3g} s")
+        raise NoReplyError(
+            Phrase(
+                f"no reply within {timeout:.3g} s",
+                "no_reply",
+                seconds=round(timeout, 2),
+            )
+        )

@@ -27,6 +27,7 @@ from ..errors import (
 from ..line import Line
 from ..link import Link
 from ..os_errors import in_words
+from ..phrase import Phrase
 from ..trace import REDACTED, Trace
 from .commands import CLOSED, OK, Setting, Words, encode_open
 from .exchange import Exchange
@@ -132,7 +133,7 @@ class UdpLink(Link):
             if self.is_open:
                 return
             if self._is_closed:
-                raise UnreachableError("the link is closed")
+                raise UnreachableError(Phrase("the link is closed", "connection_lost"))
             route = await self._find_route()
             if self._is_used and route == self._route():
                 # The board may still keep a slot, even its only one, for this socket.
@@ -172,13 +173,25 @@ class UdpLink(Link):
             self.end_session()
             self._lost_slot = True
         if self._lost_slot:
-            return AuthenticationError("it ended a connection that was open")
+            return AuthenticationError(
+                Phrase("it ended a connection that was open", "session_ended")
+            )
         occupied = OCCUPIED
         if self._exclusive:
             occupied = "it has another client, which rules out an exclusive connection"
         if self._password:
-            return AuthenticationError(f"it gives the same answer when {occupied}")
-        return BusyError(f"{occupied}, or it wants a password")
+            return AuthenticationError(
+                Phrase(
+                    f"it gives the same answer when {occupied}",
+                    "password_or_client" if self._exclusive else "password_or_full",
+                )
+            )
+        return BusyError(
+            Phrase(
+                f"{occupied}, or it wants a password",
+                "client_or_password" if self._exclusive else "full_or_password",
+            )
+        )
 
     def end_session(self) -> None:
         """Mark the session as ended, and notify the listener."""
@@ -235,12 +248,12 @@ class UdpLink(Link):
     def send_serial(self, datagram: bytes) -> None:
         """Send a datagram to the RS232 port."""
         if not self.is_open:
-            raise UnreachableError("the connection was lost")
+            raise UnreachableError(Phrase("the connection was lost", "connection_lost"))
         self._send(datagram, SERIAL_OFFSET)
 
     def _send(self, datagram: bytes, offset: int = 0) -> None:
         if self._socket is None:
-            raise UnreachableError("there is no connection")
+            raise UnreachableError(Phrase("there is no connection", "connection_lost"))
         self._socket.transport.sendto(
             datagram, (self._socket.host, self._port + offset)
         )
@@ -254,7 +267,9 @@ class UdpLink(Link):
     async def _find_route(self) -> tuple[str, str]:
         """Return our address and the board's."""
         if not 0 < self._port <= 0xFFFF - SERIAL_OFFSET:
-            raise InvalidValueError("the control port runs from 1 to 65533")
+            raise InvalidValueError(
+                Phrase("the control port runs from 1 to 65533", "control_port_range")
+            )
         try:
             async with asyncio.timeout(max(self.timeout, 5)):
                 probe, _ = await asyncio.get_running_loop().create_datagram_endpoint(

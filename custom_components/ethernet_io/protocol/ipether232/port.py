@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ..errors import BadReplyError, NoReplyError, UnreachableError
+from ..phrase import Phrase
 from .commands import Mode
 from .link import UdpLink
 from .rs232 import HEADER, Reassembler, decode_block
@@ -100,9 +101,14 @@ class Port:
         if terminator in answer:
             return bytes(answer.partition(terminator)[0])
         if not self._link.is_open:
-            raise UnreachableError("the connection was lost")
+            raise UnreachableError(Phrase("the connection was lost", "connection_lost"))
         limit = f"{MAX_ANSWER} bytes" if complete.is_set() else f"{timeout:g} s"
         raise NoReplyError(
-            f"{len(answer)} bytes and no terminator within {limit}",
+            Phrase(
+                f"{len(answer)} bytes and no terminator within {limit}",
+                "answer_too_long" if complete.is_set() else "answer_unfinished",
+                count=len(answer),
+                seconds=timeout,
+            ),
             reason="ipether232_no_answer",
         )

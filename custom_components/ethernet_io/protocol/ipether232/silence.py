@@ -4,9 +4,10 @@ import asyncio
 import socket
 
 from ..os_errors import in_words
+from ..phrase import Phrase
 
 
-async def explain_silence(host: str, port: int, timeout: float) -> str | None:
+async def explain_silence(host: str, port: int, timeout: float) -> Phrase | None:
     """Return what the network says of a UDP port, if anything.
 
     Only a connected socket is told, and a link's is not, since it hears three ports.

@@ -16,6 +16,7 @@ from ..errors import (
 )
 from ..http import HttpLink
 from ..odd_values import STRIKES
+from ..phrase import Phrase
 from ..trace import Trace
 from .family import Model
 from .models import Format, Page, Program, State, Text
@@ -122,8 +123,12 @@ class SmartDEN:
     ) -> T:
         if not self.fits(parameters):
             raise InvalidValueError(
-                f"the board takes {MAX_QUERY} characters in one request, "
-                "password included"
+                Phrase(
+                    f"the board takes {MAX_QUERY} characters in one request, "
+                    "password included",
+                    "request_limit",
+                    limit=MAX_QUERY,
+                )
             )
         async with self.link.line.turn():
             try:
@@ -169,13 +174,27 @@ class SmartDEN:
         target = f"/{page}.{self._form}?{query(self._password, parameters)}"
         reply = await self.link.get(target)
         if "login_info" in reply.location or reply.body.startswith(b"304 Redirect"):
-            raise BusyError("someone is logged in to the board's web page")
+            raise BusyError(
+                Phrase(
+                    "someone is logged in to the board's web page", "someone_logged_in"
+                )
+            )
         if reply.status == HTTPStatus.REQUEST_URI_TOO_LONG:
-            raise RejectedError("the request is too long")
+            raise RejectedError(Phrase("the request is too long", "request_too_long"))
         if reply.status == HTTPStatus.NOT_FOUND and page == self._state.name:
             raise NoAccessError(
-                "HTTP status 404; if it is a smartDEN, switch its XML/JSON access on"
+                Phrase(
+                    "HTTP status 404; if it is a smartDEN, switch its XML/JSON "
+                    "access on",
+                    "no_access",
+                )
             )
         if reply.status != HTTPStatus.OK:
-            raise BadReplyError(f"HTTP status {reply.status} for {page}.{self._form}")
+            raise BadReplyError(
+                Phrase(
+                    f"HTTP status {reply.status} for {page}.{self._form}",
+                    "http_status",
+                    status=reply.status,
+                )
+            )
         return reply.body

@@ -11,6 +11,7 @@ from functools import partial
 import re
 
 from ..errors import AuthenticationError, BadReplyError, UnsupportedError
+from ..phrase import Phrase
 from . import fields
 from .family import IP_16R, IP_PLC, UNSUPPORTED, Model, recognize
 from .models import (
@@ -101,13 +102,18 @@ def _choose_model(
         has_key = any(re.fullmatch(pattern, key) for key in page.content or ())
         # An Opener has relays, and nothing else that is known.
         if has_key and seen in (None, IP_16R):
-            raise UnsupportedError(f"it is a {name}")
+            raise UnsupportedError(Phrase(f"it is a {name}", "other_model", model=name))
     if expected and seen:
         # One array more or fewer is an odd value, and not another board.
         is_other = seen.likeness(arrays) - expected.likeness(arrays) > 2
         return expected, seen if is_other else None
     if (model := expected or seen) is None or not model.shared(arrays):
-        raise BadReplyError(f"the {form.name} page has no known smartDEN's channels")
+        raise BadReplyError(
+            Phrase(
+                f"the {form.name} page has no known smartDEN's channels",
+                "unknown_channels",
+            )
+        )
     return model, None
 
 
@@ -138,10 +144,18 @@ def _page(
 ) -> Part:
     document = split_page(body, form)
     if any(isinstance(page, dict) and "loginkey" in page for page in document.values()):
-        raise AuthenticationError("wrong password, or Encrypt Password is switched on")
+        raise AuthenticationError(
+            Phrase(
+                "wrong password, or Encrypt Password is switched on",
+                "smartden_password",
+            )
+        )
     if not isinstance(page := document.get(root.lower()), dict):
         raise BadReplyError(
-            f"the reply is another device's page, not a smartDEN's {form.name}"
+            Phrase(
+                f"the reply is another device's page, not a smartDEN's {form.name}",
+                "other_page",
+            )
             if body.strip()
             else f"the {form.name} page is empty"
         )

@@ -10,6 +10,7 @@ from enum import IntEnum
 from urllib.parse import quote
 
 from ..errors import InvalidValueError
+from ..phrase import Phrase
 from .family import IP_PLC, Model
 from .models import CHANNELS, FULL_SCALE
 
@@ -47,7 +48,14 @@ def all_relays(states: Sequence[bool]) -> str:
 def pulse(channel: int, seconds: float, model: Model = IP_PLC) -> str:
     """Switch a relay on for a time, to the nearest tenth of a second."""
     if not 0 < seconds <= MAX_PULSE:
-        raise InvalidValueError(f"a pulse lasts up to {MAX_PULSE} s, not {seconds}")
+        raise InvalidValueError(
+            Phrase(
+                f"a pulse lasts up to {MAX_PULSE} s, not {seconds}",
+                "out_of_range",
+                low=0,
+                high=MAX_PULSE,
+            )
+        )
     n, tenths = _channel(channel, model.relays.channels), max(1, round(seconds * 10))
     return "&".join(f"{name}{n}={tenths}" for name in model.pulse_parameters)
 
@@ -55,7 +63,9 @@ def pulse(channel: int, seconds: float, model: Model = IP_PLC) -> str:
 def counter(channel: int, count: float, model: Model = IP_PLC) -> str:
     """Set a counter."""
     if not model.sets_counters:
-        raise InvalidValueError("no request is known that sets its counters")
+        raise InvalidValueError(
+            Phrase("no request is known that sets its counters", "counters_fixed")
+        )
     name = f"Count{_channel(channel, model.inputs.channels)}"
     return _whole(name, count, 0, MAX_COUNT)
 
@@ -79,7 +89,14 @@ def variable(name: str, value: float) -> str:
     if name not in FLOAT_VARIABLES:
         raise InvalidValueError(f"{name} is not VAR_I1 to VAR_I8 or VAR_F1 to VAR_F8")
     if not -MAX_FLOAT <= value <= MAX_FLOAT:
-        raise InvalidValueError(f"{name} takes a number within ±{MAX_FLOAT}")
+        raise InvalidValueError(
+            Phrase(
+                f"{name} takes a number within ±{MAX_FLOAT}",
+                "variable_range",
+                name=name,
+                limit=MAX_FLOAT,
+            )
+        )
     return f"{name}={Decimal(repr(float(value))):f}"
 
 
@@ -102,6 +119,12 @@ def _channel(channel: int, channels: range) -> int:
 def _whole(name: str, value: float, low: int, high: int) -> str:
     if not low <= value <= high or value != int(value):
         raise InvalidValueError(
-            f"{name} takes a whole number from {low} to {high}, not {value}"
+            Phrase(
+                f"{name} takes a whole number from {low} to {high}, not {value}",
+                "variable_not_whole",
+                name=name,
+                low=low,
+                high=high,
+            )
         )
     return f"{name}={int(value)}"

@@ -1,0 +1,30 @@
+"""English text that an application can also say in another language."""
+
+from typing import Self
+
+
+class Phrase(str):
+    """A text, with a stable key for what it says and the data that it names.
+
+    A value in `data` is plain data, a phrase, an error, or a list of these.
+    """
+
+    __slots__ = ("data", "key")
+
+    key: str
+    data: dict[str, object]
+
+    def __new__(cls, english: str, key: str, /, **data: object) -> Self:
+        """Return the English text, with its key and data attached."""
+        phrase = super().__new__(cls, english)
+        phrase.key, phrase.data = key, data
+        return phrase
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        """Let errors be copied and pickled."""
+        return str(self), self.key
+
+
+def detail(text: str) -> Phrase:
+    """Mark a text as technical detail, which is shown as it is in any language."""
+    return Phrase(text, "detail", detail=text)

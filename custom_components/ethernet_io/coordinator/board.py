@@ -262,10 +262,10 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
         async with self.session():
             await self.poller.async_read_now()
 
-    async def async_read_output(self, key: str) -> None:
-        """Read one output at once."""
+    async def async_read_output(self, *keys: str) -> None:
+        """Read an output, or several, at once."""
         async with self.session():
-            await self.poller.async_read_now(partial(self.async_read_back, [key]))
+            await self.poller.async_read_now(partial(self.async_read_back, keys))
 
     @asynccontextmanager
     async def session(self, command: str | None = None) -> AsyncIterator[None]:

@@ -181,7 +181,8 @@ class Thermostat(SubentryEntity, ClimateEntity):
         board = self.coordinator
         if not self._is_forgotten:
             return
-        await board.async_read_output(self._setpoint)
+        # What is shown may still be from before the restart.
+        await board.async_read_output(self._setpoint, PROGRAM)
         up_since, shown = board.power.up_since, self._shown()
         writes: dict[str, Value] = {}
         if shown.get("target") != self._wanted["target"]:

@@ -154,6 +154,19 @@ async def test_a_power_cut_while_polling_is_paused(rig):
     await until(lambda: rig.board.variables["VAR_F1"] == 8)
 
 
+async def test_restoring_reads_the_programs_state_afresh(rig):
+    rig.board.booted_at -= 3600
+    await add_thermostat(rig)
+    await rig.act("pause_polling", "turn_on")
+    await rig.board.stop()
+    rig.board.program.state = type(rig.board.program.state).READY
+    await rig.board.start()
+    # Reading this write back shows the restart, but not that the program has stopped.
+    rig.board.faults.next("dropped_connection", match="VAR_I8")
+    await rig.act("var_i_8", "set_value", value=1)
+    await until(lambda: rig.board.program.running)
+
+
 async def test_restoring_can_be_switched_off(rig):
     key = await add_thermostat(rig, restore=False)
     await rig.act(key, "set_temperature", temperature=8)

@@ -5,13 +5,14 @@ import json
 from pathlib import Path
 import re
 
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import config_validation as cv, entity_registry as er
 import pytest
 import yaml
 
 from custom_components import ethernet_io
 from custom_components.ethernet_io.boards import FORMS
 from custom_components.ethernet_io.const import DOMAIN
+from custom_components.ethernet_io.protocol.daenetip3 import codes
 from custom_components.ethernet_io.subentries.kinds import KINDS
 from ethernet_io_emulator import SmartDEN
 
@@ -19,7 +20,10 @@ from .common import add_smartden, open_form, place
 from .house import THINGS, add_boards, add_subentries, start_boards
 
 ROOT = Path(ethernet_io.__file__).parent
-TEXTS = json.loads((ROOT / "translations/en.json").read_text(encoding="utf-8"))
+TRANSLATIONS = {
+    path.stem: json.loads(path.read_bytes()) for path in ROOT.glob("translations/*")
+}
+TEXTS = TRANSLATIONS["en"]
 ICONS = json.loads((ROOT / "icons.json").read_text(encoding="utf-8"))
 ACTIONS = yaml.safe_load((ROOT / "services.yaml").read_text(encoding="utf-8"))
 NODES = [
@@ -65,6 +69,70 @@ def reasons(*where):
 
 def placeholders(text):
     return set(re.findall(r"\{(\w+)\}", text))
+
+
+def flat(texts, prefix=""):
+    for key, value in texts.items():
+        if isinstance(value, dict):
+            yield from flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def test_german_has_the_keys_and_placeholders_of_english():
+    english, german = (
+        {key: placeholders(text) for key, text in flat(TRANSLATIONS[language])}
+        for language in ("en", "de")
+    )
+    assert german == english
+
+
+@pytest.mark.parametrize("language", sorted(TRANSLATIONS))
+def test_texts_follow_hassfests_rules(language):
+    for key, text in TRANSLATIONS[language]["common"].items():
+        assert cv.slug(key)
+        assert isinstance(text, str)
+    for key, text in flat(TRANSLATIONS[language]):
+        assert cv.string_with_no_html(text).strip() == text != "", key
+        assert not re.search(r"'\{|://\w|www\.", text), key
+        assert not re.search(r"[{}]", re.sub(r"\{\w+\}", "", text)), key
+
+
+def phrases():
+    """Yield each key of a text under `common`, with the data that code gives it."""
+    for _, call in calls("Phrase", "localize"):
+        given, keys = {keyword.arg for keyword in call.keywords}, call.args[1]
+        if ast.unparse(call.func) == "localize":
+            paths = (x for x in strings(keys) if re.fullmatch(r"common\.\w+", x))
+            yield from ((path.removeprefix("common."), given) for path in paths)
+        elif not isinstance(keys, ast.JoinedStr):
+            yield from ((key, given) for key in strings(keys))
+    # These keys come from a table or a variable.
+    for code, function in codes.CODES.items():
+        if codes.Trait.SETTING in function.traits:
+            phrase = codes.described(code)
+            yield phrase.key, set(phrase.data)
+    for key in ("web_server", "telnet_server", "other_program"):
+        assert key in literals("protocol/port_check")
+        yield key, {"port"}
+    limits = {"channel", "low", "low_hysteresis", "high", "high_hysteresis"}
+    for key in ("threshold_too_low", "threshold_too_high", "thresholds_overlap"):
+        assert key in literals("protocol/daenetip3/settings")
+        yield key, limits
+
+
+def test_phrases():
+    texts, used = TEXTS["common"], list(phrases())
+    assert {key for key, _ in used} == set(texts)
+    for key, given in used:
+        assert placeholders(texts[key]) <= given, key
+
+
+def test_no_placeholder_is_written_in_code():
+    for path, call in calls("failure", "invalid", ".session"):
+        is_session = ast.unparse(call.func).endswith(".session")
+        for value in call.args if is_session else [x.value for x in call.keywords]:
+            assert not isinstance(value, ast.Constant | ast.JoinedStr), path
 
 
 def test_exceptions():
@@ -217,6 +285,11 @@ def test_the_errors_and_aborts_of_subentry_flows():
 
 
 async def test_entities(hass, house):
+    for entry in house[0].values():
+        board = entry.runtime_data
+        for key, description in board.values.descriptions.items():
+            # A name that has no text would be its key, in lower case.
+            assert not description.translation_key or board.name_of(key)[0].isupper()
     used = set()
     for entity in er.async_get(hass).entities.values():
         domain, key = entity.domain, entity.translation_key

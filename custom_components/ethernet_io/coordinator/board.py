@@ -24,6 +24,7 @@ from ..localize import entity_name
 from ..options import common_options
 from ..protocol.errors import AuthenticationError, BoardError, NoReplyError
 from ..protocol.link import Link
+from ..protocol.phrase import Phrase
 from ..tasks import shielded
 from ..values import Identity, Output, Pulse, Repeat, Report, Update, Value, Writes
 from .connection import Connection, Status
@@ -168,9 +169,12 @@ class BoardCoordinator(DataUpdateCoordinator[dict[str, Value]], ABC):
             self.async_set_updated_data(self.data)
 
     def _update_error(self) -> Exception:
-        err = self.connection.error
+        # A set-up that is cut short by a shutdown has met no error.
+        err = self.connection.error or NoReplyError(
+            Phrase("the connection was closed", "connection_closed")
+        )
         if not isinstance(err, BoardError):
-            return err or UpdateFailed()
+            return err
         # Any other error lets a set-up retry, as the password may be right after all.
         is_final = isinstance(err, AuthenticationError) and self.tells_wrong_password
         kind = ConfigEntryAuthFailed if is_final else UpdateFailed

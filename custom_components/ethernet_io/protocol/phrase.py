@@ -27,4 +27,5 @@ class Phrase(str):
 
 def detail(text: str) -> Phrase:
     """Mark a text as technical detail, which is shown as it is in any language."""
-    return Phrase(text, "detail", detail=text)
+    # `text` may be a phrase itself, and the sentence around it has the full stop.
+    return Phrase(text, "detail", detail=str(text).removesuffix("."))

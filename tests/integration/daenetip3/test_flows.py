@@ -120,6 +120,11 @@ async def test_busy_and_absent(hass, emulator, tmp_path):
     reason, told = await error(hass, board, "serial", device=str(tmp_path / "none"))
     assert reason == "cannot_connect"
     assert told.endswith("none cannot be opened. There is no such device.")
+    (file := tmp_path / "file").touch()
+    _, told = await error(hass, board, "serial", device=str(file))
+    assert told.endswith(
+        "file cannot be opened. Technical detail: inappropriate ioctl for device."
+    )
 
 
 async def test_another_kind_of_device(hass):

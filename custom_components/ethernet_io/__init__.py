@@ -49,7 +49,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> bool:
     """Connect to a board and add its entities."""
-    failures = await async_stop_waiting(hass, entry)
+    tries = await async_stop_waiting(hass, entry)
     create = partial(
         FORMS[entry.data[CONF_TYPE]].create, hass, entry, options_of(entry)
     )
@@ -61,7 +61,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: BoardConfigEntry) -> boo
     try:
         await board.async_config_entry_first_refresh()
     except ConfigEntryAuthFailed, ConfigEntryNotReady:
-        async_wait_for_board(hass, entry, create, hass.loop.time() - began, failures)
+        async_wait_for_board(hass, entry, create, hass.loop.time() - began, tries)
         raise
     board.claims.update(claims(entry))
     board.metered.update(metered(entry))

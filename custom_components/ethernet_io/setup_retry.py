@@ -8,6 +8,7 @@ failing after it has been identified is tried more rarely, since each try is a r
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
@@ -24,10 +25,21 @@ FAILED = (ConfigEntryState.SETUP_RETRY, ConfigEntryState.SETUP_ERROR)
 # A request that a silent board has swallowed must not hold up the next for long.
 # Home Assistant's own retries still wait for the whole time-out.
 MAX_TIMEOUT = 2.0
-# Extra seconds before a try, by the set-ups in a row that failed after identification.
+# Seconds from the board's answer to the reload, by the set-ups in a row that failed
+# although it answered. The pause also lets a slow socket listen again.
 BACK_OFF = (0, 0, 0, 5, 15, 60)
 
 _DATA_WAITING: HassKey[dict[str, _Waiter]] = HassKey(f"{DOMAIN}_waiting")
+
+
+@dataclass
+class Tries:
+    """How the tries before a set-up went."""
+
+    failures: int = 0
+    """The set-ups in a row that failed although the board answered."""
+    has_answered: bool = False
+    """The board has answered since the last of them."""
 
 
 @callback
@@ -36,30 +48,26 @@ def async_wait_for_board(
     entry: BoardConfigEntry,
     create: Callable[[], BoardCoordinator],
     duration: float,
-    failures: int,
+    tries: Tries,
 ) -> None:
     """Try to identify a board until it answers, for as long as its entry is failed.
 
-    `duration` is how long the set-up took to fail, and `failures` is the result of
+    `duration` is how long the set-up took to fail, and `tries` is the result of
     `async_stop_waiting` before it.
     """
-    is_identified = entry.runtime_data.connection.identity is not None
-    waiter = _Waiter(
-        hass, entry, create, duration, failures + 1 if is_identified else 0
-    )
+    is_there = tries.has_answered or entry.runtime_data.connection.identity is not None
+    tries = Tries(tries.failures + 1 if is_there else 0)
+    waiter = _Waiter(hass, entry, create, duration, tries)
     hass.data.setdefault(_DATA_WAITING, {})[entry.entry_id] = waiter
 
 
-async def async_stop_waiting(hass: HomeAssistant, entry: ConfigEntry) -> int:
-    """Stop trying, and free the connection for a board that takes only one.
-
-    Returns how many set-ups in a row have failed although the board answered.
-    """
+async def async_stop_waiting(hass: HomeAssistant, entry: ConfigEntry) -> Tries:
+    """Stop trying, and free the connection for a board that takes only one."""
     if (waiter := hass.data.get(_DATA_WAITING, {}).pop(entry.entry_id, None)) is None:
-        return 0
+        return Tries()
     waiter.async_cancel()
     await asyncio.wait([waiter.task])
-    return waiter.failures
+    return waiter.tries
 
 
 class _Waiter:
@@ -71,9 +79,9 @@ class _Waiter:
         entry: ConfigEntry,
         create: Callable[[], BoardCoordinator],
         duration: float,
-        failures: int,
+        tries: Tries,
     ) -> None:
-        self.failures = failures
+        self.tries = tries
         self._hass, self._entry = hass, entry
         self._is_ending = False
         self.task = hass.async_create_background_task(
@@ -99,14 +107,17 @@ class _Waiter:
         board.link.timeout = min(board.link.timeout, MAX_TIMEOUT)
         unsubscribe = entry.async_on_state_change(self.async_cancel)
         try:
-            await asyncio.sleep(BACK_OFF[min(self.failures, len(BACK_OFF) - 1)])
             await _async_until_identified(board, duration)
+            self.tries.has_answered = True
         finally:
             self._is_ending = True
             unsubscribe()
             if entry.disabled_by:
                 async_withdraw_other_board(hass, entry)
             await board.async_shutdown()
+        if entry.state in FAILED:
+            self._is_ending = False
+            await asyncio.sleep(BACK_OFF[min(self.tries.failures, len(BACK_OFF) - 1)])
         if entry.state in FAILED:
             hass.config_entries.async_schedule_reload(entry.entry_id)
 

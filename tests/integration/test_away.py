@@ -8,6 +8,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
+from custom_components.ethernet_io import setup_retry
 from custom_components.ethernet_io.coordinator import poller
 
 from .common import add_smartden, reauths, until
@@ -66,12 +67,26 @@ async def test_a_board_that_answers_and_fails_its_set_up_is_not_reloaded_for_eve
     board.command_watchers.append(hang_up_after_identification)
     entry.async_on_state_change(board.faults.clear)
     await hass.config_entries.async_reload(entry.entry_id)
-    await until(lambda: len(tries) >= 5)
+    await until(lambda: len(tries) >= 6)
     other.commands.clear()
     await until(lambda: len(other.commands) > 10)
 
     assert entry.state is ConfigEntryState.SETUP_RETRY
-    assert len(tries) == 5
+    assert len(tries) == 6
+
+
+@pytest.mark.parametrize("transport", ["tcp", "telnet"])
+async def test_a_socket_that_is_slow_to_listen_again(
+    hass, emulator, monkeypatch, transport
+):
+    monkeypatch.setattr(setup_retry, "BACK_OFF", (0, 0.6))
+    board = await start(emulator)
+    entry = await add(hass, board, transport)
+    board.faults.set(listen_delay=0.4)
+
+    await hass.config_entries.async_reload(entry.entry_id)
+
+    await until(lambda: entry.state is ConfigEntryState.LOADED)
 
 
 async def test_discovery_wakes_it(hass, emulator, monkeypatch):

@@ -349,6 +349,12 @@ class StreamLink(Link):
             (await self._ready()).send(frame)
             self.trace.record(frame, b"")
 
+    async def stays_open(self) -> bool:
+        """Return whether the other side keeps an idle connection for one time-out."""
+        if connection := self._connection:
+            await asyncio.wait([connection.closed], timeout=self.timeout)
+        return self._connection is not None
+
     def end_rest(self) -> None:
         """End the back-off of a board that has not been answering."""
         self._backoff_until = 0

@@ -87,6 +87,19 @@ async def test_wrong_password(hass, emulator, transport, reactions, caplog, time
         assert "hunter2" not in told + caplog.text
 
 
+async def test_a_board_that_stops_hanging_up_has_no_wrong_password(hass, emulator):
+    board = await start(emulator)
+    entry = await add(hass, board, "tcp")
+    for _ in range(2):
+        board.faults.next("dropped_connection", match="MMC")
+
+    await hass.config_entries.async_reload(entry.entry_id)
+
+    assert entry.state is ConfigEntryState.SETUP_RETRY
+    assert "connection was closed" in entry.reason
+    assert not reauths(hass)
+
+
 async def test_impossible_passwords_are_not_sent(hass, emulator):
     board = await start(emulator)
     for transport, password in (

@@ -272,13 +272,14 @@ class BusWire(_StreamWire):
             await self.link.open()
         except UnreachableError:
             return silence
-        try:
-            await self.link.exchange(b"", lambda _: None)
-        except ClosedError, UnreachableError:
+        if not await self.link.stays_open():
             return turned_away()
+        # The board may have been busy until just now.
+        try:
+            await self.exchange([WHO])
         except NoReplyError:
-            pass
-        return _wrong_rc4_password()
+            return _wrong_rc4_password()
+        return silence
 
 
 def _wrong_rc4_password() -> AuthenticationError:

@@ -153,6 +153,14 @@ async def test_a_relay_in_regulator_mode_refuses(emulator, hass):
     assert state(hass, entry, "relay_1") == "off"
 
 
+async def test_an_analog_output_has_no_regulator_mode(emulator, hass):
+    _, entry = await add_smartden(
+        emulator, hass, model="IP-Maxi", analog_output_parameter="none"
+    )
+    with raises("not_obeyed"):
+        await act(hass, entry, "analog_output_1", "set_value", value=5)
+
+
 async def test_a_busy_board_is_not_a_wrong_password(emulator, hass):
     board, entry = await add_smartden(emulator, hass, multiple_access=False)
     board.web_login()

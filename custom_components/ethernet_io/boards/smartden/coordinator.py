@@ -305,7 +305,7 @@ class SmartDENCoordinator(BoardCoordinator):
             return failure("variable_overwritten", board=self.name, what=what)
         if self.data["program"]:
             return failure("locked_by_program", board=self.name, what=what)
-        if self.model.has_regulator_mode and split_key(key)[0] != "counter":
+        if self.model.has_regulator_mode and split_key(key)[0] == "relay":
             return failure("regulator_mode", board=self.name, what=what)
         return super().explain_refusal(key)
 

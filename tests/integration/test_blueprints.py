@@ -31,13 +31,14 @@ def start(hass, emulator):
 
 
 @pytest.fixture
-def use(hass, tmp_path):
+def use(hass, tmp_path, caplog):
     shutil.copytree(ROOT / "blueprints", tmp_path / "blueprints")
     hass.config.config_dir = str(tmp_path)
 
     async def use_blueprint(name, **inputs):
         blueprint = {"path": f"ethernet_io/{name}.yaml", "input": inputs}
         await automate(hass, {"use_blueprint": blueprint})
+        assert not [record for record in caplog.records if record.levelname == "ERROR"]
 
     return use_blueprint
 

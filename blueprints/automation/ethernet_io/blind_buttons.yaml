@@ -32,7 +32,7 @@ blueprint:
 
 mode: queued
 
-variables:
+trigger_variables:
   blind: !input blind
   close_button: !input close_button
 
@@ -45,6 +45,7 @@ triggers:
       event_type: [press_start, long_press_end]
   - trigger: event.received
     id: close
+    enabled: "{{ close_button != [] }}"
     target:
       entity_id: !input close_button
     options: *events

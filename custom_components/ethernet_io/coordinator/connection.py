@@ -28,7 +28,7 @@ from ..protocol.errors import (
     WrongBoardError,
 )
 from ..protocol.link import Link, Pool
-from ..protocol.phrase import Phrase
+from ..protocol.phrase import Phrase, found_other
 from ..values import Identity
 from .power import PowerRecord
 
@@ -182,15 +182,7 @@ class Connection:
         """Raise if a reply carries another board's MAC."""
         if mac and self._mac and (found := format_mac(mac)) != self._mac:
             self.other_macs += 1
-            raise WrongBoardError(
-                Phrase(
-                    f"found {found}, expected {self._mac}",
-                    "found_other",
-                    found=found,
-                    expected=self._mac,
-                ),
-                mac=found,
-            )
+            raise WrongBoardError(found_other(found, self._mac), mac=found)
 
     @callback
     def async_invalidate(self, err: BoardError | None = None) -> None:

@@ -29,3 +29,24 @@ def detail(text: str) -> Phrase:
     """Mark a text as technical detail, which is shown as it is in any language."""
     # `text` may be a phrase itself, and the sentence around it has the full stop.
     return Phrase(text, "detail", detail=str(text).removesuffix("."))
+
+
+def no_reply(seconds: float) -> Phrase:
+    """Say that a request timed out."""
+    return Phrase(
+        f"no reply within {seconds:.3g} s", "no_reply", seconds=round(seconds, 2)
+    )
+
+
+def found_other(found: str, expected: str) -> Phrase:
+    """Say that a board has another MAC or model than it should."""
+    return Phrase(
+        f"found {found}, expected {expected}",
+        "found_other",
+        found=found,
+        expected=expected,
+    )
+
+
+LINK_CLOSED = Phrase("the link is closed", "connection_lost")
+CONNECTION_LOST = Phrase("the connection was lost", "connection_lost")

@@ -23,7 +23,7 @@ from .errors import BadReplyError, BoardError, NoReplyError, UnreachableError
 from .line import Line
 from .link import Link, Pool
 from .os_errors import in_words
-from .phrase import Phrase
+from .phrase import CONNECTION_LOST, LINK_CLOSED, Phrase, no_reply
 from .trace import Trace
 
 MAX_REPLY = 4096
@@ -188,15 +188,7 @@ class _Connection(asyncio.Protocol):
             kind = NoiseError if _BINARY.search(self.data) else BadReplyError
             self.fail(kind("what came back does not answer the request"))
         else:
-            self.fail(
-                NoReplyError(
-                    Phrase(
-                        f"no reply within {self._timeout:.3g} s",
-                        "no_reply",
-                        seconds=round(self._timeout, 2),
-                    )
-                )
-            )
+            self.fail(NoReplyError(no_reply(self._timeout)))
 
     @override
     def connection_lost(self, exc: Exception | None) -> None:
@@ -305,7 +297,7 @@ class StreamLink(Link):
             if self._connection is not None:
                 return
             if self not in self._bus.links:
-                raise UnreachableError(Phrase("the link is closed", "connection_lost"))
+                raise UnreachableError(LINK_CLOSED)
             await self._bus.disconnect(self.timeout)
             connection = _Connection(self.dialect)
             try:
@@ -322,9 +314,7 @@ class StreamLink(Link):
                 link.end_rest()
             try:
                 if self not in self._bus.links:
-                    raise UnreachableError(
-                        Phrase("the link is closed", "connection_lost")
-                    )
+                    raise UnreachableError(LINK_CLOSED)
                 await self.dialect.log_in(self)
             except BaseException:
                 await self._bus.disconnect(self.timeout)
@@ -451,7 +441,7 @@ class StreamLink(Link):
     async def _ready(self) -> _Connection:
         await self._wait_for_gap()
         if (connection := self._connection) is None:
-            raise UnreachableError(Phrase("the connection was lost", "connection_lost"))
+            raise UnreachableError(CONNECTION_LOST)
         return connection
 
     def _reply_timeout(self, request: bytes) -> float:

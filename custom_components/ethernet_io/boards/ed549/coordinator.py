@@ -27,7 +27,7 @@ from ...protocol.ed549 import (
 from ...protocol.ed549.client import MODEL
 from ...protocol.ed549.family import model_in
 from ...protocol.errors import BoardError, InvalidValueError, WrongBoardError
-from ...protocol.phrase import Phrase
+from ...protocol.phrase import Phrase, found_other
 from ...values import Identity, Output, Pulse, Repeat, Report, Value, Writes
 from .entities import FLAGS, RANGE_BY_NAME, describe, scan_values
 from .watchdog import HostWatchdog
@@ -110,16 +110,8 @@ class ED549Coordinator(BoardCoordinator):
             model = await client.ask_optional(commands.MODEL)
         if self._model:
             if await client.find_model(model, self._model.name) is not self._model:
-                expected = self._model.name
                 found_model = model or Phrase("a module", "analog_module")
-                raise WrongBoardError(
-                    Phrase(
-                        f"found {found_model}, expected {expected}",
-                        "found_other",
-                        found=found_model,
-                        expected=expected,
-                    )
-                )
+                raise WrongBoardError(found_other(found_model, self._model.name))
         elif (found := model_in(model)) and found.is_thermometer:
             self._become_thermometer(found)
         else:

@@ -20,7 +20,7 @@ from ...protocol.errors import (
 )
 from ...protocol.http import HttpLink
 from ...protocol.link import Link
-from ...protocol.phrase import Phrase
+from ...protocol.phrase import Phrase, found_other
 
 DEFAULT_WEB_PORT = 80
 PAGE = "devinfo.xml"
@@ -86,15 +86,7 @@ class WebPage:
             if mac:
                 self._attempts = ATTEMPTS
                 if expected and mac != expected:
-                    raise WrongBoardError(
-                        Phrase(
-                            f"found {mac}, expected {expected}",
-                            "found_other",
-                            found=mac,
-                            expected=expected,
-                        ),
-                        mac=mac,
-                    )
+                    raise WrongBoardError(found_other(mac, expected), mac=mac)
                 self._checked_session = session
                 return
         self._attempts = 1

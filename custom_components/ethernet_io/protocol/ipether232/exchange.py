@@ -12,7 +12,7 @@ import asyncio
 from collections.abc import Callable, Sequence
 
 from ..errors import BadReplyError, NoReplyError, RejectedError
-from ..phrase import Phrase
+from ..phrase import Phrase, no_reply
 from .commands import ERROR, Setting, Words, words
 
 
@@ -107,10 +107,4 @@ class Exchange[T]:
             raise OddReplyError(f"the reply to {self._command} {what}")
         if self.received:
             raise BadReplyError("what came back does not answer the request")
-        raise NoReplyError(
-            Phrase(
-                f"no reply within {timeout:.3g} s",
-                "no_reply",
-                seconds=round(timeout, 2),
-            )
-        )
+        raise NoReplyError(no_reply(timeout))

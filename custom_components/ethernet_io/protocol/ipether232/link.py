@@ -27,7 +27,7 @@ from ..errors import (
 from ..line import Line
 from ..link import Link
 from ..os_errors import in_words
-from ..phrase import Phrase
+from ..phrase import CONNECTION_LOST, LINK_CLOSED, Phrase
 from ..trace import REDACTED, Trace
 from .commands import CLOSED, OK, Setting, Words, encode_open
 from .exchange import Exchange
@@ -133,7 +133,7 @@ class UdpLink(Link):
             if self.is_open:
                 return
             if self._is_closed:
-                raise UnreachableError(Phrase("the link is closed", "connection_lost"))
+                raise UnreachableError(LINK_CLOSED)
             route = await self._find_route()
             if self._is_used and route == self._route():
                 # The board may still keep a slot, even its only one, for this socket.
@@ -248,7 +248,7 @@ class UdpLink(Link):
     def send_serial(self, datagram: bytes) -> None:
         """Send a datagram to the RS232 port."""
         if not self.is_open:
-            raise UnreachableError(Phrase("the connection was lost", "connection_lost"))
+            raise UnreachableError(CONNECTION_LOST)
         self._send(datagram, SERIAL_OFFSET)
 
     def _send(self, datagram: bytes, offset: int = 0) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ..errors import BadReplyError, NoReplyError, UnreachableError
-from ..phrase import Phrase
+from ..phrase import CONNECTION_LOST, Phrase
 from .commands import Mode
 from .link import UdpLink
 from .rs232 import HEADER, Reassembler, decode_block
@@ -101,7 +101,7 @@ class Port:
         if terminator in answer:
             return bytes(answer.partition(terminator)[0])
         if not self._link.is_open:
-            raise UnreachableError(Phrase("the connection was lost", "connection_lost"))
+            raise UnreachableError(CONNECTION_LOST)
         limit = f"{MAX_ANSWER} bytes" if complete.is_set() else f"{timeout:g} s"
         raise NoReplyError(
             Phrase(

@@ -47,6 +47,10 @@ class Rig:
         """GET a board's resource, such as `outputs/1`."""
         return await self._request("GET", board, path, None)
 
+    async def is_on(self, board: str, output: int) -> bool:
+        """Return whether a board's output is on."""
+        return bool((await self.get(board, f"outputs/{output}"))["value"])
+
     async def post(self, board: str, path: str, /, **body: Any) -> Any:
         """POST to a board's resource, such as `inputs/1`."""
         return await self._request("POST", board, path, body)

@@ -29,7 +29,7 @@ async def check_boards(api: Api, rig: Rig, entries: Mapping[str, str]) -> None:
     for board, number in RELAYS.items():
         for on, action in ((True, "switch.turn_on"), (False, "switch.turn_off")):
             await api.act(action, entities[board][f"relay_{number}"])
-            if (await rig.get(board, f"outputs/{number}"))["value"] != on:
+            if await rig.is_on(board, number) != on:
                 raise LabError(f"{board}: relay {number} did not follow {action}")
         print(f"ok: {board} switches relay {number}")
     for board, number in INPUTS.items():
@@ -59,10 +59,7 @@ async def _check_house(api: Api, rig: Rig) -> None:
     await until("the wall button dims the light", has_dimmed)
     print("ok: the wall button dims the light")
 
-    async def is_watered() -> bool:
-        return bool((await rig.get("smartden", f"outputs/{SPRINKLER}"))["value"])
-
-    await until("the sprinkler runs", is_watered)
+    await until("the sprinkler runs", lambda: rig.is_on("smartden", SPRINKLER))
     await api.act("ethernet_io.run_valve", "valve.lawn_sprinkler", duration=0.5)
     await api.until_state("valve.lawn_sprinkler", "closed")
     print("ok: the sprinkler runs for a time")
@@ -84,7 +81,7 @@ async def _check_thermostat(api: Api, rig: Rig, entities: Mapping[str, str]) -> 
         await api.act("number.set_value", entities["var_f_1"], value=degrees)
 
         async def follows(on: bool = on) -> bool:
-            return bool((await rig.get("smartden", f"outputs/{HEATER}"))["value"] == on)
+            return await rig.is_on("smartden", HEATER) == on
 
         await until(f"the thermostat follows a set-point of {degrees}", follows)
     print("ok: the DAEL thermostat follows its set-point")

@@ -74,12 +74,11 @@ async def _save_in_editors(api: Api, lamp: str) -> None:
 
 
 async def _check_saved(api: Api, rig: Rig, lamp: str) -> None:
-    async def is_lit() -> bool:
-        return bool((await rig.get("smartden", f"outputs/{LAMP}"))["value"])
-
     await api.until_state(lamp)
     for editor, action in RUN.items():
         await api.act("switch.turn_off", lamp)
         await api.act(action, f"{editor}.lamp_on")
-        await until(f"the {editor} lights the lamp", is_lit)
+        await until(
+            f"the {editor} lights the lamp", lambda: rig.is_on("smartden", LAMP)
+        )
         print(f"ok: a saved {editor} lights the lamp")

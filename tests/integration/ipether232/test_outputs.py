@@ -1,6 +1,5 @@
 """Outputs, pulses and settings."""
 
-from contextlib import suppress
 import random
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
@@ -146,21 +145,32 @@ async def test_nothing_misfires_on_a_bad_network(hass, add, impatient):
         seed=3, lost_request=0.04, udp_loss=0.04, udp_repeat=0.2, udp_reorder=0.1
     )
     rng, confirmed = random.Random(3), 0
-    for _ in range(25):
+    # A pulse with an unknown outcome may still arrive, so its pin gets "off" again and
+    # again, also during later actions. A confirmed "on" or pulse ends that.
+    uncertain = set()
+    while confirmed < 25 or board.faults.injected.total() <= 10:
         pin, action = rng.randrange(2), rng.choice(("turn_on", "turn_off", PULSE))
         wanted = action != "turn_off"
         commands, before = len(output_commands(board)), len(board.history)
+        repeated = {b"Output %d 0" % n for n in uncertain}
+        ended = {(n, False) for n in uncertain}
         data = {"duration": 60} if action == PULSE else {}
-        with suppress(HomeAssistantError):
+        try:
             await act(hass, entry, f"relay_{pin}", action, **data)
+        except HomeAssistantError:
+            if action == PULSE:
+                uncertain.add(pin)
+        else:
             if state(hass, entry, f"relay_{pin}") != "unavailable":
                 confirmed += 1
                 assert board.outputs[pin] == wanted
                 assert (state(hass, entry, f"relay_{pin}") == "on") == wanted
-        assert len(output_commands(board)) - commands <= (1 if wanted else 2)
-        assert moves(board)[before:] in ([], [(pin, wanted)])
-    assert confirmed > 10
-    assert board.faults.injected.total() > 10
+                if wanted:
+                    uncertain.discard(pin)
+        sent = [c for c in output_commands(board)[commands:] if c not in repeated]
+        assert len(sent) <= (1 if wanted else 2)
+        moved = [move for move in moves(board)[before:] if move not in ended]
+        assert moved in ([], [(pin, wanted)])
 
 
 async def test_output_module_swaps_inputs_for_relays(hass, add):

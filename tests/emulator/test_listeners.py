@@ -78,6 +78,18 @@ async def test_a_reboot_keeps_the_ports_and_drops_clients_and_timers(emulator):
     assert (board.ports, board.boots, fired) == (ports, 2, ["after"])
 
 
+async def test_a_power_cut_at_any_moment_of_a_reboot(emulator):
+    board = await emulator.start(Toy())
+    for turns in range(30):
+        board.reboot_soon()
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        await board.stop()
+        await board.start()
+        async with tcp(board) as client:
+            assert await client.ask(b"hello\r") == b"hello\r"
+
+
 async def test_an_unplugged_board_refuses_clients_and_runs_on(emulator):
     board = await emulator.start(Toy())
     await board.unplug()

@@ -55,9 +55,11 @@ class TcpListener(Listener):
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         sock = socket.create_server((host, port), family=family)
         self.dispose()
+        # In two steps, so that `close` finds the server if a power cut cancels this.
         self._server = await asyncio.get_running_loop().create_server(
-            lambda: _Client(self), sock=sock
+            lambda: _Client(self), sock=sock, start_serving=False
         )
+        await self._server.start_serving()
         return int(sock.getsockname()[1])
 
     async def close(self) -> None:

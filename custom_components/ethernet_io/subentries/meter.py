@@ -185,6 +185,9 @@ class Meter:
         """Note what the dial shows. The total stays, so the statistics see no jump."""
         board = self.subentry.board
         await board.async_read_now()
+        if board.connection.status is Status.CLOSED:
+            # The next set-up may have loaded the store already.
+            raise failure("not_sent", board=board.name)
         if self.total is None or board.data.get(self._key) is None:
             raise failure("counter_unknown", name=self.subentry.name)
         self.offset = self._converted(Decimal(str(reading)), unit) - self.total

@@ -290,6 +290,19 @@ async def test_pulses_under_faults(rig):
 
 
 @unpolled
+async def test_a_reading_that_is_set_during_a_reload_is_kept_or_refused(rig):
+    meter = await add_meter(rig, 100)
+    rig.board.faults.set(late_by=0.5)
+    rig.board.faults.next("late_reply")
+    action = asyncio.create_task(rig.act(meter, "ethernet_io.set_meter", value=50))
+    await until(lambda: rig.board.faults.injected)
+    await rig.restart()
+    (error,) = await asyncio.gather(action, return_exceptions=True)
+    outcome = error and error.translation_key, rig.state(f"{meter}_reading")
+    assert outcome in (("not_sent", "unknown"), (None, "50.0"))
+
+
+@unpolled
 @pytest.mark.parametrize("then", ["poll", "reload", "crash"])
 @pytest.mark.parametrize("value", [150, 20])
 async def test_a_counter_that_was_set_with_the_outcome_unknown(rig, then, value):

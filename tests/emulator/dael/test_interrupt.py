@@ -36,7 +36,6 @@ import runpy, signal, sys
 def hook(event, arguments):
     if event == "import" and arguments[0] == "asyncio":
         signal.raise_signal(signal.SIGINT)
-signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.addaudithook(hook)
 runpy.run_module("ethernet_io_emulator", run_name="__main__")
 """
@@ -48,6 +47,14 @@ def programs(tmp_path, monkeypatch):
     monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     for name, source in {"busy": BUSY, "blink": BLINK, "wrong": "x"}.items():
         (tmp_path / name).write_text(source)
+
+
+@pytest.fixture(autouse=True)
+def interruptible():
+    """Keep children from inheriting the ignored SIGINT of a background job."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 @contextmanager

@@ -1,11 +1,13 @@
 """Detect leaked passwords, logged tracebacks, and leftover tasks and sockets."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 import json
 import logging
 import os
+import socket
 import stat
 import time
 from typing import override
@@ -70,19 +72,32 @@ def scan_logs() -> Iterator[list[Finding]]:
         ours.propagate = True
 
 
-def count_connections() -> int:
-    """Count the sockets and terminals that this process has open."""
-    connections = 0
+def open_connections() -> Counter[str]:
+    """Count this process's open terminals, and its sockets by kind and address."""
+    connections: Counter[str] = Counter()
     for descriptor in range(MAX_DESCRIPTORS):
         with suppress(OSError):
             mode = os.fstat(descriptor).st_mode
-            connections += stat.S_ISSOCK(mode) or stat.S_ISCHR(mode)
+            if stat.S_ISSOCK(mode):
+                connections[_describe_socket(descriptor)] += 1
+            elif stat.S_ISCHR(mode):
+                connections["a serial port"] += 1
     return connections
 
 
-def left_over(connections: int, tasks: set[asyncio.Task[object]]) -> Iterator[Finding]:
+def _describe_socket(descriptor: int) -> str:
+    with socket.socket(fileno=os.dup(descriptor)) as sock:
+        text = f"a socket ({sock.type.name}) at {sock.getsockname()}"
+        with suppress(OSError):
+            text += f" to {sock.getpeername()}"
+        return text
+
+
+def left_over(
+    connections: Counter[str], tasks: set[asyncio.Task[object]]
+) -> Iterator[Finding]:
     """Yield a finding for each connection and task beyond the given baseline."""
-    for _ in range(count_connections() - connections):
-        yield Finding(Violation.LEFT_OVER, "a socket or serial port is still open")
+    for connection in (open_connections() - connections).elements():
+        yield Finding(Violation.LEFT_OVER, f"{connection} is still open")
     for task in asyncio.all_tasks() - tasks:
         yield Finding(Violation.LEFT_OVER, repr(task))

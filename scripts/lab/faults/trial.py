@@ -40,7 +40,7 @@ async def run_trial(hass: HomeAssistant, plan: Plan) -> dict[str, Outcome]:
     async with Emulator() as emulator:
         units = {name: await RIGS[name](emulator) for name in plan.rigs}
         await hass.async_block_till_done()
-        connections, tasks = leaks.count_connections(), asyncio.all_tasks()
+        connections, tasks = leaks.open_connections(), asyncio.all_tasks()
         with leaks.scan_logs() as logged:
             try:
                 outcomes = await _run_rigs(hass, plan, units)

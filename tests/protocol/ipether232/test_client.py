@@ -1,6 +1,7 @@
 """The client on its own, where a board or the network misbehaves."""
 
 import asyncio
+from contextlib import suppress
 
 import pytest
 
@@ -16,6 +17,7 @@ from custom_components.ethernet_io.protocol.ipether232 import (
     port,
 )
 from ethernet_io_emulator import IpEther232
+from lab.faults.leaks import open_connections
 from tests.integration.common import HOST, requests, until
 
 
@@ -46,6 +48,22 @@ async def test_closed_link_stays_closed(connect):
     for use in (client.link.open, client.check, lambda: client.port.send(b"a")):
         with pytest.raises(UnreachableError):
             await use()
+
+
+async def test_link_that_is_closed_while_it_opens(emulator):
+    board = await emulator.start(IpEther232())
+    before = open_connections()
+    for turns in range(20):
+        link = Client(UdpLink(HOST, board.ports["control"], timeout=0.2)).link
+        opening = asyncio.create_task(link.open())
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        await link.close()
+        with suppress(UnreachableError, NoReplyError):
+            await opening
+        assert not link.is_open
+        assert not open_connections() - before
+        await until(lambda: not board.clients)
 
 
 async def test_host_without_an_ipv4_address():

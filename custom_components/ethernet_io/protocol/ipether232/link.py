@@ -132,8 +132,7 @@ class UdpLink(Link):
         async with self.line.turn():
             if self.is_open:
                 return
-            if self._is_closed:
-                raise UnreachableError(LINK_CLOSED)
+            await self._raise_if_closed()
             route = await self._find_route()
             if self._is_used and route == self._route():
                 # The board may still keep a slot, even its only one, for this socket.
@@ -141,10 +140,18 @@ class UdpLink(Link):
                 await self._send_close()
             if self._is_used or route != self._route():
                 await self._bind(*route)
+            await self._raise_if_closed()
             await self.keep_alive()
+            await self._raise_if_closed()
             self._sessions += 1
             self.is_open = self._is_used = True
             self._lost_slot = False
+
+    async def _raise_if_closed(self) -> None:
+        """End an `open` that `close`, which waits for no turn, has overtaken."""
+        if self._is_closed:
+            await self._unbind()
+            raise UnreachableError(LINK_CLOSED)
 
     @override
     async def close(self) -> None:

@@ -385,13 +385,22 @@ async def _ipether232(
             transmit_rate=transmit_rate,
         )
     )
+    answered: set[int | None] = set()
+    board.quirks.watchers.append(lambda *_: answered.add(board.command_in_hand))
+
+    def triggered(command: Command) -> list[int]:
+        # The board ignores a sender that is not, or no longer, one of its clients.
+        if command.number not in answered:
+            return []
+        return _numbers(rb"Out(?:put|Pulse) (\d) [^0]", command)
+
     return Unit(
         board=board,
         form="ipether232",
         fields={"host": HOST, "port": board.ports["control"], "password": PASSWORD},
         options={},
         relays=dict.fromkeys((0, 1), "board"),
-        triggered=partial(_numbers, rb"Out(?:put|Pulse) (\d) [^0]"),
+        triggered=triggered,
         inputs=range(2, 5),
         set_input=lambda number, _: board.toggle(number),
         set_analog=board.set_analog,

@@ -134,6 +134,30 @@ def test_each_board_has_a_fixture(request, manual_clock, kind):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps the port")
+@pytest.mark.parametrize("name", ["udp", "next"])
+async def test_a_board_that_is_away_keeps_its_udp_port(emulator, name):
+    board = await emulator.start(Toy())
+    address = (board.host, board.ports[name])
+    await board.unplug()
+    with socket.socket(type=socket.SOCK_DGRAM) as other:
+        with pytest.raises(OSError, match="in use"):
+            other.bind(address)
+        await board.close()
+        other.bind(address)
+
+
+async def test_only_a_board_that_is_away_shares_its_udp_port(emulator):
+    board = await emulator.start(Toy())
+    ports = {name: board.ports[name] for name in ("udp", "next")}
+    await board.reboot()
+    with pytest.raises(EmulatorError, match="in use"):
+        await emulator.start(Toy(ports=ports))
+    await board.unplug()
+    other = await emulator.start(Toy(ports=ports))
+    assert await udp(other, [b"hello"], 1) == [b"hello"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps the port")
 async def test_a_board_that_is_away_keeps_its_port(emulator):
     board = await emulator.start(Toy())
     address = (board.host, board.ports["tcp"])

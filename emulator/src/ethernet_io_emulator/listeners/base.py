@@ -3,8 +3,11 @@
 from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 import errno
 import math
+import socket
+import sys
 from typing import TYPE_CHECKING, Any
 
 from ..errors import EmulatorError
@@ -15,6 +18,8 @@ if TYPE_CHECKING:
     from ..board import Board
 
 _ATTEMPTS = 20
+KEEPS_PORTS = sys.platform == "linux"
+"""Only Linux lets another board listen on a port that is reserved."""
 
 
 class Listener(ABC):
@@ -65,6 +70,29 @@ class Listener(ABC):
         late = line.settings.late_by if "late_reply" in faults else 0
         delay = line.one_way() + late
         return delay, line.garble(frame) if "garbage" in faults else frame
+
+
+class SocketListener(Listener):
+    """A TCP or UDP port, which stays reserved while its board is off or unplugged."""
+
+    _placeholder: socket.socket | None = None
+
+    def _keep_port(self, family: int, kind: int, address: Any) -> None:
+        """Reserve the port that was just closed. Clients are still refused."""
+        if KEEPS_PORTS:
+            self._placeholder = socket.socket(family, kind)
+            self._placeholder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            with suppress(OSError):
+                self._placeholder.bind(address)
+                if kind == socket.SOCK_DGRAM:
+                    # Connected to itself, it takes nobody's datagrams.
+                    self._placeholder.connect(address)
+
+    def dispose(self) -> None:
+        """Release the port."""
+        if self._placeholder is not None:
+            self._placeholder.close()
+            self._placeholder = None
 
 
 def cannot_listen(what: str, host: str, port: int, err: Exception) -> EmulatorError:

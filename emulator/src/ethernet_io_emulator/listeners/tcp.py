@@ -5,15 +5,14 @@ from collections.abc import Callable
 from contextlib import suppress
 import math
 import socket
-import sys
 import time
-from typing import Any, cast
+from typing import cast
 
-from .base import Listener
+from .base import SocketListener
 from .stream import Connection, Session
 
 
-class TcpListener(Listener):
+class TcpListener(SocketListener):
     """Gives each client a session, and hangs up on those beyond the limit."""
 
     def __init__(
@@ -25,7 +24,6 @@ class TcpListener(Listener):
         self.clients: dict[asyncio.Transport, Connection] = {}
         self._left_at = -math.inf
         self._server: asyncio.Server | None = None
-        self._placeholder: socket.socket | None = None
 
     @property
     def connections(self) -> list[Connection]:
@@ -79,24 +77,7 @@ class TcpListener(Listener):
                     server.sockets[0].getsockname(),
                 )
                 server.close()
-                self._keep_port(family, address)
-
-    def _keep_port(self, family: socket.AddressFamily, address: Any) -> None:
-        """Reserve the port while the board is off or unplugged.
-
-        Clients are still refused. Only Linux lets another board listen there meanwhile.
-        """
-        if sys.platform == "linux":
-            self._placeholder = socket.socket(family)
-            self._placeholder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            with suppress(OSError):
-                self._placeholder.bind(address)
-
-    def dispose(self) -> None:
-        """Release the port."""
-        if self._placeholder is not None:
-            self._placeholder.close()
-            self._placeholder = None
+                self._keep_port(family, socket.SOCK_STREAM, address)
 
 
 class _Client(asyncio.Protocol):

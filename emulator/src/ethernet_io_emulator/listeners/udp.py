@@ -3,9 +3,10 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
+import socket
 
 from ..faults import DATAGRAM_FAULTS, REQUEST_FAULTS, Fault
-from .base import Listener
+from .base import KEEPS_PORTS, SocketListener
 
 Address = tuple[str, int]
 
@@ -14,7 +15,7 @@ _STREAM_FAULTS = ("split", "merge", "half_open", "dropped_connection")
 _FAULTS = tuple(fault for fault in REQUEST_FAULTS if fault not in _STREAM_FAULTS)
 
 
-class UdpListener(Listener, asyncio.DatagramProtocol):
+class UdpListener(SocketListener, asyncio.DatagramProtocol):
     """Hands each datagram to a handler, and sends what that returns to the sender."""
 
     def __init__(
@@ -31,18 +32,35 @@ class UdpListener(Listener, asyncio.DatagramProtocol):
 
     async def open(self, host: str, port: int) -> int:
         """Start to listen."""
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        sock = socket.socket(family, socket.SOCK_DGRAM)
+        try:
+            # Only while binding, so that it takes a reserved port and shares with none.
+            may_share = KEEPS_PORTS and bool(port)
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, may_share)
+            sock.bind((host, port))
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
+        except BaseException:
+            sock.close()
+            raise
+        self.dispose()
         self._transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(
-            lambda: self, local_addr=(host, port)
+            lambda: self, sock=sock
         )
-        return int(self._transport.get_extra_info("sockname")[1])
+        return int(sock.getsockname()[1])
 
     async def close(self) -> None:
         """Stop listening."""
         if transport := self._transport:
             self._transport = None
             self._held.clear()
+            sock = transport.get_extra_info("socket")
+            family, address = sock.family, sock.getsockname()
             transport.abort()
-            await asyncio.sleep(0)
+            try:
+                await asyncio.sleep(0)
+            finally:
+                self._keep_port(family, socket.SOCK_DGRAM, address)
 
     def datagram_received(self, data: bytes, addr: Address) -> None:
         """Handle a request."""

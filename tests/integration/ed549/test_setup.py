@@ -69,6 +69,14 @@ async def test_works_without_the_web_page(hass, emulator, page):
     assert state(hass, entry, "analog_0") == "2.5"
 
 
+@pytest.mark.parametrize("fault", ["dropped_connection", "garbage"])
+async def test_one_failed_page_does_not_cost_the_mac(hass, board, fault):
+    board.faults.next(fault, port="http")
+
+    assert (await add(hass, board)).unique_id == board.mac.lower()
+    assert board.faults.injected[fault] == 1
+
+
 async def test_default_web_port_may_lead_to_another_board(hass, emulator, monkeypatch):
     ours = await emulator.start(ED549(mac=MAC))
     other = await emulator.start(ED549(mac=OTHER_MAC))

@@ -33,7 +33,7 @@ from ...protocol.phrase import Phrase
 from ...protocol.stream import ClosedError
 from .actions import async_setup_actions
 from .coordinator import ED549Coordinator
-from .web import DEFAULT_WEB_PORT, WebPage
+from .web import ATTEMPTS, DEFAULT_WEB_PORT, WebPage
 
 CONF_CHECKSUM = "checksum"
 CONF_FEATURES = "features"
@@ -91,7 +91,8 @@ async def _probe(hass: HomeAssistant, data: Mapping[str, Any]) -> Probe:
     web = WebPage(hass, data, client.link)
     try:
         await _greet(client, web)
-        info = await web.async_info()
+        # An entry that is made without the MAC never checks who the board is.
+        info = await web.async_info(ATTEMPTS)
         page_model = info.model if info else None
         # Before the features: the slowest reply shows how long to wait for theirs.
         await client.check_inputs(page_model)

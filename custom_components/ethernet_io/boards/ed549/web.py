@@ -24,7 +24,7 @@ from ...protocol.phrase import Phrase, found_other
 
 DEFAULT_WEB_PORT = 80
 PAGE = "devinfo.xml"
-# How often a page that answered the last time is asked, before we do without it.
+# How often a page that is new, or answered the last time, is asked before we give up.
 ATTEMPTS = 3
 # A time-out that suits the ASCII port may be too short for a web server.
 MIN_TIMEOUT = 1.0
@@ -60,10 +60,12 @@ class WebPage:
         )
         self.url = str(self._web.url)
 
-    async def async_info(self) -> DeviceInfo | None:
+    async def async_info(self, attempts: int = 1) -> DeviceInfo | None:
         """Return what the page tells, if it answers and is this board's."""
-        info = await self._try()
-        return info if info and self._is_ours(info) else None
+        for _ in range(attempts):
+            if info := await self._try():
+                return info if self._is_ours(info) else None
+        return None
 
     async def async_check_mac(self, expected: str | None) -> None:
         """Raise if the connection leads to another board, asking once for each.

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 from hypothesis import given, strategies as st
 import pytest
@@ -156,6 +157,30 @@ async def test_a_running_meter_is_stored_once_a_minute(hass, rig):
     assert rig.stored("things")[meter]["total"] == "100.0"
     await pass_time(hass, 61)
     assert rig.stored("things")[meter]["total"] == "105.0"
+
+
+@unpolled
+async def test_a_pulse_during_slow_writes_puts_off_no_later_one(rig, monkeypatch):
+    meter = await add_meter(rig, 100)
+    write, is_ready = Store._async_write_data, asyncio.Event()  # noqa: SLF001
+
+    async def write_slowly(*args):
+        await is_ready.wait()
+        await write(*args)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "_async_write_data", write_slowly)
+        async with asyncio.TaskGroup() as group:
+            for value in (1, 2):
+                group.create_task(rig.act(meter, "ethernet_io.set_meter", value=value))
+                await rig.until(f"{meter}_reading", f"{value}.0")
+            pulse(rig, 5)
+            await rig.refresh()
+            is_ready.set()
+    await rig.board.reboot()
+    await rig.refresh()
+    await rig.refresh()
+    await until(lambda: rig.stored("things")[meter]["count"] == 0)
 
 
 @unpolled

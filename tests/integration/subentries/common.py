@@ -1,12 +1,13 @@
 """A board of any kind in Home Assistant, and the subentries built on it."""
 
 import asyncio
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, contextmanager
 from copy import deepcopy
 from dataclasses import dataclass
 
 from homeassistant.config_entries import SOURCE_USER
 from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.helpers.storage import Store
 from homeassistant.setup import async_setup_component
 import pytest
 
@@ -38,6 +39,20 @@ with_relays = on_boards("smartden", "daenetip3_tcp", "ipether232")
 with_counters = on_boards("smartden", "ipether232")
 without_polls = pytest.mark.parametrize("how", ["paused", "off"])
 unpolled = pytest.mark.parametrize("options", [{"scan_interval": 3600}], ids=[""])
+
+
+@contextmanager
+def slow_disk(monkeypatch):
+    """Hold up all stores' writes until the event that this yields is set."""
+    write, is_ready = Store._async_write_data, asyncio.Event()  # noqa: SLF001
+
+    async def write_slowly(*args):
+        await is_ready.wait()
+        await write(*args)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "_async_write_data", write_slowly)
+        yield is_ready
 
 
 @dataclass

@@ -8,7 +8,6 @@ from types import SimpleNamespace
 
 from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 from hypothesis import given, strategies as st
 import pytest
@@ -18,7 +17,7 @@ from custom_components.ethernet_io.subentries import meter as module
 from custom_components.ethernet_io.subentries.meter import pulses_between
 from tests.integration.common import raises, until
 
-from .common import on_boards, unpolled, with_counters
+from .common import on_boards, slow_disk, unpolled, with_counters
 
 TOP = 2**32
 
@@ -162,14 +161,7 @@ async def test_a_running_meter_is_stored_once_a_minute(hass, rig):
 @unpolled
 async def test_a_pulse_during_slow_writes_puts_off_no_later_one(rig, monkeypatch):
     meter = await add_meter(rig, 100)
-    write, is_ready = Store._async_write_data, asyncio.Event()  # noqa: SLF001
-
-    async def write_slowly(*args):
-        await is_ready.wait()
-        await write(*args)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Store, "_async_write_data", write_slowly)
+    with slow_disk(monkeypatch) as is_ready:
         async with asyncio.TaskGroup() as group:
             for value in (1, 2):
                 group.create_task(rig.act(meter, "ethernet_io.set_meter", value=value))

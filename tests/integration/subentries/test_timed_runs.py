@@ -11,7 +11,7 @@ from custom_components.ethernet_io.coordinator import timed_runs
 from ethernet_io_emulator import ManualClock, SmartDEN
 from tests.integration.common import act_on_board, raises, requests, until
 
-from .common import on_boards, unpolled, with_relays
+from .common import on_boards, slow_disk, unpolled, with_relays
 
 ON_AND_OFF = [(1, True), (1, False)]
 PULSE = "ethernet_io.pulse"
@@ -115,17 +115,10 @@ async def test_nothing_goes_on_if_the_disk_is_full(rig, monkeypatch):
 @pytest.mark.parametrize("lost", [0, 1], ids=["answered", "lost"])
 @pytest.mark.parametrize("options", [{"scan_interval": 0.1, "timeout": 0.5}], ids=[""])
 async def test_a_slow_disk_holds_up_only_the_next_pulse(rig, monkeypatch, lost):
-    write, is_ready = Store._async_write_data, asyncio.Event()  # noqa: SLF001
-
-    async def write_slowly(*args):
-        await is_ready.wait()
-        await write(*args)
-
     await rig.act("relay_1", PULSE, duration=0.3)
     if lost:
         rig.board.faults.next("lost_request", match="AS1=0")
-    with monkeypatch.context() as patch:
-        patch.setattr(Store, "_async_write_data", write_slowly)
+    with slow_disk(monkeypatch) as is_ready:
         second = asyncio.create_task(rig.act("relay_2", PULSE, duration=0.1))
         try:
             await until(lambda: rig.moves == ON_AND_OFF)
